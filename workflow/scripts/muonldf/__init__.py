@@ -1,0 +1,26 @@
+"""Muon densities and lateral distributions from segmented counters with time resolution."""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+# Loaded on first use: every job imports this package, and few need numba or pandas.
+_PUBLIC = {
+    "InputError": "muonldf.errors",
+    "IntegratedLikelihood": "muonldf.likelihoods.classes",
+    "PoissonLikelihood": "muonldf.likelihoods.classes",
+    "ProfileLikelihood": "muonldf.likelihoods.classes",
+    "SingleWindowLikelihood": "muonldf.likelihoods.classes",
+}
+__all__ = sorted(_PUBLIC)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _PUBLIC:
+        raise AttributeError(f"module 'muonldf' has no attribute {name!r}")
+    return getattr(import_module(_PUBLIC[name]), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

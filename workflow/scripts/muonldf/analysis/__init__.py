@@ -1,0 +1,1 @@
+"""From fits to the performance of each method."""

@@ -1,0 +1,1 @@
+"""The tables, the numbers and the typesetting of the article."""

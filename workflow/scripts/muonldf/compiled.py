@@ -1,0 +1,69 @@
+"""The decorator that compiles the hot loops, and the place where they are cached."""
+
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from llvmlite.binding import get_host_cpu_name
+from numba.extending import register_jitable
+
+from muonldf.imports import with_imports
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+@cache
+def _cache_root() -> Path:
+    """The first writable candidate. Never the install, which may be read-only."""
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    for folder in (os.environ.get("NUMBA_CACHE_DIR"), home, ".snakemake"):
+        if folder:
+            root = Path(folder, "muonldf").absolute()
+            try:
+                root.mkdir(parents=True, exist_ok=True)
+                tempfile.TemporaryFile(dir=root).close()
+            except OSError:
+                continue
+            return root
+    return Path(tempfile.mkdtemp(prefix="muonldf-"))
+
+
+@cache
+def _cache_folder(file: str) -> str:
+    """Keyed by all imported source, since numba misses a change in another file.
+
+    Keyed by the CPU too, so that unlike nodes of a cluster never write one index.
+    """
+    digest = hashlib.sha256(f"{numba.__version__} {get_host_cpu_name()}".encode())
+    for path in with_imports(Path(file)):
+        digest.update(path.read_bytes())
+    return str(_cache_root() / digest.hexdigest()[:16])
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, and cache it with all that it calls.
+
+    Kernels allocate nothing, so they run without numba's costly reference counts.
+    """
+    # numba reads this setting at decoration; users' own kernels keep theirs.
+    config: Any = numba.config
+    previous, config.CACHE_DIR = config.CACHE_DIR, _cache_folder(function.__code__.co_filename)
+    try:
+        return cast(Function, numba.njit(cache=True, error_model="numpy", _nrt=False)(function))
+    finally:
+        config.CACHE_DIR = previous
+
+
+def inner(function: Function) -> Function:
+    """A function for kernels to call. Called from Python, it runs uncompiled."""
+    return cast(Function, register_jitable(error_model="numpy", _nrt=False)(function))
+
+
+def allocating(function: Function) -> Function:
+    """Like `inner`, for a function that calls parts of numba which allocate."""
+    return cast(Function, register_jitable(_nrt=True)(function))

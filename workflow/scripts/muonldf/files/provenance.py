@@ -1,0 +1,39 @@
+"""What every netCDF file says about its own making."""
+
+import hashlib
+import json
+import os
+import platform
+import sys
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from muonldf.files.atomic import PathLike
+
+FORMAT_VERSION = 1
+_PACKAGES = "muonldf numpy scipy numba iminuit vegas netCDF4 xarray pandas corsikaio".split()
+
+
+def checksums(paths: Iterable[PathLike]) -> dict[str, str]:
+    sums = {}
+    for path in paths:
+        with open(path, "rb") as stream:
+            sums[os.fspath(path)] = hashlib.file_digest(stream, "sha256").hexdigest()
+    return sums
+
+
+def provenance(
+    settings: Mapping[str, Any], inputs: Mapping[str, str], seed: int | str = "none"
+) -> dict[str, Any]:
+    """Attributes for a file; mappings are JSON, since netCDF has no such type.
+
+    Call it after the work, when every package that took part has been imported.
+    """
+    versions = {name: sys.modules[name].__version__ for name in _PACKAGES if name in sys.modules}
+    return {
+        "format_version": FORMAT_VERSION,
+        "settings": json.dumps(settings, sort_keys=True),
+        "seed": str(seed),
+        "input_sha256": json.dumps(inputs),
+        "versions": json.dumps({"python": platform.python_version(), **versions}),
+    }

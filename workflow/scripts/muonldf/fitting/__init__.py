@@ -1,0 +1,1 @@
+"""From the counters of an event to its lateral distribution."""

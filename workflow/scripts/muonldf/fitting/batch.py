@@ -1,0 +1,68 @@
+"""The fast fit: a compiled loop over events, and iminuit for those that it cannot settle."""
+
+import math
+
+import numpy as np
+
+from muonldf.compiled import inner, kernel
+from muonldf.fitting.minuit import compiled_cost, fit_with_minuit
+from muonldf.fitting.newton import bound_of_a, bound_of_b, first_guess, minimise
+from muonldf.fitting.readings import FitSettings, Readings, Slope
+from muonldf.fitting.results import FIT, Status
+from muonldf.fitting.screening import flag_slopes_at_limit, screen
+from muonldf.fitting.surface import Event, load_event
+from muonldf.likelihoods.counter import COUNTER, GROUP, POISSON, Record, Records
+
+# Bounds the memory of the arrays that hold a number a station.
+_STATIONS_AT_ONCE = 200_000
+
+
+@inner
+def _fit_event(event: Event, fit: Record) -> None:
+    a, b = first_guess(event)
+    best = minimise(event, a, b)
+    if math.isnan(best.f):
+        return
+    a_low, a_high = bound_of_a(event, best, -1), bound_of_a(event, best, 1)
+    b_low, b_high = bound_of_b(event, best, -1), bound_of_b(event, best, 1)
+    if a_low < best.a < a_high and b_low <= best.b <= b_high:
+        fit.mu0, fit.mu0_low, fit.mu0_high = math.exp(best.a), math.exp(a_low), math.exp(a_high)
+        fit.beta, fit.beta_low, fit.beta_high = best.b, b_low, b_high
+        fit.deviance = max(best.f, 0.0)
+        fit.status = Status.OK.value
+
+
+@kernel
+def _fit_events(readings: Readings, kind: int, whole: Event, fits: Records) -> None:
+    """`whole` holds the scratch counters, and the offsets and levers of all stations."""
+    for index in range(len(fits)):
+        if fits[index].status == Status.FAILED.value:
+            start, stop = readings.first_station[index], readings.first_station[index + 1]
+            counters = whole.counters[: stop - start]
+            load_event(readings, index, kind, counters, whole.groups)
+            offset, lever = whole.offset[start:stop], whole.lever[start:stop]
+            _fit_event(Event(counters, whole.groups, offset, lever, whole.slope), fits[index])
+
+
+def _fit_part(readings: Readings, kind: int, settings: FitSettings) -> Records:
+    fits = screen(readings, settings.slope, can_saturate=kind != POISSON)
+    whole = Event(
+        counters=np.zeros(np.diff(readings.first_station).max(initial=0), COUNTER),
+        groups=np.zeros(np.diff(readings.first_bin[readings.first_station]).max(initial=0), GROUP),
+        offset=settings.ldf.offset(readings.distance_m) + np.log(readings.relative_area),
+        lever=settings.ldf.lever(readings.distance_m),
+        slope=Slope(*map(float, settings.slope)),
+    )
+    _fit_events(readings, kind, whole, fits)
+    for index in np.flatnonzero(fits["status"] == Status.FAILED):
+        event = readings.part(index, index + 1)
+        fit_with_minuit(compiled_cost(event, kind), event, settings, fits[index])
+    flag_slopes_at_limit(fits, settings.slope)
+    return fits
+
+
+def fit_batch(readings: Readings, settings: FitSettings, kind: int) -> Records:
+    """Fit every event with the compiled likelihood of this kind."""
+    step = max(_STATIONS_AT_ONCE * readings.events // max(len(readings.distance_m), 1), 1)
+    parts = (readings.part(start, start + step) for start in range(0, readings.events or 1, step))
+    return np.concatenate([_fit_part(part, kind, settings) for part in parts], dtype=FIT)

@@ -1,0 +1,42 @@
+"""The flags and statuses that are the same for every way of fitting."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from muonldf.fitting.readings import Readings, Slope, starts
+from muonldf.fitting.results import ESTIMATES, FIT, Status
+from muonldf.likelihoods.counter import Records
+
+
+def _sum_runs(values: NDArray[np.bool_], first: NDArray[np.int64]) -> NDArray[np.int64]:
+    return np.diff(starts(values)[first])
+
+
+def screen(readings: Readings, slope: Slope, *, can_saturate: bool) -> Records:
+    """Empty results. An event worth fitting counts as failed until a fit says otherwise."""
+    fits = np.zeros(readings.events, FIT)
+    for name in (*ESTIMATES, "deviance"):
+        fits[name] = np.nan
+    fits["status"] = Status.FAILED
+    fits["triggered"] = _sum_runs(readings.triggered, readings.first_station)
+    if can_saturate:
+        full_bins = np.flatnonzero(readings.k == readings.segments.repeat(np.diff(readings.first_bin)))
+        full = np.zeros_like(readings.triggered)
+        full[np.searchsorted(readings.first_bin, full_bins, side="right") - 1] = True
+        saturated = _sum_runs(full & readings.triggered, readings.first_station)
+        fits["saturated"] = saturated > 0
+        # Lower bounds alone have no maximum.
+        fits["status"][saturated == np.diff(readings.first_station)] = Status.ALL_SATURATED
+    slope_is_free = slope.low < slope.high and math.isinf(slope.prior_width)
+    fits["status"][fits["triggered"] < (2 if slope_is_free else 1)] = Status.TOO_FEW_STATIONS
+    return fits
+
+
+def flag_slopes_at_limit(fits: Records, slope: Slope) -> None:
+    if slope.low < slope.high:
+        # Minuit approaches a limit without reaching it.
+        margin = 1e-4 * (slope.high - slope.low)
+        at_limit = (fits["beta"] <= slope.low + margin) | (fits["beta"] >= slope.high - margin)
+        fits["status"][at_limit] = Status.SLOPE_AT_LIMIT

@@ -1,0 +1,33 @@
+"""Which library files a piece of code depends on.
+
+Snakemake and numba each watch only the file that they run, not what it imports.
+"""
+
+import re
+from functools import cache
+from pathlib import Path
+
+_ROOT = Path(__file__).parent.parent
+_IMPORT = re.compile(r"^\s*from (muonldf[.\w]*) import (\w*)", re.MULTILINE)
+
+
+def module_file(module: str) -> Path:
+    return _ROOT.joinpath(*module.split(".")).with_suffix(".py")
+
+
+@cache
+def _imported_by(file: Path) -> frozenset[Path]:
+    candidates = set()
+    for package, name in _IMPORT.findall(file.read_text(encoding="utf-8")):
+        candidates |= {module_file(package), module_file(f"{package}.{name}")}
+    return frozenset(path for path in candidates if path.is_file())
+
+
+def with_imports(*files: Path) -> list[Path]:
+    """The files, and every library file that they import, directly or not."""
+    found, pending = set(files), list(files)
+    while pending:
+        new = _imported_by(pending.pop()) - found
+        found |= new
+        pending += new
+    return sorted(found)

@@ -1,0 +1,1 @@
+"""Likelihoods of one counter: pure numerics, no files and no config."""

@@ -1,0 +1,86 @@
+"""One entry point to all compiled likelihoods."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from muonldf.compiled import inner, kernel
+from muonldf.likelihoods.counter import (
+    INTEGRATED,
+    POISSON,
+    PROFILE,
+    UNTRIGGERED,
+    Cost,
+    Record,
+    Records,
+    describe,
+    group_bins,
+)
+from muonldf.likelihoods.integrated import integrated_cost, prepare_integrated
+from muonldf.likelihoods.poisson import poisson_cost, untriggered_cost
+from muonldf.likelihoods.profile import forget_root, prepare_profile, profile_cost
+
+
+@inner
+def prepare_untriggered(counter: Record, most: int) -> None:
+    counter.kind, counter.total, counter.saturated = UNTRIGGERED, most, False
+
+
+@inner
+def prepare(counter: Record, groups: Records, k: NDArray[np.int32], empty_bins: int) -> None:
+    """Ready a counter whose kind, segments and first group are set."""
+    first = counter.first_group
+    counter.end_group = first + group_bins(k, groups[first:])
+    own = groups[first : counter.end_group]
+    if counter.kind == POISSON or len(own) == 0:
+        counter.kind, counter.saturated = POISSON, False
+        counter.total = own[0].k if len(own) else 0
+        counter.estimate = counter.total
+        return
+    describe(counter, own)
+    if counter.kind == PROFILE:
+        prepare_profile(counter, own)
+    else:
+        counter.bins += empty_bins
+        prepare_integrated(counter, own)
+
+
+@inner
+def counter_cost(counter: Record, groups: Records, mu: float) -> Cost:
+    if counter.kind == UNTRIGGERED:
+        return untriggered_cost(counter.total, mu)
+    if counter.kind == POISSON:
+        return poisson_cost(counter.total, mu)
+    own = groups[counter.first_group : counter.end_group]
+    if counter.kind == PROFILE:
+        return profile_cost(counter, own, mu)
+    return integrated_cost(counter, own, mu)
+
+
+@inner
+def counter_value(counter: Record, groups: Records, mu: float) -> float:
+    """f for any mu, with no memory of earlier calls: a minimiser would see that as noise."""
+    if mu == 0:
+        return 0.0 if counter.kind == UNTRIGGERED or counter.total == 0 else math.inf
+    if not mu > 0:
+        return math.inf if mu < 0 else math.nan
+    if counter.kind == PROFILE:
+        forget_root(counter, groups[counter.first_group : counter.end_group])
+    elif counter.kind == INTEGRATED:
+        counter.nodes = 0
+    # Beyond these limits squares of mu would leave the range of a double.
+    return max(counter_cost(counter, groups, min(max(mu, 1e-80), 1e80)).value, 0.0)
+
+
+@kernel
+def prepare_first(counters: Records, groups: Records, k: NDArray[np.int32], empty: int) -> None:
+    prepare(counters[0], groups, k, empty)
+
+
+@kernel
+def tabulate_first(
+    counters: Records, groups: Records, mu: NDArray[np.float64], out: NDArray[np.float64]
+) -> None:
+    for index in range(len(mu)):
+        out[index] = counter_value(counters[0], groups, mu[index])

@@ -1,0 +1,1 @@
+"""From a template to the events that an array records."""

@@ -1,0 +1,1 @@
+"""The config of a study, and the jobs that follow from it."""

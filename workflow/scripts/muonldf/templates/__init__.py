@@ -1,0 +1,1 @@
+"""From muons at the ground to a shower template."""

@@ -25,3 +25,21 @@ class Cell(NamedTuple):
         key = (seed, self.model, self.primary, float(self.zenith), float(self.lg_energy))
         digest = hashlib.sha256(repr((*key, purpose, block)).encode()).digest()
         return np.random.default_rng(int.from_bytes(digest, "little"))
+
+
+class Focus(NamedTuple):
+    """The cell and detector that the article shows in detail."""
+
+    model: str
+    detector: str
+    primary: str
+    zenith: float
+    lg_energy: float
+
+    @property
+    def cell(self) -> Cell:
+        return Cell(self.model, self.primary, self.zenith, self.lg_energy)
+
+    def without(self, *dims: str) -> dict[str, Any]:
+        """A selection for xarray that leaves these dimensions whole."""
+        return {dim: value for dim, value in self._asdict().items() if dim not in dims}

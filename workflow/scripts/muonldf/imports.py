@@ -5,7 +5,9 @@ Snakemake and numba each watch only the file that they run, not what it imports.
 
 import re
 from functools import cache
+from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 _ROOT = Path(__file__).parent.parent
 _IMPORT = re.compile(r"^\s*from (muonldf[.\w]*) import (\w*)", re.MULTILINE)
@@ -31,3 +33,12 @@ def with_imports(*files: Path) -> list[Path]:
         found |= new
         pending += new
     return sorted(found)
+
+
+def load_entry(entry: str) -> Any:
+    """The function that a registry names as `module:function`.
+
+    Registries hold names, so that a job imports, and depends on, only the entry it uses.
+    """
+    module, _, name = entry.partition(":")
+    return getattr(import_module(module), name)

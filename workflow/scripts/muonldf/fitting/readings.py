@@ -1,6 +1,7 @@
 """What a fit takes: the counters of many events, in flat arrays, and its settings."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -56,6 +57,11 @@ class Slope(NamedTuple):
     high: float = 8.0
     prior_mean: float = 0.0
     prior_width: float = math.inf
+
+    def spanning(self, betas: Sequence[float], min_width: float) -> "Slope":
+        """With a prior that has all these slopes within one sigma."""
+        width = max((max(betas) - min(betas)) / 2, min_width)
+        return self._replace(prior_mean=(max(betas) + min(betas)) / 2, prior_width=width)
 
 
 class FitSettings(NamedTuple):

@@ -1,9 +1,13 @@
 """What a fit gives: a row an event."""
 
+from collections.abc import Mapping
 from enum import IntEnum
+from typing import Any
 
 import numpy as np
 
+from muonldf.files import netcdf
+from muonldf.files.atomic import PathLike
 from muonldf.files.netcdf import Field
 
 
@@ -40,3 +44,13 @@ FIT_LAYOUT = {
     "deviance": Field(("event",), "1", "-2 ln(lambda) at the minimum"),
     "by_minuit": Field(("event",), "1", "whether iminuit made the fit"),
 }
+EVENT_NUMBER = Field(("event",), "1", "number of the event within its cell")
+
+
+def has_result(status: Any) -> Any:
+    return status <= Status.SLOPE_AT_LIMIT
+
+
+def save_fits(path: PathLike, fits: Any, numbers: Any, attrs: Mapping[str, Any]) -> None:
+    values = {name: fits[name] for name in FIT_LAYOUT} | {"event": numbers}
+    netcdf.write(path, {"event": EVENT_NUMBER, **FIT_LAYOUT}, values, attrs)

@@ -1,14 +1,27 @@
 """Where the counters stand, where cores fall, and how far each counter is from the axis."""
 
 import math
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
 from muonldf.errors import InputError
+from muonldf.files import netcdf
+from muonldf.files.atomic import PathLike
 from muonldf.ldf import Floats
 
 # The LDF diverges on the axis.
 _NEAREST_M = 0.01
+POSITION = netcdf.Field(("station", "xy"), "m", "position of the counter")
+
+
+def save_positions(path: PathLike, positions: Floats, attrs: Mapping[str, Any]) -> None:
+    netcdf.write(path, {"position": POSITION}, {"position": positions}, attrs)
+
+
+def load_positions(path: PathLike) -> Floats:
+    return np.asarray(netcdf.read(path)[0]["position"])
 
 
 def grid_positions(grid: str, spacing_m: float, rings: int) -> Floats:

@@ -1,7 +1,7 @@
 """Simulated events of one cell, and their file."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,12 +11,12 @@ from muonldf.files import netcdf
 from muonldf.files.atomic import PathLike
 from muonldf.files.netcdf import Field
 from muonldf.ldf import Floats
-from muonldf.simulation.array import axis_distances
+from muonldf.simulation.array import POSITION, axis_distances
 
 _EACH = ("event", "station")
 _LAYOUT = {
     "event": Field(("event",), "1", "number of the event within its cell"),
-    "position": Field(("station", "xy"), "m", "position of the counter"),
+    "position": POSITION,
     "core": Field(("event", "xy"), "m", "position of the core"),
     "azimuth": Field(("event",), "rad", "azimuth of travel"),
     "muons": Field(_EACH, "1", "muons that hit the counter"),
@@ -46,6 +46,11 @@ class Events:
     @property
     def distance_m(self) -> Floats:
         return axis_distances(self.position, self.core, self.azimuth, self.zenith)
+
+    def first(self, count: int) -> "Events":
+        each_event = ("event", "core", "azimuth", "muons", "window_k", "bins")
+        kept = {name: getattr(self, name)[:count] for name in each_event}
+        return replace(self, **kept, k=self.k[: self.bins[:count].sum()])
 
     def save(self, path: PathLike, attrs: Mapping[str, Any]) -> None:
         netcdf.write(path, _LAYOUT, vars(self), attrs)

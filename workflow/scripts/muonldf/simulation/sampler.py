@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from muonldf.cell import Cell
 from muonldf.ldf import Floats
 from muonldf.simulation.array import axis_distances, central_cell, draw_cores
 from muonldf.simulation.events import Events
@@ -44,11 +43,11 @@ def sample_events(
     template: Template,
     detector: Mapping[str, Any],
     positions: Floats,
-    cell: Cell,
     seed: int,
     numbers: range,
 ) -> Events:
     """The events with these numbers. They do not depend on which others are asked for."""
+    cell = template.cell
     box = electronics(delay_quantiles(template.profile, _DELAY_GRID_M), detector)
     core_region = central_cell(positions)
     exposure = detector["area_m2"] * math.cos(math.radians(cell.zenith))

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from muonldf.cell import Cell
 from muonldf.errors import InputError
 from muonldf.files import netcdf
 from muonldf.files.atomic import PathLike
@@ -34,6 +35,7 @@ _FIT_LAYOUT = {
 
 @dataclass(frozen=True)
 class Template:
+    cell: Cell
     profile: Profile
     ldf: Ldf
     fitted: Any
@@ -67,6 +69,7 @@ class Template:
 
     def save(self, path: PathLike, attrs: Mapping[str, Any]) -> None:
         own = {"ldf": json.dumps(asdict(self.ldf)), "warnings": json.dumps(self.warnings)}
+        own["cell"] = json.dumps(self.cell._asdict())
         values = vars(self.profile) | vars(self)
         netcdf.write(path, PROFILE_LAYOUT | _FIT_LAYOUT, values, {**attrs, **own})
 
@@ -75,13 +78,14 @@ class Template:
         values, attrs = netcdf.read(path)
         values["fitted"] = values["fitted"].astype(bool)
         return cls(
+            Cell(**json.loads(attrs["cell"])),
             Profile(**{name: values[name] for name in PROFILE_LAYOUT}),
             Ldf(**json.loads(attrs["ldf"])),
             **{name: values[name] for name in _FIT_LAYOUT},
         )
 
 
-def fit_template(profile: Profile, ldf: Ldf, range_m: Sequence[float]) -> Template:
+def fit_template(cell: Cell, profile: Profile, ldf: Ldf, range_m: Sequence[float]) -> Template:
     """Weighted least squares in ln density, where the LDF is linear."""
     fitted = (profile.distance >= range_m[0]) & (profile.distance <= range_m[1])
     fitted &= profile.density_error < _LARGEST_USABLE_ERROR * profile.density
@@ -100,4 +104,4 @@ def fit_template(profile: Profile, ldf: Ldf, range_m: Sequence[float]) -> Templa
     log_density0, beta = estimator @ (np.log(density) - ldf.offset(distance))
     relative_error, beta_error = np.sqrt(estimator**2 @ error**2)
     density0 = float(np.exp(log_density0))
-    return Template(profile, ldf, fitted, density0, density0 * relative_error, beta, beta_error)
+    return Template(cell, profile, ldf, fitted, density0, density0 * relative_error, beta, beta_error)

@@ -36,7 +36,7 @@ _BATCH = 50_000
 
 # Tuned so that a single window saturates in 40% of iron events at lg E = 18.75.
 _TUNED_DENSITY_PER_M2 = 1.9
-_TUNED_CELL = {"primary": "iron", "zenith": 30.0, "lg_energy": 18.0}
+_TUNED_CELL = ("iron", 30.0, 18.0)
 
 
 def _produce(cell: Cell, rng: np.random.Generator, count: int) -> tuple[Floats, Floats, Floats]:
@@ -99,8 +99,8 @@ def _relative_profile(cell: Cell, seed: int, muons: int) -> Profile:
 
 
 def load_profile(cell: Cell, model: Mapping[str, Any], _: Sequence[str]) -> Profile:
-    anchor_cell = Cell(**(cell._asdict() | _TUNED_CELL))
+    anchor_cell = Cell(cell.model, *_TUNED_CELL)
     anchor = _relative_profile(anchor_cell, model["seed"], model["muons"])
-    scale = _TUNED_DENSITY_PER_M2 / fit_template(anchor, Ldf(), (100, 2000)).density0
+    scale = _TUNED_DENSITY_PER_M2 / fit_template(anchor_cell, anchor, Ldf(), (100, 2000)).density0
     own = _relative_profile(cell, model["seed"], model["muons"])
     return replace(own, density=scale * own.density, density_error=scale * own.density_error)

@@ -1,0 +1,21 @@
+"""The performance of each method in each cell."""
+
+from typing import Any
+
+from muonldf.analysis.results import open_dataset, settings_of
+from muonldf.analysis.summary import summarise
+from muonldf.files.atomic import atomic
+from muonldf.files.provenance import checksums, provenance
+from muonldf.job import logged
+from muonldf.simulation.array import load_positions
+
+snakemake: Any
+
+with logged(snakemake.log[0]):
+    files = snakemake.input
+    fits = open_dataset(files.fits)
+    settings = settings_of(fits) | {"fluctuations": snakemake.params.fluctuations}
+    summary = summarise(fits, [load_positions(path) for path in files.layouts], settings)
+    summary.attrs = provenance(settings, checksums([files.fits, *files.layouts]), settings["seed"])
+    with atomic(snakemake.output[0]) as scratch:
+        summary.to_netcdf(scratch, engine="netcdf4")

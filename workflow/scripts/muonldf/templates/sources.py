@@ -59,7 +59,7 @@ SOURCES = {
     "transport": Source("muonldf.templates.transport:load_profile"),
     "corsika": Source(
         "muonldf.templates.corsika.library:load_profile",
-        "muonldf.templates.corsika.showers:read",
+        "muonldf.templates.corsika.reduce:read",
         _particle_files,
     ),
     "tables": Source(

@@ -1,0 +1,79 @@
+"""The integrated likelihood as the paper computes it: its grouped integral, by VEGAS.
+
+With m_i bins that show k_i, and q_i their joint share of the muons,
+
+    L(mu) = integral over the simplex of  product of
+            q_i^(m_i - 1) exp(-mu q_i) (exp(mu q_i / (m_i n)) - 1)^(k_i m_i)
+
+Fresh random points at each mu would be noise to a minimiser. So VEGAS adapts once, and one
+sample from its map then serves every mu.
+"""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+import vegas
+from numpy.typing import NDArray
+from scipy.special import logsumexp
+
+from muonldf.fitting.readings import FitSettings
+from muonldf.fitting.reference import fit_with
+from muonldf.ldf import Floats
+from muonldf.likelihoods.counter import Records
+from muonldf.simulation.events import Events
+
+_ITERATIONS, _POINTS = 10, 2000
+
+
+def _simplex(cube: Floats) -> tuple[Floats, Floats]:
+    """Shares, by breaking a stick at each coordinate, and the log of that map's Jacobian."""
+    left = np.cumprod(np.pad(1 - cube, ((0, 0), (1, 0)), constant_values=1), axis=1)
+    shares = left * np.pad(cube, ((0, 0), (0, 1)), constant_values=1)
+    return shares, np.log(left[:, :-1]).sum(axis=1)
+
+
+def vegas_integral(
+    k: NDArray[np.int32], repeats: NDArray[np.intp], n: int, seed: int
+) -> Callable[[float], float]:
+    """f(mu), with 0 at the profile's estimate, for repeats[i] bins with k[i] of n segments on."""
+
+    def log_signal(shares: Floats, mu: float) -> Floats:
+        t = mu / n * shares / repeats
+        return np.asarray((t + np.log(-np.expm1(-t))) @ (k * repeats) - mu)
+
+    def log_measure(cube: Floats) -> tuple[Floats, Floats]:
+        shares, log_jacobian = _simplex(cube)
+        return shares, np.log(shares) @ (repeats - 1) + log_jacobian
+
+    estimates = -n * repeats * np.log1p(-np.minimum(k, n - 0.5) / n)
+    mu_hat = estimates.sum()
+    shares, log_weight = np.ones((1, 1)), np.zeros(1)
+
+    if len(k) > 1:
+
+        @vegas.lbatchintegrand
+        def integrand(cube: Floats) -> Floats:
+            shares, measure = log_measure(cube)
+            log_value = log_signal(shares, mu_hat) + measure
+            # Adapting needs only the shape, and the values themselves would underflow.
+            return np.asarray(np.exp(log_value - log_value.max()))
+
+        rng = np.random.default_rng([seed, *k, *repeats])
+        limits = [(1e-9, 1 - 1e-9)] * (len(k) - 1)
+        integrator = vegas.Integrator(limits, ran_array_generator=rng.random, beta=0)
+        integrator(integrand, nitn=_ITERATIONS, neval=_POINTS)
+        batches = [(np.array(x), np.array(w)) for x, w in integrator.random_batch()]
+        cube, weight = map(np.concatenate, zip(*batches, strict=True))
+        shares, measure = log_measure(cube)
+        log_weight = measure + np.log(weight)
+
+    def log_likelihood(mu: float) -> float:
+        return float(logsumexp(log_signal(shares, mu) + log_weight))
+
+    at_estimate = log_likelihood(mu_hat)
+    return lambda mu: 2 * (at_estimate - log_likelihood(mu))
+
+
+def fit(events: Events, settings: FitSettings) -> Records:
+    return fit_with(partial(vegas_integral, seed=settings.seed), events, settings)

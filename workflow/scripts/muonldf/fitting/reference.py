@@ -1,0 +1,34 @@
+"""What the two reference methods share: plain Python over counters, and iminuit over events."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import pdtr
+
+from muonldf.fitting.fast import timed_readings
+from muonldf.fitting.minuit import CountersCost, fit_each
+from muonldf.fitting.readings import FitSettings, Readings
+from muonldf.ldf import Floats
+from muonldf.likelihoods.counter import Records
+from muonldf.simulation.events import Events
+
+# From a counter's distinct k, how often each occurs, and its segments, to its f(mu).
+Likelihood = Callable[[NDArray[np.int32], NDArray[np.intp], int], Callable[[float], float]]
+
+
+def fit_with(likelihood: Likelihood, events: Events, settings: FitSettings) -> Records:
+    def cost_of(event: Readings) -> CountersCost:
+        counters = [
+            likelihood(*np.unique(event.bins_of(at), return_counts=True), int(event.segments[at]))
+            for at in np.flatnonzero(event.triggered)
+        ]
+
+        def cost(mu: Floats) -> float:
+            silent = np.maximum(pdtr(event.trigger_muons - 1, mu[~event.triggered]), 1e-300)
+            timed = zip(counters, mu[event.triggered], strict=True)
+            return float(sum(f(muons) for f, muons in timed) - 2 * np.log(silent).sum())
+
+        return cost
+
+    return fit_each(timed_readings(events), settings, cost_of)

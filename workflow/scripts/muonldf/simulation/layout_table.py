@@ -1,0 +1,24 @@
+"""Positions of counters from a user's table."""
+
+import numpy as np
+
+from muonldf.errors import InputError, located
+from muonldf.ldf import Floats
+from muonldf.simulation.array import central_cell
+from muonldf.tabular.header import Columns
+from muonldf.tabular.reader import read_table
+
+_MOST_COUNTERS = 2000
+
+
+def read_positions(path: str) -> Floats:
+    with located(path):
+        table = read_table(path, Columns(("x_m", "y_m")))
+        positions = np.column_stack([table.checked(name, -1e8, 1e8) for name in ("x_m", "y_m")])
+        if len(positions) > _MOST_COUNTERS:
+            raise InputError(f"{len(positions)} counters, above the limit of {_MOST_COUNTERS}")
+        repeated = np.ones(len(positions), bool)
+        repeated[np.unique(positions, axis=0, return_index=True)[1]] = False
+        table.refuse(repeated, lambda _: "an earlier counter has the same position")
+        central_cell(positions)
+    return positions

@@ -1,0 +1,77 @@
+"""Finding a table's header among titles and comments, and with it the delimiter."""
+
+import csv
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from muonldf.errors import InputError
+from muonldf.tabular.text import mended
+
+
+class Columns(NamedTuple):
+    """What a kind of table holds. Columns that are not `text` are numbers."""
+
+    required: tuple[str, ...]
+    optional: tuple[str, ...] = ()
+    text: tuple[str, ...] = ()
+    aliases: Mapping[str, str] = {}
+    # Text of the user's choice, which may begin with # without making its row a comment.
+    ids: tuple[str, ...] = ()
+
+    def identify(self, titles: Iterable[object]) -> list[str | None]:
+        """The column that each title stands for, whatever its case and punctuation."""
+        known = {name: name for name in self.required + self.optional} | dict(self.aliases)
+        plain = {_plain(title): name for title, name in known.items()}
+        return [plain.get(_plain(str(title))) for title in titles]
+
+    def places(self, titles: Sequence[object]) -> dict[str, int]:
+        names = self.identify(titles)
+        if missing := [name for name in self.required if name not in names]:
+            found = ", ".join(str(title).strip() for title in titles)[:200]
+            raise InputError(f"missing column {', '.join(missing)}; the header has: {found}")
+        for name in names:
+            if name and names.count(name) > 1:
+                raise InputError(f"the column {name} appears twice")
+        return {name: place for place, name in enumerate(names) if name}
+
+
+class Header(NamedTuple):
+    line: int
+    delimiter: str
+    titles: list[str]
+
+
+def _plain(title: str) -> str:
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", mended(title)).lower())
+
+
+def split(lines: Iterable[str], delimiter: str) -> Any:
+    """A csv reader. The delimiter " " stands for any run of spaces and tabs."""
+    if delimiter == " ":
+        lines = (line.replace("\t", " ").strip() for line in lines)
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+
+
+def _readings(number: int, line: str) -> Iterable[Header]:
+    # Several tabs in a row align columns; they do not mark empty ones.
+    for delimiter in ",;| " if "\t\t" in line.strip() else ",;\t| ":
+        yield Header(number, delimiter, next(split([line.lstrip(" #%")[:50_000]], delimiter), []))
+
+
+def find_header(lines: Sequence[str], columns: Columns) -> Header:
+    """The first line that names the most columns. A comment counts only if no other does."""
+
+    def merit(header: Header) -> tuple[int, int, bool]:
+        names = set(columns.identify(header.titles)) - {None}
+        is_comment = lines[header.line - 1].lstrip().startswith(("#", "%"))
+        return len(names & set(columns.required)), not is_comment, len(names) > len(columns.required)
+
+    if not any(line.strip() for line in lines):
+        raise InputError("the file is empty")
+    best = max((h for at, line in enumerate(lines, 1) for h in _readings(at, line)), key=merit)
+    if not merit(best)[0]:
+        wanted = ", ".join(columns.required)
+        raise InputError(f"no header in the first {len(lines)} line(s); it must name {wanted}")
+    return best

@@ -1,0 +1,1 @@
+"""The source `corsika`: particle files, as in the CORSIKA 7.7 user guide."""

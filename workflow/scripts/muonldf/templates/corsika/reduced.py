@@ -1,0 +1,17 @@
+"""The file that one particle file is reduced to: a tally for each of its showers."""
+
+from muonldf.files.netcdf import Field
+
+_EACH = ("shower",)
+SHOWER_LAYOUT = {
+    "primary": Field(_EACH, "1", "primary particle"),
+    "lg_energy": Field(_EACH, "1", "log10(E / eV)"),
+    "zenith_deg": Field(_EACH, "degree", "zenith angle"),
+    "radial_cut_m": Field(_EACH, "m", "radius within which particles were thinned or dropped"),
+    "selected_weight": Field(_EACH, "1", "muons under the soil"),
+}
+TALLY_LAYOUT = {
+    "weight": Field(("shower", "ring"), "1", "muons in the ring"),
+    "weight_squared": Field(("shower", "ring"), "1", "sum of their squared weights"),
+    "delay_weight": Field(("shower", "delay_ring", "delay_bin"), "1", "muons in the delay bin"),
+}

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from muonldf.analysis.results import open_dataset, settings_of
+from muonldf.analysis.datasets import open_dataset, settings_of
 from muonldf.analysis.summary import summarise
 from muonldf.files.atomic import atomic
 from muonldf.files.provenance import checksums, provenance

@@ -5,6 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+# Exhibits that work on single events use this many of the cell in focus.
+EXHIBITED_EVENTS = 200
+
 
 class Cell(NamedTuple):
     model: str

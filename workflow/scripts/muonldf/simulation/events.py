@@ -1,6 +1,6 @@
 """Simulated events of one cell, and their file."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,6 +13,7 @@ from muonldf.files.netcdf import Field
 from muonldf.ldf import Floats
 from muonldf.simulation.array import POSITION, axis_distances
 
+_EACH_EVENT = ("event", "core", "azimuth", "muons", "window_k", "bins")
 _EACH = ("event", "station")
 _LAYOUT = {
     "event": Field(("event",), "1", "number of the event within its cell"),
@@ -48,9 +49,14 @@ class Events:
         return axis_distances(self.position, self.core, self.azimuth, self.zenith)
 
     def first(self, count: int) -> "Events":
-        each_event = ("event", "core", "azimuth", "muons", "window_k", "bins")
-        kept = {name: getattr(self, name)[:count] for name in each_event}
+        kept = {name: getattr(self, name)[:count] for name in _EACH_EVENT}
         return replace(self, **kept, k=self.k[: self.bins[:count].sum()])
+
+    @staticmethod
+    def joined(parts: Sequence["Events"]) -> "Events":
+        names = (*_EACH_EVENT, "k")
+        whole: Any = {name: np.concatenate([getattr(p, name) for p in parts]) for name in names}
+        return replace(parts[0], **whole)
 
     def save(self, path: PathLike, attrs: Mapping[str, Any]) -> None:
         netcdf.write(path, _LAYOUT, vars(self), attrs)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from itertools import product
 from typing import Any
 
-from muonldf.cell import Cell, Focus
+from muonldf.cell import EXHIBITED_EVENTS, Cell, Focus
 from muonldf.errors import InputError
 from muonldf.fitting.methods import METHODS
 from muonldf.study.config import checked_settings
@@ -119,9 +119,9 @@ class Study:
     def focus_template(self) -> str:
         return _path(TEMPLATE, self.focus.cell)
 
-    def focus_events(self) -> str:
-        span = self._spans(self.settings["events"])[0]
-        return _path(EVENTS, self.focus.cell, detector=self.focus.detector, **span)
+    def focus_events(self) -> list[str]:
+        spans = (s for s in self._spans(self.settings["events"]) if s["first"] < EXHIBITED_EVENTS)
+        return [_path(EVENTS, self.focus.cell, detector=self.focus.detector, **s) for s in spans]
 
     def cross_check_files(self) -> list[str]:
         """Fits by each reference method whose fast twin is in the study."""

@@ -30,6 +30,7 @@ class Header(NamedTuple):
     muon_cut_gev: float  # kinetic
     radial_cut_m: float  # RMAX or RCUT; the header does not say which
     curved: bool
+    cherenkov: bool  # whether the run made Cherenkov light, in whatever file
 
 
 def _primary(code: int) -> str:
@@ -64,4 +65,5 @@ def read_header(block: Words) -> Header:
         muon_cut_gev=float(fields["energy_cutoff_muons"]),
         radial_cut_m=float(block[_RADIAL_CUT - 1]) / 100,
         curved=bool(fields["curved_flag"] == 2),
+        cherenkov=bool(fields["cerenkov_flag"]),
     )

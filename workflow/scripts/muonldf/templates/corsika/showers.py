@@ -13,7 +13,8 @@ from muonldf.templates.ground import Particles, Tally, under_soil
 
 _NAMED = np.frombuffer(b"RUNHEVTHLONGEVTERUNEEVHW", "<u4")
 _ROWS_PER_BLOCK = 39
-_MUON_WEIGHT_WORD = 266
+_PARTICLES_WORD, _MUON_WEIGHT_WORD = 7, 266
+_CHERENKOV = "this is a Cherenkov file, not a particle file; give the DAT file of the run"
 _EARLY_NS, _EARLY_SHARE = -10.0, 0.01
 
 
@@ -23,9 +24,9 @@ class Shower:
 
     header: Header
     tally: Tally = field(default_factory=Tally)
+    has_rows: bool = False
     muon_rows: int = 0
     written_weight: float = 0.0
-    stated_weight: float = 0.0
     selected_rows: int = 0
     selected_weight: float = 0.0
     distance_sum: float = 0.0
@@ -36,6 +37,7 @@ class Shower:
         rows = blocks.reshape(len(blocks) * _ROWS_PER_BLOCK, -1)
         code = rows[:, 0].copy()
         _refuse_photons(code)
+        self.has_rows = self.has_rows or bool(code.any())
         # A code is id * 1000 + generation * 10 + level, and only ids 5 and 6 are muons.
         muon = np.flatnonzero((code >= 5000) & (code < 7000))
         if self.header.levels > 1:
@@ -58,15 +60,21 @@ class Shower:
         self.delay_sum += (muons.weight * muons.delay_ns).sum()
         self.early_weight += muons.weight[muons.delay_ns < _EARLY_NS].sum()
 
+    def check_against(self, end_block: Words) -> None:
+        particles, muons = end_block[_PARTICLES_WORD - 1], end_block[_MUON_WEIGHT_WORD - 1]
+        if self.header.cherenkov and particles > 0 and not self.has_rows:
+            raise InputError(_CHERENKOV)
+        # Other levels and a radial cut make the two sums differ for good reason.
+        comparable = muons > 0 and self.header.levels == 1 and not self.header.radial_cut_m
+        if comparable and abs(self.written_weight / muons - 1) > 0.01:
+            raise InputError(
+                f"damaged: its muons weigh {self.written_weight:.6g}, but its end block says "
+                f"{muons:.6g}"
+            )
+
     @property
     def doubts(self) -> list[str]:
         found = []
-        comparable = self.stated_weight > 0 and self.header.levels == 1
-        if comparable and abs(self.written_weight / self.stated_weight - 1) > 0.01:
-            found.append(
-                f"its muons weigh {self.written_weight:.6g}, but its end block says "
-                f"{self.stated_weight:.6g}"
-            )
         if self.early_weight > _EARLY_SHARE * self.selected_weight:
             found.append("muons arrive ahead of the plane front, so the delays are not reliable")
         if self.header.curved and self.header.zenith_deg > 5:
@@ -79,7 +87,7 @@ def _refuse_photons(code: Words) -> None:
     sample = code[:_ROWS_PER_BLOCK]
     sample = sample[sample != 0]
     if 2 * np.count_nonzero((np.abs(sample) < 1000) | (sample != np.round(sample))) > len(sample):
-        raise InputError("it holds Cherenkov photons, not particles; give the DAT file")
+        raise InputError(_CHERENKOV)
 
 
 def _runs(raw: Hashing) -> Iterator[tuple[bytes, Words]]:
@@ -114,7 +122,8 @@ def showers_in(raw: Hashing) -> Iterator[Shower]:
             with located(f"shower {count}"):
                 shower.add(words)
         elif name == b"EVTE":
-            shower.stated_weight = float(words[_MUON_WEIGHT_WORD - 1])
+            with located(f"shower {count}"):
+                shower.check_against(words)
             yield shower
             shower = None
         elif name != b"LONG":

@@ -67,7 +67,7 @@ figures:
 
 tables:
   template_parameters: >-
-    Fitted density at 450 m and slope of the templates, with the root mean square of the
+    Fitted density at 450 m and slope of the templates of the model {model}, with the root mean square of the
     residuals and the median delay at 450 m. The CSV file has every cell.
   performance: >-
     Performance for {showers}, from each method's unsaturated events. The CSV file has every cell
@@ -79,9 +79,9 @@ tables:
     The reference methods against their fast twins on the same events, for {cell}: the relative
     difference in μ₀, the largest one in the ends of its interval, and the largest difference in β.
   empty_bins: >-
-    Counting empty time bins in the integrated likelihood: the maximum for k = (96, 48), and the
-    mean shift of the fitted μ₀ for {cell}, both against no empty bin.
-  model_comparison: The models side by side for {cell}. The CSV file has every energy.
+    Empty time bins counted in the integrated likelihood: the maximum for k = (96, 48), and the
+    mean shift of the fitted μ₀ when every counter gets that many, in unsaturated events of {cell}.
+  model_comparison: The models side by side for {cell}. The CSV file has every cell and method.
   detector_design: >-
     The detectors side by side, for {showers}. Resolution is that of unsaturated events at the
     reference distance; the optimal distance is over all showers. The CSV file has every

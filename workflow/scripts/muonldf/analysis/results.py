@@ -41,6 +41,10 @@ class Results:
     def templates(self) -> list[Template]:
         return [Template.load(path) for path in self.files.templates]
 
+    @property
+    def template_settings(self) -> dict[str, Any]:
+        return settings_of(open_dataset(self.files.templates[0]))
+
     @cached_property
     def events(self) -> Events:
         """The first events of the cell in focus, however the jobs split them."""

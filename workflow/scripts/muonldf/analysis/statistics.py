@@ -10,6 +10,8 @@ from muonldf.ldf import Floats
 
 Mask = NDArray[np.bool_]
 
+GAUSSIAN_COVERAGE = math.erf(1 / math.sqrt(2))
+
 
 class Estimate(NamedTuple):
     value: float = math.nan

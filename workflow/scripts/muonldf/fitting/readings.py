@@ -21,6 +21,7 @@ class Readings(NamedTuple):
     first_bin: NDArray[np.int64]
     k: NDArray[np.int32]
     trigger_muons: int
+    empty_bins: int = 0  # that the integrated likelihood counts in every counter
 
     @property
     def events(self) -> int:
@@ -39,6 +40,7 @@ class Readings(NamedTuple):
             first_bin - first_bin[0],
             self.k[first_bin[0] : first_bin[-1]],
             self.trigger_muons,
+            self.empty_bins,
         )
 
     def bins_of(self, station: int) -> NDArray[np.int32]:

@@ -66,7 +66,7 @@ def load_event(readings: Readings, index: int, kind: int, counters: Records, gro
             counter.kind, counter.segments = kind, readings.segments[station]
             counter.first_group = next_group
             k = readings.k[readings.first_bin[station] : readings.first_bin[station + 1]]
-            prepare(counter, groups, k, 0)
+            prepare(counter, groups, k, readings.empty_bins)
             next_group = counter.end_group
         else:
             prepare_untriggered(counter, readings.trigger_muons - 1)

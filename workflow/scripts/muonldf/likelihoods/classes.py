@@ -141,3 +141,10 @@ class IntegratedLikelihood(_Likelihood):
     def _only_rises(self) -> bool:
         counter = self._counter[0]
         return self.saturated and bool(counter["total"] == counter["bins"] * counter["segments"])
+
+
+def likelihood_of(kind: int, k: NDArray[np.int32], segments: int) -> _Likelihood:
+    """The object for a counter as the fit holds it."""
+    if kind == POISSON:
+        return PoissonLikelihood(int(k.sum()))
+    return (ProfileLikelihood if kind == PROFILE else IntegratedLikelihood)(k, segments)

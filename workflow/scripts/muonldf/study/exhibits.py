@@ -24,6 +24,7 @@ def _conditions(study: Study) -> dict[str, bool]:
         "cross_check": bool(study.cross_check_files()),
         "model_comparison": len(study.models) > 1,
         "detector_design": len(study.detectors) > 1,
+        "saturated_events": study.methods != ["ideal"],
         "slope_prior": "profile_prior" in study.methods,
         "mass_separation": len(study.settings["primaries"]) > 1,
         "pile_up_loss": "ideal" in study.methods and len(study.methods) > 1,

@@ -26,3 +26,7 @@ def delay_quantiles(profile: Profile, distance_m: ArrayLike) -> Floats:
     above = np.minimum(below + 1, len(known) - 1)
     share = (place - below)[:, None]
     return np.expm1((1 - share) * known[below] + share * known[above])
+
+
+def median_delay(profile: Profile, distance_m: ArrayLike) -> Floats:
+    return delay_quantiles(profile, distance_m)[:, _INTERVALS // 2]

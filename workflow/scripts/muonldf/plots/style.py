@@ -1,0 +1,87 @@
+"""The one look of all figures."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import matplotlib.style
+import seaborn as sns
+from matplotlib.figure import Figure
+
+from muonldf.files.atomic import PathLike, atomic
+from muonldf.fitting.methods import METHODS
+
+NARROW, WIDE = 3.25, 6.7  # inches
+GREY, PALE = "0.45", "0.9"
+
+_SAFE = sns.color_palette("colorblind")
+_COLOURS = [(0.15, 0.15, 0.15), *(_SAFE[index] for index in (3, 0, 2, 4, 9, 1, 5))]
+_MARKERS = "Dso^vPX*"
+_LINES = (":", "--", "-", "-.", (0, (5, 1, 1, 1, 1, 1)))
+
+
+class Look(NamedTuple):
+    label: str
+    color: Any
+    marker: str
+    linestyle: Any
+
+    @property
+    def line(self) -> dict[str, Any]:
+        return {"color": self.color, "linestyle": self.linestyle}
+
+
+def method_look(method: str) -> Look:
+    index = list(METHODS).index(method)
+    each = (options[index % len(options)] for options in (_COLOURS, _MARKERS, _LINES))
+    return Look(METHODS[method].label, *each)
+
+
+def looks(dim: str, names: Sequence[str]) -> dict[str, Look]:
+    """Models, detectors and primaries get colours and markers that no method has."""
+    if dim == "method":
+        return {name: method_look(name) for name in names}
+    colours = sns.color_palette("cividis", as_cmap=True)
+    return {
+        name: Look(name, colours(0.85 * i / max(len(names) - 1, 1)), "ph<>d8H"[i % 7], _LINES[(i + 2) % 5])
+        for i, name in enumerate(names)
+    }
+
+
+def use_style(path: PathLike) -> None:
+    sns.set_theme(style="ticks")
+    matplotlib.style.use(str(path))
+
+
+def panels(rows: int, columns: int, width: float, height: float, **shared: Any) -> tuple[Figure, Any]:
+    """A figure, and its axes as a two-dimensional array."""
+    figure = Figure(figsize=(width, height))
+    return figure, figure.subplots(rows, columns, squeeze=False, **shared)
+
+
+def single(height: float = 2.6) -> tuple[Figure, Any]:
+    figure, axes = panels(1, 1, NARROW, height)
+    return figure, axes[0, 0]
+
+
+def legend_above(figure: Figure, axes: Any) -> None:
+    """Outside the panels, where it can hide no data."""
+    entries = {}
+    for ax in axes:
+        handles, labels = ax.get_legend_handles_labels()
+        entries |= dict(zip(labels, handles, strict=True))
+    if entries:
+        fitting = int(figure.get_figwidth() / (0.5 + 0.048 * max(map(len, entries))))
+        rows = -(-len(entries) // max(fitting, 1))
+        figure.legend(entries.values(), entries, loc="outside upper center", ncols=-(-len(entries) // rows))
+
+
+def note(ax: Any, text: str) -> None:
+    ax.text(0.5, 0.5, text, transform=ax.transAxes, ha="center", va="center", color=GREY)
+
+
+def save(figure: Figure, pdf: PathLike, png: PathLike) -> None:
+    with atomic(png) as scratch:
+        figure.savefig(scratch, format="png")
+    figure.set_layout_engine("none")  # the layout is done, and is the slow part
+    with atomic(pdf) as scratch:
+        figure.savefig(scratch, format="pdf", metadata={"CreationDate": None})

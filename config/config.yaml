@@ -27,7 +27,7 @@ detectors:
     reference_distance_m: 450
 
 # Events that the slow reference methods fit too; 0 skips the comparison.
-cross_check: {events: 12}
+cross_check: {events: 60}
 
 # Assumed shower-to-shower spread of the muon number, for sources that do not give it.
 fluctuations: {proton: 0.17, iron: 0.04}

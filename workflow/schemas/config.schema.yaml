@@ -134,4 +134,4 @@ properties:
     <<: *section
     description: The comparison of the fast methods with the reference methods.
     properties:
-      events: {description: Events compared; 0 for none., type: integer, minimum: 0, default: 12}
+      events: {description: Events compared; 0 for none., type: integer, minimum: 0, default: 60}

@@ -6,7 +6,7 @@ With m_i bins that show k_i, and q_i their joint share of the muons,
             q_i^(m_i - 1) exp(-mu q_i) (exp(mu q_i / (m_i n)) - 1)^(k_i m_i)
 
 Fresh random points at each mu would be noise to a minimiser. So VEGAS adapts once, and one
-sample from its map then serves every mu.
+sample from its map serves every mu, after a change of variables that follows the peak.
 """
 
 from collections.abc import Callable
@@ -15,6 +15,7 @@ from functools import partial
 import numpy as np
 import vegas
 from numpy.typing import NDArray
+from scipy.optimize import brentq
 from scipy.special import logsumexp
 
 from muonldf.fitting.readings import FitSettings
@@ -33,29 +34,40 @@ def _simplex(cube: Floats) -> tuple[Floats, Floats]:
     return shares, np.log(left[:, :-1]).sum(axis=1)
 
 
+def _peak(k: NDArray[np.int32], repeats: NDArray[np.intp], t: float) -> Floats:
+    """Roughly the most likely shares. A poor guess would add noise, but no bias."""
+
+    def shares(fullest: float) -> Floats:
+        others = -np.log1p(np.expm1(-fullest * t) * k[:-1] / k[-1]) / t
+        return np.asarray(repeats * np.append(others, fullest))
+
+    return shares(brentq(lambda fullest: shares(fullest).sum() - 1, 0, 1))
+
+
 def vegas_integral(
     k: NDArray[np.int32], repeats: NDArray[np.intp], n: int, seed: int
 ) -> Callable[[float], float]:
     """f(mu), with 0 at the profile's estimate, for repeats[i] bins with k[i] of n segments on."""
 
-    def log_signal(shares: Floats, mu: float) -> Floats:
+    def log_integrand(points: Floats, mu: float) -> Floats:
+        # Scaling the shares puts the peak in the middle of the simplex of the points.
+        scale = _peak(k, repeats, mu / n)
+        norm = points @ scale
+        shares = points * scale / norm[:, None]
+        log_jacobian = np.log(scale).sum() - len(k) * np.log(norm)
         t = mu / n * shares / repeats
-        return np.asarray((t + np.log(-np.expm1(-t))) @ (k * repeats) - mu)
+        log_signal = (t + np.log(-np.expm1(-t))) @ (k * repeats) - mu
+        return np.asarray(log_signal + np.log(shares) @ (repeats - 1) + log_jacobian)
 
-    def log_measure(cube: Floats) -> tuple[Floats, Floats]:
-        shares, log_jacobian = _simplex(cube)
-        return shares, np.log(shares) @ (repeats - 1) + log_jacobian
-
-    estimates = -n * repeats * np.log1p(-np.minimum(k, n - 0.5) / n)
-    mu_hat = estimates.sum()
-    shares, log_weight = np.ones((1, 1)), np.zeros(1)
+    mu_hat = float(-n * repeats @ np.log1p(-np.minimum(k, n - 0.5) / n))
+    points, log_weight = np.ones((1, 1)), np.zeros(1)
 
     if len(k) > 1:
 
         @vegas.lbatchintegrand
         def integrand(cube: Floats) -> Floats:
-            shares, measure = log_measure(cube)
-            log_value = log_signal(shares, mu_hat) + measure
+            points, log_jacobian = _simplex(cube)
+            log_value = log_integrand(points, mu_hat) + log_jacobian
             # Adapting needs only the shape, and the values themselves would underflow.
             return np.asarray(np.exp(log_value - log_value.max()))
 
@@ -65,11 +77,11 @@ def vegas_integral(
         integrator(integrand, nitn=_ITERATIONS, neval=_POINTS)
         batches = [(np.array(x), np.array(w)) for x, w in integrator.random_batch()]
         cube, weight = map(np.concatenate, zip(*batches, strict=True))
-        shares, measure = log_measure(cube)
-        log_weight = measure + np.log(weight)
+        points, log_jacobian = _simplex(cube)
+        log_weight = log_jacobian + np.log(weight)
 
     def log_likelihood(mu: float) -> float:
-        return float(logsumexp(log_signal(shares, mu) + log_weight))
+        return float(logsumexp(log_integrand(points, mu) + log_weight))
 
     at_estimate = log_likelihood(mu_hat)
     return lambda mu: 2 * (at_estimate - log_likelihood(mu))

@@ -64,30 +64,30 @@ def _rescaled(value: complex, log_scale: float) -> tuple[complex, float]:
 
 
 @inner
-def _log_denominator(groups: Records, beyond: complex) -> complex:
+def _log_denominator(counter: Record, groups: Records, beyond: complex) -> complex:
     """ln(1 / F(s)) at s = max k + beyond. Each bin's product extends the one before."""
     fullest = groups[-1].k
     falling, falling_scale = 1.0 + 0.0j, 0.0
     product, product_scale = 1.0 + 0.0j, 0.0
-    lowest = 0
+    lowest, empty = 0, counter.bins
     for group in groups:
         for pole in range(lowest, group.k + 1):
             falling, falling_scale = _rescaled(falling * (fullest - pole + beyond), falling_scale)
         for _ in range(group.repeats):
             product, product_scale = _rescaled(product * falling, product_scale + falling_scale)
-        lowest = group.k + 1
-    return cmath.log(product) + product_scale
+        lowest, empty = group.k + 1, empty - group.repeats
+    return cmath.log(product) + product_scale + (empty * cmath.log(fullest + beyond) if empty else 0)
 
 
 @inner
 def _lay_path(counter: Record, groups: Records, t: float) -> None:
     gap, width = _saddle(counter, groups, t)
-    at_saddle = _log_denominator(groups, complex(gap)).real
+    at_saddle = _log_denominator(counter, groups, complex(gap)).real
     counter.contour_t, counter.contour_gap, counter.contour_width = t, gap, width
     counter.contour_log_scale = math.lgamma(counter.total + counter.bins) - at_saddle
     for node in range(MAX_NODES):
         z = _PATH[node] / width
-        height = cmath.exp(z * t + at_saddle - _log_denominator(groups, gap + z))
+        height = cmath.exp(z * t + at_saddle - _log_denominator(counter, groups, gap + z))
         counter.node_weight[node] = height * _PATH_STEP[node]
         counter.nodes = node + 1
         if abs(height) < _NEGLIGIBLE:

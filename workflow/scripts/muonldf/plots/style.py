@@ -1,6 +1,7 @@
 """The one look of all figures."""
 
 from collections.abc import Sequence
+from itertools import cycle
 from typing import Any, NamedTuple
 
 import matplotlib.style
@@ -15,6 +16,8 @@ GREY, PALE = "0.45", "0.9"
 
 _SAFE = sns.color_palette("colorblind")
 _COLOURS = [(0.15, 0.15, 0.15), *(_SAFE[index] for index in (3, 0, 2, 4, 9, 1, 5))]
+# From Paul Tol's "muted" scheme, which is colour-blind safe too.
+_OTHER_COLOURS = ("#332288", "#CC6677", "#44AA99", "#999933", "#882255", "#88CCEE")
 _MARKERS = "Dso^vPX*"
 _LINES = (":", "--", "-", "-.", (0, (5, 1, 1, 1, 1, 1)))
 
@@ -37,14 +40,11 @@ def method_look(method: str) -> Look:
 
 
 def looks(dim: str, names: Sequence[str]) -> dict[str, Look]:
-    """Models, detectors and primaries get colours and markers that no method has."""
+    """Models and detectors get colours and markers that no method has."""
     if dim == "method":
         return {name: method_look(name) for name in names}
-    colours = sns.color_palette("cividis", as_cmap=True)
-    return {
-        name: Look(name, colours(0.85 * i / max(len(names) - 1, 1)), "ph<>d8H"[i % 7], _LINES[(i + 2) % 5])
-        for i, name in enumerate(names)
-    }
+    each = zip(names, cycle(_OTHER_COLOURS), cycle("ph<>d8H"), cycle(_LINES[2:] + _LINES[1::-1]))
+    return {look[0]: Look(*look) for look in each}
 
 
 def use_style(path: PathLike) -> None:

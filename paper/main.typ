@@ -1,0 +1,100 @@
+#import "results.typ": *
+
+#let title = "Muon densities from segmented counters with time resolution: exact likelihoods and their performance"
+#set document(title: title, author: "The muonldf developers", date: none)
+#set page(paper: "a4", margin: (x: 19mm, y: 22mm), numbering: "1")
+#set text(font: "New Computer Modern", size: 10pt, lang: "en", region: "gb")
+#set par(justify: true, leading: 0.6em, spacing: 0.6em, first-line-indent: 1.2em)
+#set heading(numbering: "1.1")
+#set math.equation(numbering: "(1)", supplement: "Eq.")
+#set table(stroke: none, inset: (x: 5pt, y: 2.6pt))
+#set enum(spacing: 0.8em)
+#show heading: set block(above: 1.5em, below: 0.8em)
+#show heading.where(level: 1): set text(12pt)
+#show heading.where(level: 2): set text(10pt)
+#show math.equation.where(block: true): set block(spacing: 1em)
+#show table: set text(8.5pt)
+#show table: set par(justify: false)
+#show figure.where(kind: table): set figure.caption(position: top)
+#show figure.caption: caption => context {
+  set text(8.5pt)
+  block(align(left)[*#caption.supplement #caption.counter.display().* #caption.body])
+}
+// Captions and tables are plain text, with their symbols in Unicode.
+#show regex("μ[₀₁₂]?"): found => {
+  let index = ("μ₀": 0, "μ₁": 1, "μ₂": 2).at(found.text, default: none)
+  if index == none { $𝜇$ } else { $𝜇_#index$ }
+}
+#show "lg E": $lg E$
+
+#align(center)[
+  #par(justify: false, text(15pt, weight: "bold", hyphenate: false, title))
+  #v(1em)
+  The `muonldf` developers
+  #v(1em)
+]
+
+#pad(x: 12mm, text(9.5pt)[
+  *Abstract.* A muon counter that is cut into segments undercounts when two muons hit one segment
+  within one time bin. Ravignani, Supanitsky and Melo gave a profile and an integrated likelihood
+  that undo this pile-up, and evaluated both numerically. We reduce the first to one root and the
+  second to a series of positive terms, and use them in #n.fits fits of the lateral distribution of
+  simulated air showers.
+  #each("resolution", values => [For #n.showers and $lg E = #n.energy$, the number of muons at
+    #n.reference m from the axis is resolved to #values.])
+  Of the #n.compared published numbers that this study can test, #n.agreeing are reproduced.
+  #if logic.models.first().source == "transport" [
+    These results rest on a simple model of muon transport, not on CORSIKA showers.
+  ] else [These results rest on the templates of the model #n.model.]
+])
+
+= Introduction
+
+The number of muons in an air shower grows with the mass of the cosmic ray that started it, so
+arrays of muon counters measure composition. In AMIGA, the muon detector of the Pierre Auger
+Observatory, a counter is a buried scintillator cut into strips. Each strip reports only whether it
+is on or off in each time bin. Muons that share a strip and a bin count once, and close to the core
+of a shower many do.
+
+Ravignani, Supanitsky and Melo @original, whose work we call the original paper, showed how to use
+the time bins in a likelihood for the number of muons, and how to fit a shower's lateral
+distribution function (LDF) with it. The method and the design of the study are theirs. They
+maximised and integrated numerically, for every counter and every trial value, and that cost
+limited their study of the integrated likelihood to 1,000 events at each energy, up to
+$lg E = 18.5$. Throughout, $E$ is in eV.
+
+Here we derive closed forms for both likelihoods (@likelihoods), repeat the study with them
+(@simulation and @performance), and take up some questions that it left open (@beyond). One workflow
+makes this article, and every result in its text, figures and tables is read from the files of the
+same run.
+
+#include "likelihoods.typ"
+#include "simulation.typ"
+#include "performance.typ"
+#include "beyond.typ"
+
+= Conclusions
+
+Neither likelihood of a segmented counter needs a nested minimiser or a Monte Carlo integral. With
+their closed forms, every method can be run on every event of a study.
+#if known("timing_gain") [
+  The time bins pay: at $lg E = #n.highest_energy$ the profile fit of #n.showers is sharper than that
+  of a single window by a factor of #n.timing_gain, and it loses #n.saturation_profile of the events
+  to saturation instead of #n.saturation_single_window.
+]
+#if known("prior_bias") [
+  A prior on the slope lets saturated events be kept, with a bias of at most #n.prior_bias.
+]
+
+The detector here is idealised. It has no inefficiency, no noise, no muons that cross two strips, no
+pulses longer than a bin and no electromagnetic punch-through; and the fit is given the true core
+and direction. The resolutions are therefore those of counting and pile-up alone.
+
+#bibliography("references.yaml", title: "References", style: "american-physics-society")
+
+#pagebreak()
+#counter(heading).update(0)
+#set heading(numbering: "A", supplement: "Appendix")
+= The whole grid and its templates <grid>
+
+#remaining()

@@ -1,0 +1,67 @@
+// The article's access to computed files. Their content is always set as text, never as markup.
+#let facts = json("facts.json")
+#let captions = json("captions.json")
+#let n = facts.texts
+#let logic = facts.logic
+
+#let known(..names) = names.pos().all(name => name in n)
+#let has(name) = name in captions.figures or name in captions.tables
+#let method-name(method) = {
+  let label = facts.labels.at(method)
+  (lower(label.first()) + label.slice(1)).replace(", slope", " with slope")
+}
+#let main-method = method-name(logic.main_method)
+
+// A sentence around a value for each method, or nothing if no method has one.
+#let each(name, sentence) = {
+  let found = logic.methods.filter(method => known(name + "_" + method))
+  let parts = found.map(method => n.at(name + "_" + method) + " (" + method-name(method) + ")")
+  if found != () { sentence(parts.join(", ", last: " and ")) }
+}
+
+#let fig-ref(name) = ref(label("fig:" + name))
+#let tab-ref(name) = ref(label("tab:" + name))
+
+#let picture(name) = [
+  #figure(image("figures/" + name + ".pdf"), caption: captions.figures.at(name))
+  #label("fig:" + name)
+]
+
+#let listing(name) = {
+  let data = json("tables/" + name + ".json")
+  let body = table(
+    columns: data.titles.len(),
+    align: data.align.clusters().map(side => if side == "l" { left } else { right }),
+    table.hline(stroke: 0.7pt),
+    table.header(..data.titles, table.hline(stroke: 0.4pt)),
+    ..data.rows.flatten(),
+    table.hline(stroke: 0.7pt),
+  )
+  [#figure(body, caption: captions.tables.at(name)) #label("tab:" + name)]
+}
+
+#let floating(body) = place(auto, float: true, clearance: 1.6em, block(width: 100%, body))
+
+// Side by side, those of the named figures that this study has.
+#let figures(..names) = {
+  let shown = names.pos().filter(name => name in captions.figures)
+  [#metadata(shown.map(name => "fig:" + name)) <placed>]
+  if shown != () {
+    floating(grid(columns: (1fr,) * shown.len(), gutter: 5mm, align: top + center, ..shown.map(picture)))
+  }
+}
+
+#let tabular(name) = if name in captions.tables {
+  [#metadata(("tab:" + name,)) <placed>]
+  floating(listing(name))
+}
+
+// Whatever the text did not place, so that a new exhibit needs no edit here.
+#let remaining() = context {
+  let placed = query(<placed>).map(marker => marker.value).flatten()
+  set figure(gap: 0.5em)
+  show figure: set block(below: 2em)
+  show figure.where(kind: table): set block(breakable: true)
+  for name in captions.figures.keys() { if "fig:" + name not in placed { picture(name) } }
+  for name in captions.tables.keys() { if "tab:" + name not in placed { listing(name) } }
+}

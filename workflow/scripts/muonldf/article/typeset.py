@@ -1,0 +1,28 @@
+"""The PDF, compiled in a scratch folder that holds only what the article may read."""
+
+import json
+import os
+import shutil
+import tempfile
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import typst
+
+from muonldf.files.atomic import atomic
+
+
+def typeset(folders: Mapping[str, Sequence[str]], captions: Any, output: str, threads: int) -> None:
+    os.environ["RAYON_NUM_THREADS"] = str(threads)
+    with tempfile.TemporaryDirectory() as scratch:
+        root = Path(scratch)
+        for folder, files in folders.items():
+            (root / folder).mkdir(exist_ok=True)
+            for file in files:
+                shutil.copyfile(file, root / folder / Path(file).name)
+        (root / "captions.json").write_text(json.dumps(captions), encoding="utf-8")
+        # With Typst's own fonts alone, the pages look the same on every machine.
+        pdf = typst.compile(str(root / "main.typ"), root=scratch, ignore_system_fonts=True)
+    with atomic(output) as target:
+        target.write_bytes(pdf)

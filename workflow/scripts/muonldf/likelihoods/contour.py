@@ -30,8 +30,9 @@ _HUGE = 1e100
 @inner
 def _pole_sums(counter: Record, groups: Records, gap: float) -> tuple[float, float]:
     """Sums of 1 / d and 1 / d^2 over all poles, at distances d from the saddle."""
-    fullest, order = groups[-1].k, counter.bins
-    first = second = 0.0
+    fullest, order = groups[-1].k, counter.bins - counter.empty_bins
+    first = counter.empty_bins / (fullest + gap)
+    second = first / (fullest + gap)
     lowest = 0
     for group in groups:
         for pole in range(lowest, group.k + 1):
@@ -69,14 +70,15 @@ def _log_denominator(counter: Record, groups: Records, beyond: complex) -> compl
     fullest = groups[-1].k
     falling, falling_scale = 1.0 + 0.0j, 0.0
     product, product_scale = 1.0 + 0.0j, 0.0
-    lowest, empty = 0, counter.bins
+    lowest = 0
     for group in groups:
         for pole in range(lowest, group.k + 1):
             falling, falling_scale = _rescaled(falling * (fullest - pole + beyond), falling_scale)
         for _ in range(group.repeats):
             product, product_scale = _rescaled(product * falling, product_scale + falling_scale)
-        lowest, empty = group.k + 1, empty - group.repeats
-    return cmath.log(product) + product_scale + (empty * cmath.log(fullest + beyond) if empty else 0)
+        lowest = group.k + 1
+    empty = counter.empty_bins * cmath.log(fullest + beyond) if counter.empty_bins else 0j
+    return cmath.log(product) + product_scale + empty
 
 
 @inner

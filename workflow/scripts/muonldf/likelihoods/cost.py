@@ -42,7 +42,7 @@ def prepare(counter: Record, groups: Records, k: NDArray[np.int32], empty_bins: 
     if counter.kind == PROFILE:
         prepare_profile(counter, own)
     else:
-        counter.bins += empty_bins
+        counter.bins, counter.empty_bins = counter.bins + empty_bins, empty_bins
         prepare_integrated(counter, own)
 
 

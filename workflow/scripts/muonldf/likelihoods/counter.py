@@ -27,6 +27,7 @@ COUNTER = np.dtype(
         ("segments", "i8"),  # n
         ("total", "i8"),  # K; if untriggered, the most muons that leave it so
         ("bins", "i8"),  # N
+        ("empty_bins", "i8"),  # among them, for the integrated likelihood
         ("first_group", "i8"),
         ("end_group", "i8"),
         ("saturated", "i8"),

@@ -1,0 +1,11 @@
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - python=3.11
+  - netcdf4=1.7.6
+  - numpy=2.4.6
+  - zstandard=0.26.0
+  - pip
+  - pip:
+      - corsikaio==0.6.1

@@ -75,6 +75,7 @@ rule quote_numbers:
         "logs/quote_numbers.log",
     benchmark:
         "logs/quote_numbers.tsv"
+    localrule: True
     conda:
         "../../envs/analysis.yaml"
     resources:
@@ -100,6 +101,7 @@ rule typeset_article:
         "logs/typeset_article.log",
     benchmark:
         "logs/typeset_article.tsv"
+    localrule: True
     conda:
         "../../envs/article.yaml"
     resources:

@@ -9,6 +9,7 @@ rule place_counters:
         "logs/layouts/{detector}.log",
     benchmark:
         "logs/layouts/{detector}.tsv"
+    localrule: True
     conda:
         "../../envs/arrays.yaml"
     resources:

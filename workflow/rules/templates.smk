@@ -55,6 +55,7 @@ rule export_templates:
         "logs/templates/{model}/export.log",
     benchmark:
         "logs/templates/{model}/export.tsv"
+    localrule: True
     conda:
         "../../envs/arrays.yaml"
     resources:

@@ -5,6 +5,7 @@ from typing import Any
 from muonldf.analysis.datasets import open_dataset, settings_of
 from muonldf.analysis.summary import summarise
 from muonldf.files.atomic import atomic
+from muonldf.files.netcdf import ENGINE
 from muonldf.files.provenance import checksums, provenance
 from muonldf.job import logged
 from muonldf.simulation.array import load_positions
@@ -18,4 +19,4 @@ with logged(snakemake.log[0]):
     summary = summarise(fits, [load_positions(path) for path in files.layouts], settings)
     summary.attrs = provenance(settings, checksums([files.fits, *files.layouts]), settings["seed"])
     with atomic(snakemake.output[0]) as scratch:
-        summary.to_netcdf(scratch, engine="netcdf4")
+        summary.to_netcdf(scratch, engine=ENGINE)

@@ -7,11 +7,14 @@ __version__ = "0.1.0"
 
 # Loaded on first use: every job imports this package, and few need numba or pandas.
 _PUBLIC = {
+    "EventCost": "muonldf.measured.cost",
     "InputError": "muonldf.errors",
     "IntegratedLikelihood": "muonldf.likelihoods.classes",
+    "Ldf": "muonldf.ldf",
     "PoissonLikelihood": "muonldf.likelihoods.classes",
     "ProfileLikelihood": "muonldf.likelihoods.classes",
     "SingleWindowLikelihood": "muonldf.likelihoods.classes",
+    "fit_events": "muonldf.measured.fit",
 }
 __all__ = sorted(_PUBLIC)
 

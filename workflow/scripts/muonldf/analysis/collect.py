@@ -73,7 +73,10 @@ def _put_truth(file: Any, template_files: Sequence[str], settings: Mapping[str, 
 
 
 def collect_fits(
-    fit_files: Sequence[str], template_files: Sequence[str], settings: Mapping[str, Any], output: str
+    fit_files: Sequence[str],
+    template_files: Sequence[str],
+    settings: Mapping[str, Any],
+    output: str,
 ) -> None:
     """The files must come in the order of the dimensions."""
     axes = _axes(settings)

@@ -12,7 +12,7 @@ def open_dataset(path: str) -> xr.Dataset:
     """Lazily: values are read when they are asked for, and not kept."""
     with netcdf.opened(path):  # checks the format version
         pass
-    return xr.open_dataset(path, engine="netcdf4", cache=False)
+    return xr.open_dataset(path, engine=netcdf.ENGINE, cache=False)
 
 
 def settings_of(dataset: xr.Dataset) -> dict[str, Any]:

@@ -19,7 +19,9 @@ def best_split(mu: float) -> float:
     """The first bin's muons at the constrained maximum; for two bins the root is a quadratic's."""
     first, second = EXAMPLE_K
     half = (first - second) / (2 * second)
-    return -SEGMENTS * math.log(math.sqrt(half**2 + first / second * math.exp(-mu / SEGMENTS)) - half)
+    return -SEGMENTS * math.log(
+        math.sqrt(half**2 + first / second * math.exp(-mu / SEGMENTS)) - half
+    )
 
 
 def window_k(k: Sequence[int]) -> int:
@@ -31,5 +33,9 @@ def printed_two_bin_cost(mu: float) -> float:
     """The paper's two-bin f as printed, with the wrong sign before its sum."""
     total, n = 0.0, SEGMENTS
     for k, share in zip(EXAMPLE_K, (best_split(mu), mu - best_split(mu)), strict=True):
-        total += k * math.log(k / n) + (n - k) * math.log(1 - k / n) - k * math.log(math.expm1(share / n))
+        total += (
+            k * math.log(k / n)
+            + (n - k) * math.log(1 - k / n)
+            - k * math.log(math.expm1(share / n))
+        )
     return 2 * mu - 2 * total

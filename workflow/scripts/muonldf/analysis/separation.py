@@ -39,5 +39,7 @@ def merit_factor(summary: xr.Dataset, *, with_showers: bool) -> tuple[xr.DataArr
 
     total = both(variance)
     merit = abs(mean.isel(primary=1, drop=True) - mean.isel(primary=0, drop=True)) / total**0.5
-    squared_error = both(mean_error**2) / total + (merit / (2 * total)) ** 2 * both(variance_error**2)
+    squared_error = both(mean_error**2) / total + (merit / (2 * total)) ** 2 * both(
+        variance_error**2
+    )
     return merit, squared_error**0.5

@@ -46,7 +46,9 @@ def _from_log(log_value: float, influence: Floats) -> Estimate:
 
 
 def spread(values: Floats) -> Estimate:
-    return _from_log(*_log_spread(values, np.ones(len(values), bool))) if len(values) else Estimate()
+    return (
+        _from_log(*_log_spread(values, np.ones(len(values), bool))) if len(values) else Estimate()
+    )
 
 
 def excess_spread(values: Floats, used: Mask, baseline: Floats, baseline_used: Mask) -> Estimate:
@@ -59,7 +61,9 @@ def excess_spread(values: Floats, used: Mask, baseline: Floats, baseline_used: M
 
 def half_width(values: Floats) -> float:
     """Half the central 68.3% range: the standard deviation, but blind to tails."""
-    return float(np.ptp(np.quantile(values, [0.15866, 0.84134])) / 2) if len(values) > 1 else math.nan
+    return (
+        float(np.ptp(np.quantile(values, [0.15866, 0.84134])) / 2) if len(values) > 1 else math.nan
+    )
 
 
 def jackknife(estimates: Floats) -> tuple[Floats, Floats]:

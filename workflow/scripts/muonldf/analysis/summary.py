@@ -45,7 +45,9 @@ class _Builder:
     """Variables that are filled in one place at a time."""
 
     def __init__(self, fits: xr.Dataset) -> None:
-        self.summary = fits[["mu0_true", "beta_true", "showers", "prior_mean", "prior_width"]].load()
+        self.summary = fits[
+            ["mu0_true", "beta_true", "showers", "prior_mean", "prior_width"]
+        ].load()
         self.summary.coords.update({"selection": list(SELECTIONS), "distance": DISTANCES_M})
         self._dims = (*map(str, fits["prior_mean"].dims), "selection")
         self._arrays: dict[str, Floats] = {}
@@ -66,7 +68,9 @@ def _bound(cell: xr.Dataset, positions: Floats, ldf: Ldf, trigger: int, settings
     shower = Cell(*(cell[dim].item() for dim in Cell._fields))
     rng = shower.stream(settings["seed"], "bound")
     cores = draw_cores(central_cell(positions), rng, _CORES_FOR_BOUND)
-    distance = axis_distances(positions, cores, rng.uniform(0, 2 * np.pi, len(cores)), shower.zenith)
+    distance = axis_distances(
+        positions, cores, rng.uniform(0, 2 * np.pi, len(cores)), shower.zenith
+    )
     mu = ldf(distance, cell["mu0_true"].item(), cell["beta_true"].item())
     low, high = settings["beta_range"]
     return resolution_bound(mu, ldf.lever(distance), trigger, free_slope=low < high)
@@ -94,7 +98,9 @@ def _add_separation(summary: xr.Dataset, fits: xr.Dataset, assumed: Mapping[str,
     summary["fluctuation"] = measured.fillna(xr.DataArray(by_primary, dims="primary"))
     if len(by_primary) > 1:
         for name, with_showers in (("merit_factor_detector", False), ("merit_factor", True)):
-            summary[name], summary[f"{name}_error"] = merit_factor(summary, with_showers=with_showers)
+            summary[name], summary[f"{name}_error"] = merit_factor(
+                summary, with_showers=with_showers
+            )
 
 
 def _describe(summary: xr.Dataset) -> None:
@@ -105,7 +111,9 @@ def _describe(summary: xr.Dataset) -> None:
                 summary[key].attrs = {"long_name": text, "units": units}
 
 
-def summarise(fits: xr.Dataset, layouts: Sequence[Floats], settings: Mapping[str, Any]) -> xr.Dataset:
+def summarise(
+    fits: xr.Dataset, layouts: Sequence[Floats], settings: Mapping[str, Any]
+) -> xr.Dataset:
     builder, methods = _Builder(fits), settings["methods"]
     summary, truth = builder.summary, builder.summary[["mu0_true", "beta_true"]]
     spreads = np.empty((1 + BATCHES, *fits["prior_mean"].shape, len(DISTANCES_M)))

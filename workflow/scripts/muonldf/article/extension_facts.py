@@ -18,7 +18,8 @@ def _saturated(facts: Facts, results: Results) -> None:
     facts.number("kept_half_width", kept["half_width"], 1, "%")
     facts.number("dropped_resolution", dropped["resolution"], 1, "%")
     facts.logic["kept_has_tails"] = bool(
-        (kept["resolution"] > 1.1 * kept["half_width"]) & (kept["resolution"] > 1.1 * dropped["resolution"])
+        (kept["resolution"] > 1.1 * kept["half_width"])
+        & (kept["resolution"] > 1.1 * dropped["resolution"])
     )
 
 
@@ -40,7 +41,9 @@ def _prior(facts: Facts, results: Results) -> None:
     both = kept.reindex({"method": ["profile", "profile_prior"]})
     facts.by_method("low_kept", both.isel(lg_energy=0), 1, "%")
     facts.by_method("top_kept", both.isel(lg_energy=-1), 1, "%")
-    facts.logic["prior_missed"] = [aim for aim in ("events", "bias", "coverage", "resolution") if data[f"misses_{aim}"].any()]
+    facts.logic["prior_missed"] = [
+        aim for aim in ("events", "bias", "coverage", "resolution") if data[f"misses_{aim}"].any()
+    ]
     is_library = results.settings["models"][0]["source"] != "transport"
     facts.logic["prior_is_blind"] = not is_library or len(results.settings["primaries"]) > 1
 

@@ -44,7 +44,12 @@ def _setting(facts: Facts, results: Results) -> None:
     energies = settings["lg_energies"]
     numbers = results.detector | settings["ldf"]
     names = {"area_m2": "area", "window_ns": "window", "trigger_muons": "trigger", "r1_m": "radius"}
-    names |= {"reference_distance_m": "reference", "segments": "segments", "alpha": "alpha", "gamma": "gamma"}
+    names |= {
+        "reference_distance_m": "reference",
+        "segments": "segments",
+        "alpha": "alpha",
+        "gamma": "gamma",
+    }
     facts.texts |= {name: f"{numbers[key]:.10g}" for key, name in names.items()}
     facts.texts |= {
         "model": focus.model,
@@ -63,8 +68,12 @@ def _setting(facts: Facts, results: Results) -> None:
     facts.count("events", settings["events"])
     facts.count("fits", settings["events"] * summary["failed_fraction"].size)
     for outcome in ("failed", "unconverged", "slope_at_limit"):
-        facts.count(outcome, round(settings["events"] * summary[f"{outcome}_fraction"].sum().item()))
-    warnings = [f"{t.cell.model} ({t.cell}): {text}" for t in results.templates for text in t.warnings]
+        facts.count(
+            outcome, round(settings["events"] * summary[f"{outcome}_fraction"].sum().item())
+        )
+    warnings = [
+        f"{t.cell.model} ({t.cell}): {text}" for t in results.templates for text in t.warnings
+    ]
     facts.count("warnings", len(warnings))
     facts.logic |= {
         "methods": results.methods,
@@ -79,7 +88,9 @@ def _performance(facts: Facts, results: Results) -> None:
     data = results.along("lg_energy", selection="unsaturated")
     focus, top = data.sel(lg_energy=results.focus.lg_energy), data.isel(lg_energy=-1)
     facts.number("true_muons", focus["mu0_true"], 1)
-    facts.by_method("saturation", top["saturated_fraction"].drop_sel(method="ideal", errors="ignore"), 1, "%")
+    facts.by_method(
+        "saturation", top["saturated_fraction"].drop_sel(method="ideal", errors="ignore"), 1, "%"
+    )
     facts.by_method("resolution", focus["resolution"], 1, "%")
     facts.by_method("top_resolution", top["resolution"], 1, "%")
     facts.by_method("largest_bias", abs(data["bias"]).max("lg_energy"), 1, "%")

@@ -1,7 +1,12 @@
 """Plain text as LaTeX that prints that text."""
 
 _SPECIAL = {character: "\\" + character for character in "&%$#_{}"}
-_WORDS = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "–": "--"}
+_WORDS = {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "–": "--",
+}
 _MATH = {
     "−": "-",
     "±": r"\pm",
@@ -20,7 +25,9 @@ _MATH = {
     "₁": "_1",
     "²": "^2",
 }
-_TABLE = str.maketrans(_SPECIAL | _WORDS | {c: rf"\ensuremath{{{tex}}}" for c, tex in _MATH.items()})
+_TABLE = str.maketrans(
+    _SPECIAL | _WORDS | {c: rf"\ensuremath{{{tex}}}" for c, tex in _MATH.items()}
+)
 
 
 def to_latex(text: str) -> str:

@@ -42,7 +42,9 @@ def _simulated(summary: xr.Dataset) -> dict[str, float]:
     grid = {"method": list(_PAPER_REACH), "lg_energy": np.arange(17.5, 19.1, 0.25)}
     data = summary.sel(selection="unsaturated").reindex(grid)
     iron = data.reindex(primary=["iron"], zenith=[30.0]).squeeze(["primary", "zenith"])
-    shown = iron.where(iron["lg_energy"] <= xr.DataArray(list(_PAPER_REACH.values()), dims="method"))
+    shown = iron.where(
+        iron["lg_energy"] <= xr.DataArray(list(_PAPER_REACH.values()), dims="method")
+    )
     profile = data.sel({"method": "profile"})
     spread = profile["ldf_resolution"]
     return {
@@ -68,14 +70,29 @@ def table(results: Results) -> Table:
     ours = _worked_examples()
     for detector in results.settings["detectors"]:
         if all(detector[key] == value for key, value in _PAPER_DETECTOR.items()):
-            ours |= _simulated(results.summary.sel(model=results.focus.model, detector=detector["name"]))
+            ours |= _simulated(
+                results.summary.sel(model=results.focus.model, detector=detector["name"])
+            )
             break
     rows["ours"] = rows["key"].map(ours)
     is_tuned_model = results.settings["models"][0]["source"] == "transport"
     rows["verdict"] = [_verdict(row, is_tuned_model) for row in rows.to_dict("records")]
     printed = rows.assign(
-        ours=[number(value, digits) for value, digits in zip(rows["ours"], rows["digits"], strict=True)],
-        allowed=[f"{low:g} to {high:g}" for low, high in zip(rows["low"], rows["high"], strict=True)],
+        ours=[
+            number(value, digits)
+            for value, digits in zip(rows["ours"], rows["digits"], strict=True)
+        ],
+        allowed=[
+            f"{low:g} to {high:g}" for low, high in zip(rows["low"], rows["high"], strict=True)
+        ],
     )
-    titles = {"quantity": "Quantity", "published": "Published", "allowed": "Allowed", "ours": "Ours", "verdict": "Verdict"}
-    return Table(rows.drop(columns=["digits", "tuned"]), printed, [Column(*pair) for pair in titles.items()])
+    titles = {
+        "quantity": "Quantity",
+        "published": "Published",
+        "allowed": "Allowed",
+        "ours": "Ours",
+        "verdict": "Verdict",
+    }
+    return Table(
+        rows.drop(columns=["digits", "tuned"]), printed, [Column(*pair) for pair in titles.items()]
+    )

@@ -30,7 +30,10 @@ def template_parameters(results: Results) -> Table:
         for template in results.templates
     )
     energies = sorted(set(rows["lg_energy"]))
-    shown = {"model": results.focus.model, "lg_energy": [energies[0], results.focus.lg_energy, energies[-1]]}
+    shown = {
+        "model": results.focus.model,
+        "lg_energy": [energies[0], results.focus.lg_energy, energies[-1]],
+    }
     columns = [
         Column("primary", "Primary"),
         Column("zenith", "Zenith (°)"),
@@ -60,7 +63,9 @@ def cross_check(results: Results) -> Table:
             "fitted_by_both": int(difference["mu0"].count()),
             "mean_mu0_difference": float(difference["mu0"].to_series().mean()),
             "largest_mu0_difference": largest(abs(difference["mu0"])),
-            "largest_bound_difference": largest(abs(difference[["mu0_low", "mu0_high"]].to_array())),
+            "largest_bound_difference": largest(
+                abs(difference[["mu0_low", "mu0_high"]].to_array())
+            ),
             "largest_beta_difference": largest(abs(difference["beta"])),
         }
         for method, difference in differences(results).items()

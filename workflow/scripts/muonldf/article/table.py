@@ -77,7 +77,9 @@ class Table:
         return str(self.rows.to_csv(index=False, float_format="%.7g", lineterminator="\n"))
 
     def _cells(self) -> list[list[str]]:
-        cells = [[column.cell(row) for column in self.columns] for _, row in self.printed.iterrows()]
+        cells = [
+            [column.cell(row) for column in self.columns] for _, row in self.printed.iterrows()
+        ]
         # A first column that only groups the rows is printed once a group.
         for index in range(len(cells) - 1, 0, -1):
             if cells[index][0] == cells[index - 1][0]:

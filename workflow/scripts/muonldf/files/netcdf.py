@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from typing import Any, Final, NamedTuple
 
 # Locks fail on cluster file systems, and every file has one writer. HDF5 reads this once.
 os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
@@ -14,6 +14,9 @@ import numpy as np
 from muonldf.errors import InputError
 from muonldf.files.atomic import PathLike, atomic
 from muonldf.files.provenance import FORMAT_VERSION
+
+# For xarray; whoever imports this has HDF5's locks switched off too.
+ENGINE: Final = "netcdf4"
 
 
 class Field(NamedTuple):

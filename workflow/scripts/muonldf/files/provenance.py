@@ -32,7 +32,7 @@ def provenance(
     versions = {name: sys.modules[name].__version__ for name in _PACKAGES if name in sys.modules}
     return {
         "format_version": FORMAT_VERSION,
-        "settings": json.dumps(settings, sort_keys=True),
+        "settings": json.dumps(settings, sort_keys=True, default=float),
         "seed": str(seed),
         "input_sha256": json.dumps(inputs),
         "versions": json.dumps({"python": platform.python_version(), **versions}),

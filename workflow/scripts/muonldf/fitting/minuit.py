@@ -22,7 +22,9 @@ def compiled_cost(event: Readings, kind: int) -> CountersCost:
     return lambda mu: total_value(counters, groups, mu)
 
 
-def fit_with_minuit(cost: CountersCost, event: Readings, settings: FitSettings, fit: Record) -> None:
+def fit_with_minuit(
+    cost: CountersCost, event: Readings, settings: FitSettings, fit: Record
+) -> None:
     """Fill in `fit`, or leave it failed."""
     from iminuit import Minuit  # most jobs never get here
 
@@ -54,7 +56,9 @@ def fit_with_minuit(cost: CountersCost, event: Readings, settings: FitSettings, 
     ):
         return
     (ln_mu0, beta), size = minuit.values, minuit.merrors["ln_mu0"]
-    fit["mu0"], fit["mu0_low"], fit["mu0_high"] = np.exp(ln_mu0 + np.array([0, size.lower, size.upper]))
+    fit["mu0"], fit["mu0_low"], fit["mu0_high"] = np.exp(
+        ln_mu0 + np.array([0, size.lower, size.upper])
+    )
     fit["beta"] = beta
     fit["beta_low"] = beta + (minuit.merrors["beta"].lower if free else 0)
     fit["beta_high"] = beta + (minuit.merrors["beta"].upper if free else 0)

@@ -22,7 +22,9 @@ def screen(readings: Readings, slope: Slope, *, can_saturate: bool) -> Records:
     fits["status"] = Status.FAILED
     fits["triggered"] = _sum_runs(readings.triggered, readings.first_station)
     if can_saturate:
-        full_bins = np.flatnonzero(readings.k == readings.segments.repeat(np.diff(readings.first_bin)))
+        full_bins = np.flatnonzero(
+            readings.k == readings.segments.repeat(np.diff(readings.first_bin))
+        )
         full = np.zeros_like(readings.triggered)
         full[np.searchsorted(readings.first_bin, full_bins, side="right") - 1] = True
         saturated = _sum_runs(full & readings.triggered, readings.first_station)

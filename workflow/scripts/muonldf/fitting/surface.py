@@ -57,7 +57,9 @@ def evaluate(event: Event, a: float, b: float) -> Point:
 
 
 @inner
-def load_event(readings: Readings, index: int, kind: int, counters: Records, groups: Records) -> None:
+def load_event(
+    readings: Readings, index: int, kind: int, counters: Records, groups: Records
+) -> None:
     """Prepare the counters of one event."""
     first, next_group = readings.first_station[index], 0
     for j in range(readings.first_station[index + 1] - first):

@@ -134,7 +134,9 @@ class IntegratedLikelihood(_Likelihood):
     188.2
     """
 
-    def __init__(self, k: ArrayLike, segments: int = 192, *, count_empty_bins: bool = False):
+    def __init__(
+        self, k: ArrayLike, segments: int = 192, *, count_empty_bins: bool = False
+    ) -> None:
         super().__init__(INTEGRATED, k, segments, count_empty_bins)
 
     @property

@@ -15,7 +15,14 @@ def draw(results: Results) -> Figure:
     for ax, (method, difference) in zip(axes.flat, found.items(), strict=True):
         look, percent = method_look(method), 100 * difference["mu0"].values
         ax.axhline(0, color=GREY, linestyle=":", linewidth=0.8)
-        sns.scatterplot(x=difference["event"].values, y=percent, color=look.color, marker=look.marker, linewidth=0, ax=ax)
+        sns.scatterplot(
+            x=difference["event"].values,
+            y=percent,
+            color=look.color,
+            marker=look.marker,
+            linewidth=0,
+            ax=ax,
+        )
         if difference["mu0"].isnull().all():
             note(ax, "no fitted event")
         ax.set(title=look.label, ylabel="Difference (%)")

@@ -5,8 +5,20 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from muonldf.analysis.examples import CUT_MU, EXAMPLE_K, SATURATED_K, SEGMENTS, best_split, bins_cost, window_k
-from muonldf.likelihoods.classes import IntegratedLikelihood, ProfileLikelihood, SingleWindowLikelihood
+from muonldf.analysis.examples import (
+    CUT_MU,
+    EXAMPLE_K,
+    SATURATED_K,
+    SEGMENTS,
+    best_split,
+    bins_cost,
+    window_k,
+)
+from muonldf.likelihoods.classes import (
+    IntegratedLikelihood,
+    ProfileLikelihood,
+    SingleWindowLikelihood,
+)
 from muonldf.plots.series import curve
 from muonldf.plots.style import GREY, NARROW, legend_above, method_look, panels, single
 
@@ -28,14 +40,23 @@ def two_bin_contours(_: object) -> Figure:
     figure, ax = single(3.2)
     color = method_look("profile").color
     first, second = np.meshgrid(np.linspace(90, 185, 200), np.linspace(25, 120, 200))
-    lines = ax.contour(first, second, bins_cost(first, second), [1, 4], colors=[color], linewidths=1)
-    ax.clabel(lines, fmt={1: r"1$\sigma$", 4: r"2$\sigma$"}, manual=[(133, 63), (133, 72)], fontsize=8)
+    lines = ax.contour(
+        first, second, bins_cost(first, second), [1, 4], colors=[color], linewidths=1
+    )
+    ax.clabel(
+        lines, fmt={1: r"1$\sigma$", 4: r"2$\sigma$"}, manual=[(133, 63), (133, 72)], fontsize=8
+    )
     totals = np.linspace(120, 270, 50)
     splits = np.array([best_split(mu) for mu in totals])
     ax.plot(splits, totals - splits, color="0.15", linestyle=":")
     ax.axline((CUT_MU, 0), slope=-1, color=GREY, linestyle="--")
     ax.plot(best_split(CUT_MU), CUT_MU - best_split(CUT_MU), "o", color=color)
-    ax.plot(*(SingleWindowLikelihood(k, SEGMENTS).mu_hat for k in EXAMPLE_K), "+", color="0.15", markersize=9)
+    ax.plot(
+        *(SingleWindowLikelihood(k, SEGMENTS).mu_hat for k in EXAMPLE_K),
+        "+",
+        color="0.15",
+        markersize=9,
+    )
     ax.text(92, 76, rf"$\mu = {CUT_MU:g}$", color=GREY)
     ax.set(xlim=(90, 185), ylim=(25, 120), xlabel=r"$\mu_1$", ylabel=r"$\mu_2$")
     _inset(ax.inset_axes((0.56, 0.68, 0.39, 0.27)), color)
@@ -44,7 +65,9 @@ def two_bin_contours(_: object) -> Figure:
 
 def likelihood_comparison(_: object) -> Figure:
     figure, axes = panels(2, 1, NARROW, 3.2)
-    for ax, k, span in zip(axes.flat, (EXAMPLE_K, SATURATED_K), ((145, 240), (600, 2400)), strict=True):
+    for ax, k, span in zip(
+        axes.flat, (EXAMPLE_K, SATURATED_K), ((145, 240), (600, 2400)), strict=True
+    ):
         mu = np.linspace(*span, 300)
         likelihoods = {
             "single_window": SingleWindowLikelihood(window_k(k), SEGMENTS),

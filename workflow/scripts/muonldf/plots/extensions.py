@@ -33,14 +33,19 @@ def slope_prior(results: Results) -> Figure:
     shown = {"profile": ("unsaturated", "saturated dropped"), "profile_prior": ("all", "all kept")}
     for row, primary in zip(axes, data["primary"].values, strict=True):
         for ax, metric in zip(row, _ACCURACY, strict=True):
-            for (method, (selection, words)), shift in zip(shown.items(), shifts(data, 2), strict=True):
+            for (method, (selection, words)), shift in zip(
+                shown.items(), shifts(data, 2), strict=True
+            ):
                 if method in results.methods:
                     own = data.sel({"primary": primary, "method": method, "selection": selection})
                     look = method_look(method)
                     points(ax, own, metric, look, shift, label=f"{look.label}: {words}")
             frame(ax, data.sel(primary=primary), metric)
             ax.set_title(f"{primary}, {results.focus.zenith:g}°")
-        for ax, middle, half in ((row[0], 0, 100 * BIAS_AIM), (row[2], GAUSSIAN_COVERAGE, COVERAGE_AIM)):
+        for ax, middle, half in (
+            (row[0], 0, 100 * BIAS_AIM),
+            (row[2], GAUSSIAN_COVERAGE, COVERAGE_AIM),
+        ):
             ax.axhspan(middle - half, middle + half, color=PALE, linewidth=0, zorder=-1)
     for ax in axes[:-1].flat:
         ax.set_xlabel("")
@@ -66,7 +71,9 @@ def mass_separation(results: Results) -> Figure:
 
 def pile_up_loss(results: Results) -> Figure:
     figure, axes = panels(1, 2, WIDE, 2.6)
-    data = results.along("lg_energy", selection="unsaturated", method=saturating_methods(results.methods))
+    data = results.along(
+        "lg_energy", selection="unsaturated", method=saturating_methods(results.methods)
+    )
     for ax, cause in zip(axes.flat, ("pile-up", "selection"), strict=True):
         variable = f"{cause.replace('-', '_')}_loss"
         against_energy(ax, data, Metric(variable, f"Widening by {cause} (%)", level=0.0))

@@ -15,7 +15,9 @@ def _panel(ax: Any, data: xr.Dataset, metric: str) -> None:
     against_energy(ax, data, METRICS[metric])
     if metric == "resolution":
         bound = 100 * data["resolution_bound"].values
-        style = {"marker": "_", "markersize": 25, "markeredgecolor": "0.75"} if len(bound) == 1 else {}
+        style = (
+            {"marker": "_", "markersize": 25, "markeredgecolor": "0.75"} if len(bound) == 1 else {}
+        )
         style |= {"color": "0.75", "linewidth": 3, "zorder": 1, "label": "Cramér–Rao bound"}
         curve(ax, data["lg_energy"].values, bound, **style)
 

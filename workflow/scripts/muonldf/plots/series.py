@@ -36,7 +36,9 @@ def curve(ax: Any, x: Any, y: Any, **style: Any) -> None:
         sns.lineplot(x=np.asarray(x), y=np.asarray(y), estimator=None, legend=False, ax=ax, **style)
 
 
-def points(ax: Any, data: xr.Dataset, metric: Metric, look: Look, shift: float = 0, **style: Any) -> None:
+def points(
+    ax: Any, data: xr.Dataset, metric: Metric, look: Look, shift: float = 0, **style: Any
+) -> None:
     x, y = data["lg_energy"].values + shift, metric.scale * data[metric.variable].values
     marks = {"marker": look.marker, "markeredgecolor": look.color, "markeredgewidth": 0.7}
     curve(ax, x, y, **(look.line | marks | {"label": look.label, "linewidth": 0.9} | style))

@@ -52,7 +52,9 @@ def use_style(path: PathLike) -> None:
     matplotlib.style.use(str(path))
 
 
-def panels(rows: int, columns: int, width: float, height: float, **shared: Any) -> tuple[Figure, Any]:
+def panels(
+    rows: int, columns: int, width: float, height: float, **shared: Any
+) -> tuple[Figure, Any]:
     """A figure, and its axes as a two-dimensional array."""
     figure = Figure(figsize=(width, height))
     return figure, figure.subplots(rows, columns, squeeze=False, **shared)
@@ -72,7 +74,9 @@ def legend_above(figure: Figure, axes: Any) -> None:
     if entries:
         fitting = int(figure.get_figwidth() / (0.5 + 0.048 * max(map(len, entries))))
         rows = -(-len(entries) // max(fitting, 1))
-        figure.legend(entries.values(), entries, loc="outside upper center", ncols=-(-len(entries) // rows))
+        figure.legend(
+            entries.values(), entries, loc="outside upper center", ncols=-(-len(entries) // rows)
+        )
 
 
 def note(ax: Any, text: str) -> None:

@@ -49,7 +49,9 @@ def _diagnose(column: Any, template: Template, style: dict[str, Any]) -> None:
     column[0].plot(profile.distance, profile.density, linestyle="none", **dots)
     column[0].plot(profile.distance, fit, color=style["color"], linewidth=0.5)
     errors = 100 * profile.density_error / fit
-    column[1].errorbar(profile.distance, 100 * template.residuals, errors, linestyle="none", linewidth=0.4, **dots)
+    column[1].errorbar(
+        profile.distance, 100 * template.residuals, errors, linestyle="none", linewidth=0.4, **dots
+    )
     delays = median_delay(profile, profile.delay_distance)
     column[2].plot(profile.delay_distance, delays, linewidth=0.5, **dots)
 
@@ -77,7 +79,9 @@ def diagnostics(results: Results, model: str) -> Figure:
         list(dict.fromkeys(values)) for values in zip(*(t.cell for t in templates), strict=True)
     )
     width = WIDE if len(zeniths) > 1 else 1.3 * NARROW
-    figure, axes = panels(3, len(zeniths), width, 5.4, sharex=True, sharey="row", height_ratios=(2, 1, 1.3))
+    figure, axes = panels(
+        3, len(zeniths), width, 5.4, sharex=True, sharey="row", height_ratios=(2, 1, 1.3)
+    )
     colours = dict(zip(energies, sns.color_palette("viridis", len(energies)), strict=True))
     markers = {primary: "osD^v<>"[index % 7] for index, primary in enumerate(primaries)}
     for template in templates:
@@ -90,6 +94,8 @@ def diagnostics(results: Results, model: str) -> Figure:
     for ax in axes.flat:
         ax.label_outer()
     keys = [Line2D([], [], color=c, label=f"lg $E$ = {energy:g}") for energy, c in colours.items()]
-    keys += [Line2D([], [], color="0.3", marker=m, linestyle="none", label=p) for p, m in markers.items()]
+    keys += [
+        Line2D([], [], color="0.3", marker=m, linestyle="none", label=p) for p, m in markers.items()
+    ]
     figure.legend(handles=keys, loc="outside upper center", ncols=min(len(keys), int(width / 1.2)))
     return figure

@@ -7,6 +7,7 @@ from muonldf.ldf import Floats
 from muonldf.simulation.array import central_cell
 from muonldf.tabular.header import Columns
 from muonldf.tabular.reader import read_table
+from muonldf.tabular.table import changes
 
 _MOST_COUNTERS = 2000
 
@@ -17,8 +18,7 @@ def read_positions(path: str) -> Floats:
         positions = np.column_stack([table.checked(name, -1e8, 1e8) for name in ("x_m", "y_m")])
         if len(positions) > _MOST_COUNTERS:
             raise InputError(f"{len(positions)} counters, above the limit of {_MOST_COUNTERS}")
-        repeated = np.ones(len(positions), bool)
-        repeated[np.unique(positions, axis=0, return_index=True)[1]] = False
-        table.refuse(repeated, lambda _: "an earlier counter has the same position")
+        order = np.lexsort(positions.T)
+        table.refuse_repeats(order, changes(*positions[order].T), lambda _: "this position")
         central_cell(positions)
     return positions

@@ -36,7 +36,9 @@ def _poisson(rng: np.random.Generator, mean: float) -> int:
 @inner
 def _quantile(table: Floats, row: float, level: int) -> float:
     below = int(row)
-    return float(table[below, level] + (row - below) * (table[below + 1, level] - table[below, level]))
+    return float(
+        table[below, level] + (row - below) * (table[below + 1, level] - table[below, level])
+    )
 
 
 @inner

@@ -41,7 +41,9 @@ def _figures(study: Study) -> dict[str, Exhibit]:
         "resolution_vs_distance": Exhibit("performance:resolution_vs_distance"),
         "mu0_distribution": Exhibit("distribution:draw", ("summary", "fits")),
         **{m: Exhibit("performance:focus", options={"metric": m}) for m in metrics},
-        **{f"overview_{m}": Exhibit("performance:overview", options={"metric": m}) for m in metrics},
+        **{
+            f"overview_{m}": Exhibit("performance:overview", options={"metric": m}) for m in metrics
+        },
         **{
             f"template_{model}": Exhibit(
                 "templates:diagnostics", ("templates",), {"model": model}, "template"

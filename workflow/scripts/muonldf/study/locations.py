@@ -32,4 +32,7 @@ def compiles(entry: str) -> bool:
 
 
 def article_source() -> list[str]:
-    return [_short(path) for path in [*sorted((ROOT / "paper").glob("*.typ")), ROOT / "paper" / "references.yaml"]]
+    return [
+        _short(path)
+        for path in [*sorted((ROOT / "paper").glob("*.typ")), ROOT / "paper" / "references.yaml"]
+    ]

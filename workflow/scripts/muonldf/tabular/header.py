@@ -66,7 +66,11 @@ def find_header(lines: Sequence[str], columns: Columns) -> Header:
     def merit(header: Header) -> tuple[int, int, bool]:
         names = set(columns.identify(header.titles)) - {None}
         is_comment = lines[header.line - 1].lstrip().startswith(("#", "%"))
-        return len(names & set(columns.required)), not is_comment, len(names) > len(columns.required)
+        return (
+            len(names & set(columns.required)),
+            not is_comment,
+            len(names) > len(columns.required),
+        )
 
     if not any(line.strip() for line in lines):
         raise InputError("the file is empty")

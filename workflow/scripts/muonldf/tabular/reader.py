@@ -75,7 +75,9 @@ class _Body:
             return
         cells = list(zip(*rows, strict=True))
         distinct = {name: dict.fromkeys(cells[place]) for name, place in self.places.items()}
-        self.style.learn(chain(*(seen for name, seen in distinct.items() if name not in self.codes)))
+        self.style.learn(
+            chain(*(seen for name, seen in distinct.items() if name not in self.codes))
+        )
         for name, place in self.places.items():
             values = self._values(name, distinct[name], cells[place], lines)
             dtype = np.int32 if name in self.codes else float
@@ -85,7 +87,9 @@ class _Body:
     def _values(self, name: str, distinct: Any, cells: Sequence[str], lines: Lines) -> Any:
         for cell in distinct:
             try:
-                distinct[cell] = self._code(name, cell) if name in self.codes else self.style.read(cell)
+                distinct[cell] = (
+                    self._code(name, cell) if name in self.codes else self.style.read(cell)
+                )
             except InputError as error:
                 raise InputError(f"line {lines[cells.index(cell)]}: {name} {error}") from None
         return distinct

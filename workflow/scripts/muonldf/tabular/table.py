@@ -2,13 +2,22 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from muonldf.errors import InputError
 from muonldf.ldf import Floats
+
+
+def changes(*keys: NDArray[Any]) -> NDArray[np.bool_]:
+    """For sorted rows, where a new combination of the keys begins."""
+    new = np.zeros(len(keys[0]), bool)
+    new[:1] = True
+    for key in keys:
+        new[1:] |= key[1:] != key[:-1]
+    return new
 
 
 class Labels(NamedTuple):
@@ -32,6 +41,15 @@ class Table:
         if wrong.any():
             row = int(np.argmax(wrong))
             raise InputError(f"{self.place(row)}: {cause(row)}")
+
+    def refuse_repeats(
+        self, order: NDArray[np.intp], is_new: NDArray[np.bool_], what: Callable[[int], str]
+    ) -> None:
+        """`order` sorts the rows stably by some key, and `is_new` is `changes` of that key."""
+        if not is_new.all():
+            at = int(np.argmin(is_new))
+            row, twin = int(order[at]), int(order[at - 1])
+            raise InputError(f"{self.place(row)}: {what(row)} repeats {self.place(twin)}")
 
     def checked(
         self,

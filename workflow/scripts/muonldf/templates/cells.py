@@ -19,4 +19,6 @@ def no_such_cell(what: str, present: Iterable[tuple[str, float, float]]) -> Inpu
     ]
     more = [f"  and {len(lines) - _MOST_LISTED} more"] * (len(lines) > _MOST_LISTED)
     advice = "Set primaries, zeniths and lg_energies to cells that exist:"
-    return InputError("\n".join([f"{what}. {advice}", *(lines[:_MOST_LISTED] or ["  none"]), *more]))
+    return InputError(
+        "\n".join([f"{what}. {advice}", *(lines[:_MOST_LISTED] or ["  none"]), *more])
+    )

@@ -20,7 +20,9 @@ def write_densities(path: PathLike, templates: Sequence[Template]) -> None:
     rows = (
         _row(t, point)
         for t in templates
-        for point in zip(t.profile.distance, t.profile.density, t.profile.density_error, strict=True)
+        for point in zip(
+            t.profile.distance, t.profile.density, t.profile.density_error, strict=True
+        )
     )
     write_text(path, f"{_CELL_COLUMNS},density_per_m2,error_per_m2\n" + "".join(rows))
 

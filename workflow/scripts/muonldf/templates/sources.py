@@ -19,6 +19,11 @@ Parts = dict[str, list[str]]
 _SIDE_FILE = re.compile(r"\.(long|lst|dbase|tab|info|inp|log)(\.gz|\.zst)?$", re.IGNORECASE)
 
 
+def is_side_file(path: str) -> bool:
+    """CORSIKA writes these beside a particle file, under the same name."""
+    return bool(_SIDE_FILE.search(path))
+
+
 def _particle_files(model: Mapping[str, Any]) -> Parts:
     pattern = os.path.expanduser(model["files"])
     matches = [pattern] if os.path.isfile(pattern) else sorted(glob.glob(pattern, recursive=True))
@@ -26,7 +31,7 @@ def _particle_files(model: Mapping[str, Any]) -> Parts:
     paths = {
         os.path.realpath(path): os.path.normpath(path)
         for path in matches
-        if not os.path.isdir(path) and not _SIDE_FILE.search(path)
+        if not os.path.isdir(path) and not is_side_file(path)
     }
     if not paths:
         raise InputError(f"files: '{model['files']}' matches no particle file in {os.getcwd()}")

@@ -15,7 +15,7 @@ from muonldf.ldf import Floats
 from muonldf.primaries import mass_number, primary_name
 from muonldf.tabular.header import Columns
 from muonldf.tabular.reader import read_table
-from muonldf.tabular.table import Table
+from muonldf.tabular.table import Table, changes
 from muonldf.templates.cells import no_such_cell
 from muonldf.templates.profile import Profile
 
@@ -57,10 +57,7 @@ def _key_columns(table: Table) -> list[Floats]:
 def _sorted_rows(table: Table, keys: list[Floats], values: list[Floats], what: str) -> Floats:
     order = np.lexsort(keys[::-1])
     rows = np.column_stack(keys + values)[order]
-    twin = np.full(len(order), -1)
-    same = np.all(np.diff(rows[:, : len(keys)], axis=0) == 0, axis=1)
-    twin[order[1:][same]] = order[:-1][same]
-    table.refuse(twin >= 0, lambda row: f"repeats the {what} of {table.place(twin[row])}")
+    table.refuse_repeats(order, changes(*rows.T[: len(keys)]), lambda _: f"this {what}")
     return rows
 
 
@@ -129,7 +126,11 @@ def _delays(rows: Floats, path: str) -> dict[str, Floats]:
     if len(edges) > _MOST_EDGES:
         raise InputError(f"{path}: {len(edges)} time bins, above the limit of {_MOST_EDGES}")
     fractions = np.diff([np.interp(edges, *curve) for curve in curves], axis=1)
-    return {"delay_distance": np.array(list(filled)), "delay_edge": edges, "delay_fraction": fractions}
+    return {
+        "delay_distance": np.array(list(filled)),
+        "delay_edge": edges,
+        "delay_fraction": fractions,
+    }
 
 
 def load_profile(cell: Cell, model: Mapping[str, Any], files: Sequence[str]) -> Profile:

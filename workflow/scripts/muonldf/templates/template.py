@@ -104,4 +104,6 @@ def fit_template(cell: Cell, profile: Profile, ldf: Ldf, range_m: Sequence[float
     log_density0, beta = estimator @ (np.log(density) - ldf.offset(distance))
     relative_error, beta_error = np.sqrt(estimator**2 @ error**2)
     density0 = float(np.exp(log_density0))
-    return Template(cell, profile, ldf, fitted, density0, density0 * relative_error, beta, beta_error)
+    return Template(
+        cell, profile, ldf, fitted, density0, density0 * relative_error, beta, beta_error
+    )

@@ -93,7 +93,9 @@ def _relative_profile(cell: Cell, seed: int, muons: int) -> Profile:
     mass = mass_number(cell.primary)
     produced = mass * (10 ** (cell.lg_energy - 18) / mass) ** 0.91
     for first in range(0, muons, _BATCH):
-        arrived = under_soil(fly(cell, rng, min(_BATCH, muons - first)), math.radians(cell.zenith), 0)
+        arrived = under_soil(
+            fly(cell, rng, min(_BATCH, muons - first)), math.radians(cell.zenith), 0
+        )
         tally.fill(arrived._replace(weight=arrived.weight * produced / muons))
     return tally.profile()
 

@@ -36,5 +36,7 @@ def load_profile(cell: Cell, model: Mapping[str, Any], files: Sequence[str]) -> 
                 muons.append(scale * weight[index])
                 radial_cut = max(radial_cut, cut[index])
     if not muons:
-        raise no_such_cell(f"'{model['files']}' has no shower for it within the tolerances", present)
+        raise no_such_cell(
+            f"'{model['files']}' has no shower for it within the tolerances", present
+        )
     return replace(total.profile(len(muons), radial_cut), shower_muons=np.array(muons))

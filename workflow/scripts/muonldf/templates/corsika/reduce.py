@@ -13,7 +13,12 @@ from muonldf.templates.ground import DELAY_SHAPE, MUON_MASS_GEV, RINGS, SOIL_CUT
 
 
 def _declare(file: Any) -> None:
-    sizes = {"shower": None, "ring": RINGS, "delay_ring": DELAY_SHAPE[0], "delay_bin": DELAY_SHAPE[1]}
+    sizes = {
+        "shower": None,
+        "ring": RINGS,
+        "delay_ring": DELAY_SHAPE[0],
+        "delay_bin": DELAY_SHAPE[1],
+    }
     for name, size in sizes.items():
         file.createDimension(name, size)
     for name, field in SHOWER_LAYOUT.items():

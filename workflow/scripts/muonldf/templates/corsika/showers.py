@@ -49,7 +49,9 @@ class Shower:
         weight = columns[7] if self.header.thinned else np.ones(len(muon))
         self.muon_rows += len(muon)
         self.written_weight += weight.sum()
-        self._select(Particles(x_cm / 100, y_cm / 100, t_ns - self.header.front_ns, px, py, pz, weight))
+        self._select(
+            Particles(x_cm / 100, y_cm / 100, t_ns - self.header.front_ns, px, py, pz, weight)
+        )
 
     def _select(self, particles: Particles) -> None:
         muons = under_soil(particles, math.radians(self.header.zenith_deg), self.header.azimuth_rad)

@@ -1,0 +1,49 @@
+PYTHON ?= python3
+CORES ?= all
+# More options for Snakemake, such as ARGS="--configfile config/design.yaml".
+ARGS ?=
+
+export PATH := $(CURDIR)/.venv/bin:$(PATH)
+VENV := .venv/installed
+
+.PHONY: paper test test-install test-cluster lint benchmark rulegraph lock
+
+paper: $(VENV)
+	.venv/bin/snakemake --cores $(CORES) $(ARGS)
+
+test: $(VENV)
+	.venv/bin/pytest --numprocesses 2 --dist loadgroup
+
+test-install: $(VENV)
+	.venv/bin/pytest -m install
+
+test-cluster: $(VENV)
+	.venv/bin/pytest -m cluster
+
+lint: $(VENV)
+	.venv/bin/ruff check .
+	.venv/bin/ruff format --check .
+	.venv/bin/mypy
+	.venv/bin/snakefmt --check Snakefile workflow
+	.venv/bin/snakemake --lint
+
+benchmark: $(VENV)
+	.venv/bin/python benchmarks/run.py $(ARGS)
+
+# Needs Graphviz.
+rulegraph: $(VENV)
+	.venv/bin/snakemake all --rulegraph | dot -Tpng -Grankdir=LR -Gdpi=70 -o docs/rulegraph.png
+
+lock:
+	$(PYTHON) -m venv --clear .venv
+	.venv/bin/pip install --quiet --editable ".[dev]"
+	head -n 1 envs/lock.txt > .venv/lock.txt
+	.venv/bin/pip freeze --exclude-editable >> .venv/lock.txt
+	mv .venv/lock.txt envs/lock.txt
+
+$(VENV): envs/lock.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "muonldf needs Python 3.11 or newer: make PYTHON=...")'
+	$(PYTHON) -m venv .venv
+	.venv/bin/pip install --quiet --requirement envs/lock.txt
+	.venv/bin/pip install --quiet --no-deps --no-build-isolation --editable .
+	touch $@

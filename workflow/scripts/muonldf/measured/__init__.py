@@ -1,0 +1,1 @@
+"""Users' own events: from a table of counts or hits to fits."""

@@ -1,0 +1,91 @@
+"""The rows of a table of events, gathered into stations and checked."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from muonldf.errors import InputError
+from muonldf.ldf import Floats
+from muonldf.tabular.header import Columns
+from muonldf.tabular.table import Table, changes
+
+COUNTS, HITS = ("bin", "k"), ("time_ns", "segment")
+EVENT_COLUMNS = Columns(
+    required=("event", "station", "distance_m"),
+    optional=(*COUNTS, *HITS, "segments", "area_m2", "zenith_deg"),
+    text=("event", "station"),
+    ids=("event", "station"),
+)
+MOST_SEGMENTS, MOST_STATIONS, MOST_BINS = 1_000_000, 10_000, 10_000
+
+Rows = NDArray[np.intp]
+
+
+def form_of(table: Table) -> tuple[str, str]:
+    forms = [form for form in (COUNTS, HITS) if all(name in table.numbers for name in form)]
+    if len(forms) == 2:
+        raise InputError("it has the columns of both counts (bin, k) and hits (time_ns, segment)")
+    if not forms:
+        begun = [form for form in (COUNTS, HITS) if any(name in table.numbers for name in form)]
+        missing = [
+            " and ".join(n for n in form if n not in table.numbers)
+            for form in begun or (COUNTS, HITS)
+        ]
+        raise InputError(
+            f"missing column {', or '.join(missing)}; counts need bin and k, and hits need "
+            "time_ns and segment"
+        )
+    return forms[0]
+
+
+@dataclass
+class Stations:
+    """Stations are numbered by event and then by name, so the order of rows changes no sum."""
+
+    table: Table
+    of_row: NDArray[np.int32]
+    first_row: Rows
+    event: NDArray[np.int32]
+
+    @classmethod
+    def of(cls, table: Table) -> "Stations":
+        event, station = table.filled("event"), table.filled("station")
+        rank = np.argsort(np.argsort(np.array(station.names, object)))
+        key = event.codes.astype(np.int64) * len(rank) + rank[station.codes]
+        order = np.argsort(key, kind="stable")
+        new = changes(key[order])
+        of_row = np.empty(len(key), np.int32)
+        of_row[order] = np.cumsum(new, dtype=np.int32) - 1
+        stations = cls(table, of_row, order[new], event.codes[order[new]])
+        crowded = np.bincount(stations.event) > MOST_STATIONS
+        stations.refuse(
+            crowded[stations.event], f"its event is above the limit of {MOST_STATIONS:,} stations"
+        )
+        return stations
+
+    def name(self, row: int) -> str:
+        event, station = (self.table.labels[key].at(row) for key in ("event", "station"))
+        return f"station {station!r} of event {event!r}"
+
+    def refuse(self, wrong: NDArray[np.bool_], cause: str) -> None:
+        """`wrong` has an entry for each station."""
+        if wrong.any():
+            self.table.refuse(wrong[self.of_row], lambda row: f"{self.name(row)}: {cause}")
+
+    def constant(self, name: str, values: Floats, *, per_event: bool = False) -> Floats:
+        """The one value of each station, or event. It may be left empty in some of its rows."""
+        owner = self.table.labels["event"].codes if per_event else self.of_row
+        given = np.flatnonzero(~np.isnan(values))[::-1]
+        source = np.full(owner.max() + 1, -1)
+        source[owner[given]] = given
+        result = np.where(source < 0, np.nan, values[source])
+
+        def cause(row: int) -> str:
+            first = source[owner[row]]
+            whose = "its event" if per_event else self.name(row)
+            earlier = f"{values[first]:.10g} in {self.table.place(first)}"
+            return f"{name} is {values[row]:.10g}, but {whose} has {earlier}"
+
+        self.table.refuse(np.abs(values - result[owner]) > 0, cause)
+        return result

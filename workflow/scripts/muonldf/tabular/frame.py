@@ -1,0 +1,45 @@
+"""A pandas DataFrame as a Table, so that it passes the same checks as a file."""
+
+import numpy as np
+import pandas as pd
+
+from muonldf.errors import InputError, located
+from muonldf.ldf import Floats
+from muonldf.tabular.header import Columns
+from muonldf.tabular.numbers import NumberStyle
+from muonldf.tabular.table import Labels, Table
+
+
+def _labels(column: pd.Series) -> Labels:
+    codes, values = pd.factorize(column, use_na_sentinel=False)
+    texts = np.array(["" if pd.isna(value) else str(value).strip() for value in values], object)
+    merged, names = pd.factorize(texts)
+    return Labels(merged[codes].astype(np.int32), list(names))
+
+
+def _numbers(column: pd.Series, name: str, table: Table) -> Floats:
+    if pd.api.types.is_numeric_dtype(column):
+        return np.asarray(column.to_numpy(float, na_value=np.nan))
+    labels, style, values = _labels(column), NumberStyle(","), []
+    style.learn(labels.names)
+    for code, text in enumerate(labels.names):
+        try:
+            values.append(style.read(text))
+        except InputError as error:
+            row = int(np.argmax(labels.codes == code))
+            raise InputError(f"{table.place(row)}: {name} {error}") from None
+    return np.array(values)[labels.codes]
+
+
+def frame_table(frame: pd.DataFrame, columns: Columns) -> Table:
+    with located("the DataFrame"):
+        places = columns.places(list(frame.columns))
+        if frame.empty:
+            raise InputError("it has no rows")
+    table = Table({}, {}, lambda row: f"row {frame.index[row]}")
+    for name, place in places.items():
+        if name in columns.text:
+            table.labels[name] = _labels(frame.iloc[:, place])
+        else:
+            table.numbers[name] = _numbers(frame.iloc[:, place], name, table)
+    return table

@@ -62,7 +62,7 @@ only known to be below the trigger when they are, and average the variance over 
     ) [, and at $lg E = #n.highest_energy$ from #n.top_kept_profile to #n.top_kept_profile_prior].
   ]
 
-  We set four aims, and judge them on the measured values in the #n.prior_cells cell(s)
+  We set four aims, and judge them on the measured values in the #counted("prior_cells", "cell")
   (#fig-ref("slope_prior"), #tab-ref("slope_prior")). Every event has a result in
   #n.prior_meets_events of them.
   The absolute bias is at most #n.bias_aim in #n.prior_meets_bias#if known("prior_bias") [, and its

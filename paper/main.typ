@@ -26,6 +26,8 @@
   if index == none { $𝜇$ } else { $𝜇_#index$ }
 }
 #show "lg E": $lg E$
+// Keep a number with its unit.
+#show regex("\\d (m|ns|GeV)\\b"): box
 
 #align(center)[
   #par(justify: false, text(15pt, weight: "bold", hyphenate: false, title))

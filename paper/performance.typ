@@ -66,7 +66,7 @@ the original paper.
   #figures("cross_check")
   #tabular("cross_check")
 
-  We also fit the first #n.checked_events event(s) of one cell, saturated or not, in the way of the
+  We also fit the first #counted("checked_events", "event") of one cell, saturated or not, in the way of the
   original paper: the profile likelihood by a Minuit nested inside that of the LDF, and the
   integrated one by VEGAS @vegas. Both give bins with equal $k_i$ equal shares, which is exact for the
   profile and an approximation for the integral. #fig-ref("cross_check") and #tab-ref("cross_check")

@@ -10,6 +10,7 @@
   let label = facts.labels.at(method)
   (lower(label.first()) + label.slice(1)).replace(", slope", " with slope")
 }
+#let counted(name, noun) = n.at(name) + " " + noun + if n.at(name) != "1" { "s" }
 #let main-method = method-name(logic.main_method)
 
 // A sentence around a value for each method, or nothing if no method has one.
@@ -37,6 +38,9 @@
     ..data.rows.flatten(),
     table.hline(stroke: 0.7pt),
   )
+  // Only a table that may not fit on a page is split.
+  show figure: set block(breakable: data.rows.len() > 45)
+  show figure.caption: set block(sticky: true)
   [#figure(body, caption: captions.tables.at(name)) #label("tab:" + name)]
 }
 
@@ -61,7 +65,6 @@
   let placed = query(<placed>).map(marker => marker.value).flatten()
   set figure(gap: 0.5em)
   show figure: set block(below: 2em)
-  show figure.where(kind: table): set block(breakable: true)
   for name in captions.figures.keys() { if "fig:" + name not in placed { picture(name) } }
   for name in captions.tables.keys() { if "tab:" + name not in placed { listing(name) } }
 }

@@ -33,8 +33,6 @@ def settings(folder):
         "SlurmdPidFile": folder / "node.pid",
         "SlurmdSpoolDir": folder / "spool",
         "StateSaveLocation": folder / "state",
-        "JobCompType": "jobcomp/filetxt",
-        "JobCompLoc": Path("slurm-jobs.txt").absolute(),
         "NodeName": f"{host} NodeAddr=127.0.0.1 CPUs=2 RealMemory=8000",
         "PartitionName": "all Nodes=ALL Default=YES State=UP",
     }
@@ -70,7 +68,7 @@ def run_beside_slurm(command):
             ["ip", "link", "set", "lo", "up"],
             # The resolver stalls on a host whose only address is 127.0.0.1.
             ["ip", "address", "add", "127.0.0.2/8", "dev", "lo"],
-            # Snakemake's plugin does not pass SLURM_CONF on, so the file must be in its usual place.
+            # Snakemake's plugin drops SLURM_CONF, so the file must be in its usual place.
             ["mount", "--bind", folder, "/etc/slurm"],
             ["mungekey", "--create", "--keyfile", folder / "munge.key"],
         ):

@@ -15,6 +15,7 @@ from numba.extending import register_jitable
 from muonldf.imports import with_imports
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
 
 
 @cache
@@ -54,14 +55,14 @@ def kernel(function: Function) -> Function:
     config: Any = numba.config
     previous, config.CACHE_DIR = config.CACHE_DIR, _cache_folder(function.__code__.co_filename)
     try:
-        return cast(Function, numba.njit(cache=True, error_model="numpy", _nrt=False)(function))
+        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
     finally:
         config.CACHE_DIR = previous
 
 
 def inner(function: Function) -> Function:
     """A function for kernels to call. Called from Python, it runs uncompiled."""
-    return cast(Function, register_jitable(error_model="numpy", _nrt=False)(function))
+    return cast(Function, register_jitable(**_OPTIONS)(function))
 
 
 def allocating(function: Function) -> Function:

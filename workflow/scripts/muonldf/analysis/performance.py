@@ -8,7 +8,7 @@ import numpy as np
 from muonldf.analysis.statistics import Estimate, excess_spread, fraction, half_width, mean, spread
 from muonldf.fitting.results import Status, has_result
 
-Fits = Mapping[str, Any]
+Fits = Mapping[Any, Any]
 
 NEEDED = ("mu0", "mu0_low", "mu0_high", "beta", "saturated", "status")
 SELECTIONS = ("unsaturated", "all")

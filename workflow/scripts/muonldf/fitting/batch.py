@@ -54,7 +54,7 @@ def _fit_part(readings: Readings, kind: int, settings: FitSettings) -> Records:
         slope=Slope(*map(float, settings.slope)),
     )
     _fit_events(readings, kind, whole, fits)
-    for index in np.flatnonzero(fits["status"] == Status.FAILED):
+    for index in np.flatnonzero(fits["status"] == Status.FAILED).tolist():
         event = readings.part(index, index + 1)
         fit_with_minuit(compiled_cost(event, kind), event, settings, fits[index])
     flag_slopes_at_limit(fits, settings.slope)

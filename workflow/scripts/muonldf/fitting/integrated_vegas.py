@@ -11,6 +11,7 @@ sample from its map serves every mu, after a change of variables that follows th
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 import vegas
@@ -29,8 +30,8 @@ _ITERATIONS, _POINTS = 10, 2000
 
 def _simplex(cube: Floats) -> tuple[Floats, Floats]:
     """Shares, by breaking a stick at each coordinate, and the log of that map's Jacobian."""
-    left = np.cumprod(np.pad(1 - cube, ((0, 0), (1, 0)), constant_values=1), axis=1)
-    shares = left * np.pad(cube, ((0, 0), (0, 1)), constant_values=1)
+    left = np.cumprod(np.pad(1.0 - cube, ((0, 0), (1, 0)), constant_values=1), axis=1)
+    shares: Any = left * np.pad(cube, ((0, 0), (0, 1)), constant_values=1)
     return shares, np.log(left[:, :-1]).sum(axis=1)
 
 

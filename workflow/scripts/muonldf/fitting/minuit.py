@@ -40,7 +40,7 @@ def fit_with_minuit(
     margin = 0.1 * (slope.high - slope.low)
     beta = min(max(2.8, slope.low + margin), slope.high - margin)
     seen = np.flatnonzero(event.triggered)
-    muons = np.array([event.bins_of(station).sum() for station in seen])
+    muons = np.array([event.bins_of(station).sum() for station in seen.tolist()])
     minuit = Minuit(total, float(np.median(np.log(muons) - (offset + beta * lever)[seen])), beta)
     minuit.errors = 0.1
     minuit.limits["beta"] = (slope.low, slope.high)
@@ -74,7 +74,7 @@ def fit_each(
     can_saturate: bool = True,
 ) -> Records:
     fits = screen(readings, settings.slope, can_saturate=can_saturate)
-    for index in np.flatnonzero(fits["status"] == Status.FAILED):
+    for index in np.flatnonzero(fits["status"] == Status.FAILED).tolist():
         event = readings.part(index, index + 1)
         fit_with_minuit(cost_of(event), event, settings, fits[index])
     flag_slopes_at_limit(fits, settings.slope)

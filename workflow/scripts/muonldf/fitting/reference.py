@@ -19,10 +19,10 @@ Likelihood = Callable[[NDArray[np.int32], NDArray[np.intp], int], Callable[[floa
 
 def fit_with(likelihood: Likelihood, events: Events, settings: FitSettings) -> Records:
     def cost_of(event: Readings) -> CountersCost:
-        counters = [
-            likelihood(*np.unique(event.bins_of(at), return_counts=True), int(event.segments[at]))
-            for at in np.flatnonzero(event.triggered)
-        ]
+        counters = []
+        for station in np.flatnonzero(event.triggered).tolist():
+            k, repeats = np.unique(event.bins_of(station), return_counts=True)
+            counters.append(likelihood(k, repeats, int(event.segments[station])))
 
         def cost(mu: Floats) -> float:
             silent = np.maximum(pdtr(event.trigger_muons - 1, mu[~event.triggered]), 1e-300)

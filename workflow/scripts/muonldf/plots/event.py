@@ -26,7 +26,7 @@ def _arrows(ax: Any, distance: Any, limit: Any, factor: float, label: str) -> No
 
 def _counters(ax: Any, event: Readings, kind: int, shown: Any) -> None:
     seen = np.flatnonzero(event.triggered)
-    each = [likelihood_of(kind, event.bins_of(at), event.segments[at]) for at in seen]
+    each = [likelihood_of(kind, event.bins_of(at), event.segments[at]) for at in seen.tolist()]
     values = np.array([(f.mu_hat, *f.interval()) for f in each]).reshape(-1, 3)
     best, low, high = values.T / event.relative_area[seen]
     distance, full = event.distance_m[seen], np.array([f.saturated for f in each], bool)

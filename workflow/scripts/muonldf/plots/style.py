@@ -35,7 +35,7 @@ class Look(NamedTuple):
 
 def method_look(method: str) -> Look:
     index = list(METHODS).index(method)
-    each = (options[index % len(options)] for options in (_COLOURS, _MARKERS, _LINES))
+    each: Any = (options[index % len(options)] for options in (_COLOURS, _MARKERS, _LINES))
     return Look(METHODS[method].label, *each)
 
 
@@ -67,7 +67,7 @@ def single(height: float = 2.6) -> tuple[Figure, Any]:
 
 def legend_above(figure: Figure, axes: Any) -> None:
     """Outside the panels, where it can hide no data."""
-    entries = {}
+    entries: dict[str, Any] = {}
     for ax in axes:
         handles, labels = ax.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
@@ -75,7 +75,10 @@ def legend_above(figure: Figure, axes: Any) -> None:
         fitting = int(figure.get_figwidth() / (0.5 + 0.048 * max(map(len, entries))))
         rows = -(-len(entries) // max(fitting, 1))
         figure.legend(
-            entries.values(), entries, loc="outside upper center", ncols=-(-len(entries) // rows)
+            [*entries.values()],
+            [*entries],
+            loc="outside upper center",
+            ncols=-(-len(entries) // rows),
         )
 
 

@@ -26,7 +26,8 @@ def record(rng: np.random.Generator, box: Electronics, mu: Floats, row: Floats) 
     room = np.empty(mu.size * len(box.muons_in_bin), np.int32)
     muons, window_k, bins = np.zeros((3, mu.size), np.int32)
     filled = read_out(rng, box, mu.ravel(), row.ravel(), Signals(muons, window_k, bins, room))
-    return Signals(*(a.reshape(mu.shape) for a in (muons, window_k, bins)), room[:filled].copy())
+    muons, window_k, bins = (counts.reshape(mu.shape) for counts in (muons, window_k, bins))
+    return Signals(muons, window_k, bins, room[:filled].copy())
 
 
 def electronics(quantiles_ns: Floats, detector: Mapping[str, Any]) -> Electronics:

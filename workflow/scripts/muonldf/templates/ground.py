@@ -17,7 +17,7 @@ RING_EDGES_M = 10 * 10 ** (np.arange(53) / 20)
 RINGS = len(RING_EDGES_M) - 1
 # 1 ns wide up to 50 ns, then 2% of the delay, up to 20 microseconds.
 _LINEAR_BINS, _GROWTH = 50, 1.02
-DELAY_EDGES_NS = np.append(np.arange(_LINEAR_BINS), _LINEAR_BINS * _GROWTH ** np.arange(304))
+DELAY_EDGES_NS = np.append(np.arange(float(_LINEAR_BINS)), _LINEAR_BINS * _GROWTH ** np.arange(304))
 # Delays need more muons than densities, so their rings are taken in pairs.
 DELAY_SHAPE = (RINGS // 2, len(DELAY_EDGES_NS) - 1)
 _FEWEST_FOR_DELAYS = 20

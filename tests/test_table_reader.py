@@ -1,0 +1,101 @@
+import gzip
+
+import numpy as np
+import pytest
+
+from muonldf import InputError
+from muonldf.tabular import reader
+from muonldf.tabular.header import Columns
+
+COLUMNS = Columns(("name", "distance_m", "k"), text=("name",), ids=("name",))
+CLEAN = "name,distance_m,k\nÑu,1234.5,3\n007,0.25,\n"
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(content):
+        (path := tmp_path / "table.csv").write_bytes(
+            content.encode() if isinstance(content, str) else content
+        )
+        return reader.read_table(path, COLUMNS)
+
+    return read
+
+
+SAVED = {
+    **{
+        name: CLEAN.encode(name)
+        for name in ("utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252")
+    },
+    "gzip": gzip.compress(CLEAN.encode(), mtime=0),
+    "crlf": CLEAN.replace("\n", "\r\n"),
+    "cr": CLEAN.replace("\n", "\r"),
+    "decimal commas": "sep=;\n" + CLEAN.replace(",", ";").replace(".", ","),
+    "thousands": "name;distance_m;k\nÑu;1.234,5;3\n007;0,25;NA",
+    "quoted": '"name","distance_m","k"\n"Ñu","1,234.5","3"\n"007","0.25",""\n',
+    "tabs": CLEAN.replace(",", "\t"),
+    "spaces": "# name  distance_m k\n  Ñu   1234.5  3\n  007  2.5e-1\n",
+    "padded": CLEAN.replace(",", " , "),
+    "title": "Run 12, by night\n# name, k, distance_m\n\n"
+    + CLEAN.replace("3\n", "3\n,,\n\n# note\n"),
+    "headers": "K,Distance (m),NAME,\n3,1234.5,Ñu,\n,0.25,007,\n",
+    "joined": "name,distance_m,k\nÑu,1234.5,3\n\ufeffname,distance_m,k\n007,0.25,\n",
+}
+
+
+@pytest.mark.parametrize("form", SAVED)
+def test_every_form_gives_the_same_table(read, form):
+    table = read(SAVED[form])
+    assert table.labels["name"].names == ["Ñu", "007"]
+    np.testing.assert_array_equal(
+        [table.numbers["distance_m"], table.numbers["k"]], [[1234.5, 0.25], [3, np.nan]]
+    )
+
+
+@pytest.mark.parametrize(("other", "meant"), [("0,5", 1234), ("0.5", 1.234), ("5", 1.234)])
+def test_other_numbers_settle_a_doubtful_mark(read, other, meant):
+    assert read(f"name;distance_m;k\na;1.234;1\nb;{other};1\n").numbers["distance_m"][0] == meant
+
+
+def test_an_id_may_begin_with_a_hash(read):
+    assert read("name,distance_m,k\n#1,2,3\n# 1,2,3\n#note\n").labels["name"].names == ["#1"]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("", "empty"),
+        ("name,distance_m,k\n", "no rows"),
+        ("1,2,3\n", "no header"),
+        ("name,distance,k\na,1,1\n", "line 1: missing column distance_m"),
+        ("name,k,distance_m,K\na,1,1,1\n", "k appears twice"),
+        (
+            "title\n\nname,distance_m,k\n" + "a,1,1\n" * 5000 + "a,far,1\n",
+            "line 5004: distance_m 'far'",
+        ),
+        ("name,distance_m,k\na,inf,1\n", "line 2: distance_m 'inf'"),
+        ("name,distance_m,k\na,1_0,1\n", "line 2: distance_m '1_0'"),
+        ("name,distance_m,k\na,450,5,1\n", "line 2: 4 cells"),
+        ('name,distance_m,k\na,"1,234",1\n', "line 2.*decimal or thousands"),
+        ("name,distance_m,k\n" + "a" * 300_000, "longer than the limit"),
+        (b"PK\x03\x04", "save the table as CSV"),
+        (bytes(range(256)), "binary"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-12], "cut short"),
+    ],
+    ids=lambda value: str(value)[:20],
+)
+def test_bad_tables(read, content, message):
+    with pytest.raises(InputError, match=message):
+        read(content)
+
+
+def test_an_ignored_column_is_named(read, capsys):
+    read("name,distance_m,k,segmnts\na,1,1,64\n")
+    assert "ignoring column segmnts" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("limit", ["MOST_BYTES", "MOST_ROWS"])
+def test_size_limits(read, monkeypatch, limit):
+    monkeypatch.setattr(reader, limit, 2)
+    with pytest.raises(InputError, match="the limit"):
+        read(CLEAN)

@@ -1,0 +1,101 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from helpers import AMIGA, POSITIONS, template, template_of
+
+from muonldf import InputError
+from muonldf.fitting import fast
+from muonldf.fitting.readings import FitSettings
+from muonldf.simulation.sampler import sample_events
+from muonldf.templates import export, tables
+from muonldf.templates.delays import delay_quantiles, median_delay
+
+KEY = "primary,lg_energy,zenith_deg,distance_m"
+LDF = f"{KEY},density_per_m2\nFe,18,30,200,12\n56,18.0,30,450,2\nIron,18,30,1000,0.15\n"
+TIMES = f"{KEY},time_ns,fraction\niron,18,30,450,0,1\niron,18,30,450,10,3\n"
+
+
+@pytest.fixture
+def imported(tmp_path):
+    def imported(ldf=LDF, times=TIMES):
+        model = {"ldf": str(tmp_path / "ldf.csv"), "times": str(tmp_path / "times.csv")}
+        for name, text in (("ldf", ldf), ("times", times)):
+            if text:
+                (tmp_path / f"{name}.csv").write_text(text)
+        tables.read(list(model.values()), tmp_path / "both.nc")
+        cell = template().cell
+        return template_of(cell, tables.load_profile(cell, model, [tmp_path / "both.nc"]))
+
+    return imported
+
+
+def test_exported_tables_give_the_same_template_and_performance(tmp_path, imported):
+    both = [template(19.0), template()]
+    export.write_densities(tmp_path / "ldf.csv", both)
+    export.write_times(tmp_path / "times.csv", both)
+    again, original = imported(None, None), template()
+    assert [again.density0, again.beta] == pytest.approx(
+        [original.density0, original.beta], rel=1e-6
+    )
+    found, expected = (delay_quantiles(t.profile, [150, 450, 1500]) for t in (again, original))
+    assert found == pytest.approx(expected, rel=1e-3, abs=1e-3)
+    found, expected = (
+        fast.profile(sample_events(t, AMIGA, POSITIONS, 1, range(2000)), FitSettings())["mu0"]
+        for t in (again, original)
+    )
+    assert np.percentile(found, [16, 50, 84]) == pytest.approx(
+        np.percentile(expected, [16, 50, 84]), rel=5e-3
+    )
+
+
+@pytest.mark.parametrize(
+    ("bins", "median"),
+    [
+        ({0: 1, 10: 3}, 10 + 10 / 3),
+        ({0: 250, 10: 750}, 10 + 10 / 3),
+        ({0: 1, 10: 3, 40: 0}, 20),
+        ({0: 1, 10: 2, 50: 0.5, 60: 0.5}, 15),  # equal bins, with the empty ones left out
+        ({0: 1, 10: 2, 50: 0.5, 150: 0.5}, 30),  # bins that widen
+    ],
+)
+def test_time_bins(imported, bins, median):
+    rows = "".join(f"iron,18,30,450,{time},{count}\n" for time, count in reversed(bins.items()))
+    profile = imported(times=f"{KEY},time_ns,counts\n{rows}").profile
+    assert median_delay(profile, 450) == pytest.approx([median])
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (
+            {"ldf": LDF.replace(",2\n", ",-2\n")},
+            "ldf.csv: line 3: density_per_m2 is -2, which is negative",
+        ),
+        ({"ldf": LDF.replace("1000", "450")}, "ldf.csv: line 4: .* repeats line 3"),
+        ({"ldf": LDF.replace("Iron", "rust")}, "ldf.csv: line 4: unknown primary 'rust'"),
+        ({"ldf": LDF.replace(",0.15", ",0")}, "2 usable density point"),
+        ({"times": TIMES.replace("time_ns", "t")}, "times.csv: line 1: missing column time_ns"),
+        (
+            {"times": TIMES.replace("iron", "He")},
+            "(?s)times.csv has no rows.*helium, zenith 30, lg E 18",
+        ),
+        (
+            {"times": TIMES.replace(",1\n", ",0\n").replace(",3\n", ",0\n")},
+            "every fraction is zero",
+        ),
+    ],
+)
+def test_bad_tables(imported, change, message):
+    with pytest.raises(InputError, match=message):
+        imported(**change)
+
+
+def test_warnings():
+    good = template()
+    bump = 1 + np.exp(-(((good.profile.distance - 600) / 100) ** 2))
+    bent = template_of(good.cell, replace(good.profile, density=good.profile.density * bump))
+    noisy = template_of(good.cell, replace(good.profile, density_error=good.profile.density * 0.3))
+    assert good.warnings == []
+    assert "fits badly" in bent.warnings[0]
+    assert "too few muons" in noisy.warnings[0]

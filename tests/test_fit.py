@@ -33,7 +33,10 @@ def test_newton_agrees_with_minos(iron_19, kind, slope):
     newton = batch.fit_batch(readings, settings, kind)
     minos = fit_each(readings, settings, partial(compiled_cost, kind=kind))
     assert newton["saturated"].any() and not newton["by_minuit"].any()
-    assert_same_fits(newton, minos, rel=1e-3)
+    # With the slope at a limit, MINOS now and then finds no valid interval to compare with.
+    solved = has_result(minos["status"])
+    assert has_result(newton["status"]).all() and solved.sum() >= 18
+    assert_same_fits(newton[solved], minos[solved], rel=1e-3)
 
 
 @pytest.mark.parametrize(

@@ -54,7 +54,7 @@ def test_extreme_mu(likelihood):
 def test_a_full_counter_gives_a_lower_limit(likelihood):
     f = likelihood([192, 192])
     assert f.mu_hat == f.interval()[1] == math.inf
-    assert f(1e5) < 1e-6 < f(5000.0) + 1e-3 < f(2000.0)
+    assert f(1e12) < 1e-6 < f(5000.0) < f(2000.0)
 
 
 @both

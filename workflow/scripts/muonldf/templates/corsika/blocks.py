@@ -64,7 +64,7 @@ def _decompressed(raw: Hashing) -> Any:
 
 def _framing(start: bytes) -> _Framing:
     if not start:
-        raise InputError("the file is empty")
+        raise InputError("the file is empty, or truncated before its first data")
     marker_bytes = start[:12].find(b"RUNH")
     if marker_bytes not in (0, 4, 8):
         raise InputError("not a CORSIKA particle file: it does not begin with a run header")

@@ -1,0 +1,79 @@
+"""Studies that are unlike the paper's: users' models and detectors, and the smallest grids."""
+
+import json
+
+import pandas as pd
+import pytest
+import xarray as xr
+from corsika_writer import file_bytes, transport_shower
+from helpers import ROOT, template
+from workflow_runs import TINY, planned, snakemake
+
+from muonldf.templates import export
+
+pytestmark = pytest.mark.xdist_group("others")
+
+
+def test_users_models_and_detectors(tmp_path):
+    helium = template(18.0, "helium", 45.0)
+    (showers := tmp_path / "my $howers; 1").mkdir()
+    for seed in (1, 2):
+        data = file_bytes([transport_shower(helium.cell, seed, 100_000, scale=200 + 20 * seed)])
+        (showers / f"DAT00000{seed}").write_bytes(data)
+    (showers / "DAT000001.long").write_text("a side file")
+    export.write_densities(tmp_path / "ldf.csv", [helium])
+    export.write_times(tmp_path / "times.csv", [helium])
+    config = TINY | {
+        "primaries": ["He"],
+        "zeniths": [45],
+        "lg_energies": [18],
+        "methods": ["profile_prior"],
+        "models": [
+            {"name": "epos_lhc-1.0", "source": "corsika", "files": f"{showers.name}/DAT*"},
+            {"name": "1", "source": "tables", "ldf": "ldf.csv", "times": "times.csv"},
+        ],
+        "detectors": [
+            {
+                "name": "hexagon",
+                "layout": {"positions": str(ROOT / "resources/layouts/hexagon.csv")},
+            },
+            {"name": "square", "segments": 64, "layout": {"grid": "square", "rings": 2}},
+        ],
+    }
+    snakemake(tmp_path, config)
+    summary = xr.load_dataset(tmp_path / "results" / "summary.nc").squeeze(drop=True)
+    assert summary["mu0_true"].sel(model="1").values == pytest.approx(
+        30 * 0.5**0.5 * helium.density0
+    )
+    assert summary["fluctuation"].sel(model="epos_lhc-1.0").values == pytest.approx(
+        20 / 230 / 2**0.5, rel=0.1
+    )
+    assert abs(summary["bias"]).max() < 0.03
+    assert (
+        r"epos\_lhc-1.0" in (tmp_path / "results" / "tables" / "model_comparison.tex").read_text()
+    )
+    assert (tmp_path / "results" / "figures" / "detector_design.png").exists()
+    facts = json.loads((tmp_path / "results" / "article" / "facts.json").read_text())
+    assert not facts["logic"]["prior_is_blind"]
+
+    (showers / "DAT000002").write_bytes(data[:-9])
+    jobs = planned(tmp_path, config)
+    assert [jobs[rule] for rule in ("read_source", "make_template", "fit_events")] == [1, 1, 2]
+    printed = snakemake(tmp_path, config, fails=True)
+    assert "DAT000002: truncated" in printed
+    assert "Traceback" not in printed
+
+
+def test_a_study_in_which_no_event_can_be_fitted(tmp_path):
+    config = {
+        "events": 3,
+        "lg_energies": [12],
+        "primaries": ["proton", "carbon"],
+        "cross_check": {"events": 1},
+    }
+    snakemake(tmp_path, TINY | config | {"methods": ["ideal", "profile", "profile_prior"]})
+    performance = pd.read_csv(tmp_path / "results" / "tables" / "performance.csv")
+    assert (performance["failed_fraction"] == 1).all()
+    assert performance["resolution"].isna().all()
+    assert "nan" not in (tmp_path / "results" / "tables" / "numbers.tex").read_text().lower()
+    assert (tmp_path / "results" / "paper.pdf").exists()

@@ -1,0 +1,94 @@
+"""Promises about the project's own files."""
+
+import doctest
+import re
+import shlex
+import shutil
+
+import pytest
+import xarray as xr
+import yaml
+from environments import ENVS, LOCK, RULES, env_of, pins
+from helpers import ROOT
+
+import muonldf
+from muonldf.analysis.datasets import open_dataset
+from muonldf.cli.main import main
+from muonldf.imports import module_file, with_imports
+from muonldf.simulation.events import Events
+from muonldf.study.locations import SCHEMA
+from muonldf.study.plan import Study
+from muonldf.templates.template import Template
+
+LAYERS = "files likelihoods tabular templates simulation fitting measured analysis plots article study cli".split()
+
+
+@pytest.mark.parametrize("env", ENVS)
+def test_env_pins_agree_with_the_lock_file(env):
+    assert ENVS[env]["channels"] == ["conda-forge", "nodefaults"]
+    assert pins(env)
+    assert set(pins(env)) <= set(LOCK.read_text().lower().splitlines())
+
+
+def test_every_rule_is_complete():
+    assert {env_of(rule) for rule in RULES} == set(ENVS)
+    for rule, body in RULES.items():
+        for part in ("log:", "benchmark:", "mem_mb=", "runtime=", f"scripts/{rule}.py"):
+            assert part in body, rule
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_imports_only_point_down(layer):
+    files = list(module_file("muonldf.cell").parent.joinpath(layer).rglob("*.py"))
+    reached = {part for path in with_imports(*files) for part in path.parts[-3:-1]}
+    assert len(files) > 1
+    assert not reached & set(LAYERS[LAYERS.index(layer) + 1 :])
+
+
+def test_files_of_format_1_open():
+    stored = ROOT / "tests" / "format_1"
+    template, events = Template.load(stored / "template.nc"), Events.load(stored / "events.nc")
+    assert (template.cell.primary, len(events.event), events.bins.sum()) == (
+        "iron",
+        5,
+        len(events.k),
+    )
+    fits, summary = (open_dataset(str(stored / f"{name}.nc")) for name in ("fits", "summary"))
+    bias = (fits["mu0"] / fits["mu0_true"] - 1).mean("event")
+    xr.testing.assert_allclose(bias, summary["bias"].sel(selection="all", drop=True), atol=1e-6)
+    assert Study(yaml.safe_load((stored / "config.yaml").read_text())).settings["events"] == 10_000
+
+
+def test_the_docs_list_the_public_names_and_every_config_key():
+    assert [
+        name
+        for name in muonldf.__all__
+        if f"`{name}" not in (ROOT / "docs" / "interface.md").read_text()
+    ] == []
+
+    def keys(node):
+        if isinstance(node, dict):
+            yield from node.get("properties", ())
+        for child in (
+            node.values() if isinstance(node, dict) else node if isinstance(node, list) else ()
+        ):
+            yield from keys(child)
+
+    described = (ROOT / "config" / "README.md").read_text()
+    assert [
+        key for key in keys(yaml.safe_load(SCHEMA.read_text())) if f"{key}`" not in described
+    ] == []
+
+
+@pytest.mark.parametrize("page", ["fitting.md", "interface.md"])
+def test_the_examples_in_the_docs(page, tmp_path, monkeypatch, capsys):
+    shutil.copytree(ROOT / "resources", tmp_path / "resources")
+    monkeypatch.chdir(tmp_path)
+    text, checker = (ROOT / "docs" / page).read_text(), doctest.OutputChecker()
+    flags = doctest.NORMALIZE_WHITESPACE | doctest.ELLIPSIS
+    for line, shown in re.findall(r"^\$ muonldf (.*)\n((?:[^$`].*\n)*)", text, re.M):
+        assert main(shlex.split(line)) == 0
+        assert checker.check_output(shown, printed := capsys.readouterr().out, flags), printed
+    examples = doctest.DocTestParser().get_doctest(text.replace("```", "\n"), {}, page, page, 0)
+    failed, tried = doctest.DocTestRunner(optionflags=flags).run(examples)
+    assert tried and not failed

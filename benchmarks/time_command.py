@@ -6,8 +6,9 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from helpers import simulated
 from timing import print_table, process_cost
+
+from helpers import simulated
 
 BATCH = 5000
 

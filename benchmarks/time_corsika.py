@@ -5,9 +5,9 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from corsika_writer import file_bytes, shower_blocks, transport_shower
 from timing import print_table, process_cost
 
+from corsika_writer import file_bytes, shower_blocks, transport_shower
 from muonldf.cell import Cell
 
 REDUCE = """import sys

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from helpers import simulated
 from timing import print_table, seconds
 
+from helpers import simulated
 from muonldf.fitting.fast import timed_readings
 from muonldf.fitting.methods import METHODS
 from muonldf.fitting.minuit import compiled_cost, fit_each

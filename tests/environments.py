@@ -3,6 +3,7 @@
 import re
 
 import yaml
+
 from helpers import ROOT
 
 LOCK = ROOT / "envs" / "lock.txt"

@@ -4,6 +4,7 @@ import sys
 
 import pytest
 import xarray as xr
+
 from helpers import ROOT
 from private_slurm import TOOLS
 from workflow_runs import fits_in, snakemake

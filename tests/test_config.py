@@ -2,8 +2,8 @@ import re
 
 import pytest
 import yaml
-from helpers import ROOT
 
+from helpers import ROOT
 from muonldf import InputError
 from muonldf.cell import Cell
 from muonldf.study.plan import Study

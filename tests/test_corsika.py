@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import zstandard
+
 from corsika_writer import (
     C_CM_PER_NS,
     GROUND_CM,
@@ -16,7 +17,6 @@ from corsika_writer import (
     transport_shower,
 )
 from helpers import template, template_of
-
 from muonldf import InputError
 from muonldf.cli.main import main
 from muonldf.templates.corsika import library, reduce

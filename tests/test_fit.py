@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 import pytest
-from helpers import simulated, template
 
+from helpers import simulated, template
 from muonldf import Ldf
 from muonldf.analysis.bound import resolution_bound
 from muonldf.fitting import batch, fast, integrated_vegas, profile_minuit

@@ -6,12 +6,12 @@ import subprocess
 import sys
 
 import pytest
+
 from corsika_writer import file_bytes, transport_shower
 from environments import ENVS, LOCK, RULES, env_of, pins
 from helpers import ROOT, template
-from workflow_runs import TINY, snakemake
-
 from muonldf.templates import export
+from workflow_runs import TINY, snakemake
 
 pytestmark = pytest.mark.install
 

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from helpers import ROOT
 from iminuit import Minuit
 
+from helpers import ROOT
 from muonldf import EventCost, InputError, Ldf, fit_events
 from muonldf.cli.main import main
 from muonldf.fitting import fast

@@ -5,11 +5,11 @@ import json
 import pandas as pd
 import pytest
 import xarray as xr
+
 from corsika_writer import file_bytes, transport_shower
 from helpers import ROOT, template
-from workflow_runs import TINY, planned, snakemake
-
 from muonldf.templates import export
+from workflow_runs import TINY, planned, snakemake
 
 pytestmark = pytest.mark.xdist_group("others")
 

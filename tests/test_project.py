@@ -8,10 +8,10 @@ import shutil
 import pytest
 import xarray as xr
 import yaml
-from environments import ENVS, LOCK, RULES, env_of, pins
-from helpers import ROOT
 
 import muonldf
+from environments import ENVS, LOCK, RULES, env_of, pins
+from helpers import ROOT
 from muonldf.analysis.datasets import open_dataset
 from muonldf.cli.main import main
 from muonldf.imports import module_file, with_imports
@@ -20,7 +20,8 @@ from muonldf.study.locations import SCHEMA
 from muonldf.study.plan import Study
 from muonldf.templates.template import Template
 
-LAYERS = "files likelihoods tabular templates simulation fitting measured analysis plots article study cli".split()
+LAYERS = """files likelihoods tabular templates simulation fitting measured analysis
+    plots article study cli""".split()
 
 
 @pytest.mark.parametrize("env", ENVS)

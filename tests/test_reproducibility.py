@@ -5,10 +5,10 @@ import time
 
 import pytest
 import xarray as xr
-from helpers import ROOT
-from workflow_runs import TINY, command, fits_in, planned, snakemake
 
+from helpers import ROOT
 from muonldf.files import netcdf
+from workflow_runs import TINY, command, fits_in, planned, snakemake
 
 pytestmark = pytest.mark.xdist_group("others")
 FITS = "results/fits.nc"

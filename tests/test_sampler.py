@@ -2,9 +2,9 @@ import math
 
 import numpy as np
 import pytest
-from helpers import AMIGA, POSITIONS, simulated, template
 from scipy import stats
 
+from helpers import AMIGA, POSITIONS, simulated, template
 from muonldf import InputError
 from muonldf.simulation.array import axis_distances, central_cell, draw_cores, grid_positions
 from muonldf.simulation.events import Events
@@ -62,7 +62,7 @@ def test_muons_follow_the_template(iron_18):
 
 
 def test_events_do_not_depend_on_the_split():
-    spans = range(0, 130), range(130, 510), range(510, 600)
+    spans = range(130), range(130, 510), range(510, 600)
     parts = Events.joined([sample_events(template(), AMIGA, POSITIONS, 1, span) for span in spans])
     for name, value in vars(simulated(18.0, 777).first(600)).items():
         assert np.array_equal(getattr(parts, name), value), name

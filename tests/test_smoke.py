@@ -14,6 +14,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 import yaml
+
 from helpers import ROOT
 from workflow_runs import command, fits_in, planned, snakemake
 

@@ -2,8 +2,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers import AMIGA, POSITIONS, template, template_of
 
+from helpers import AMIGA, POSITIONS, template, template_of
 from muonldf import InputError
 from muonldf.fitting import fast
 from muonldf.fitting.readings import FitSettings

@@ -6,6 +6,7 @@ import sys
 
 import xarray as xr
 import yaml
+
 from helpers import ROOT
 
 TINY = {

@@ -7,6 +7,7 @@ local-cores: 1
 retries: 2 # each with twice the memory and time
 latency-wait: 60
 scheduler: greedy
+max-jobs-per-timespan: 500/5s
 rerun-incomplete: true
 
 # Most jobs take about a second, so many share one SLURM job.

@@ -30,9 +30,9 @@ lint: $(VENV)
 benchmark: $(VENV)
 	.venv/bin/python benchmarks/run.py $(ARGS)
 
-# Needs Graphviz.
+# Needs Graphviz. tred drops the arrows that others imply.
 rulegraph: $(VENV)
-	.venv/bin/snakemake all --rulegraph | dot -Tpng -Grankdir=LR -Gdpi=70 -o docs/rulegraph.png
+	.venv/bin/snakemake all --rulegraph | tred | dot -Tpng -Grankdir=LR -Granksep=0.25 -Gdpi=100 -o docs/rulegraph.png
 
 lock:
 	$(PYTHON) -m venv --clear .venv

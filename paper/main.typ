@@ -12,6 +12,7 @@
 #show heading: set block(above: 1.5em, below: 0.8em)
 #show heading.where(level: 1): set text(12pt)
 #show heading.where(level: 2): set text(10pt)
+#show math.equation.where(block: false): box
 #show math.equation.where(block: true): set block(spacing: 1em)
 #show table: set text(8.5pt)
 #show table: set par(justify: false)
@@ -27,7 +28,7 @@
 }
 #show "lg E": $lg E$
 // Keep a number with its unit.
-#show regex("\\d (m|ns|GeV)\\b"): box
+#show regex("\\d[\\d.,]* (m|ns|GeV)\\b"): box
 
 #align(center)[
   #par(justify: false, text(15pt, weight: "bold", hyphenate: false, title))

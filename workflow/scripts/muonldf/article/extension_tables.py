@@ -48,7 +48,7 @@ def slope_prior(results: Results) -> Table:
 def mass_separation(results: Results) -> Table:
     columns = [
         Column("merit_factor_detector", "Resolution alone", 2),
-        Column("merit_factor", "With fluctuations", 2),
+        Column("merit_factor", "With fluctuations", 3),
     ]
     table = _by_method(results, "unsaturated", results.methods, columns)
     assumed = (results.summary["showers"] < 2).any(("primary", "zenith", "lg_energy", "detector"))

@@ -65,8 +65,8 @@ def jobs_of(folder):
     """From the scripts that Snakemake generated, whose first statements unpickle the job."""
     for path in (folder / ".snakemake" / "scripts").glob("*.py"):
         line = next(line for line in path.read_text().splitlines() if "pickle.loads" in line)
-        scope, before = {}, list(sys.path)
-        exec(line.partition("; from snakemake.logging")[0], scope)
+        scope, before = {"__file__": str(path)}, list(sys.path)
+        exec(line, scope)
         sys.path[:] = before
         job = scope["snakemake"]
         parts = {

@@ -43,6 +43,7 @@
   that undo this pile-up, and evaluated both numerically. We reduce the first to one root and the
   second to a series of positive terms, and use them in #n.fits fits of the lateral distribution of
   simulated air showers.
+  #if logic.many_failed [Of these, #n.failed have no result.]
   #each("resolution", values => [For #n.showers and $lg E = #n.energy$, the number of muons at
     #n.reference m from the axis is resolved to #values.])
   Of the #n.compared published numbers that this study can test, #n.agreeing are reproduced.

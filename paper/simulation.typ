@@ -35,7 +35,9 @@ and #fig-ref("template_" + n.model) shows how well it fits.
 ]
 #if logic.models.len() > 1 [Unless stated otherwise, results are for #n.model.]
 #if logic.warnings != () [
-  The checks of the templates raised #counted("warnings", "warning"), among them:
+  The checks of the templates raised #counted("warnings", "warning")#if (
+    n.warnings != str(logic.warnings.len())
+  ) [, among them]:
   #logic.warnings.join("; ").
 ]
 

@@ -28,6 +28,7 @@ def test_snakemake_gets_utf8(config, encoding):
         (None, "my.yaml: .*[Nn]o such file"),
         ("# nothing\n", "my.yaml: it holds no settings"),
         ("events: 3\n\tseed: 1\n", "my.yaml: line 2: not valid YAML"),
+        ("events: 3\nevents: 4\n", "my.yaml: line 2: the key 'events' is repeated"),
     ],
 )
 def test_a_bad_file_is_named(config, text, cause):

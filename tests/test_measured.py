@@ -95,6 +95,13 @@ def test_minuit_takes_an_events_cost_with_any_ldf(counts):
         EventCost(counts)
 
 
+def test_arguments_of_the_wrong_kind(counts):
+    with pytest.raises(InputError, match="must be a pandas DataFrame"):
+        fit_events("events.csv")
+    with pytest.raises(InputError, match="beta_prior must be two numbers"):
+        fit_events(counts, beta_prior=2.8)
+
+
 def test_a_dataframes_bad_row_is_named(counts):
     counts.loc[7, "k"] = 500
     with pytest.raises(InputError, match="row 7: k is 500"):

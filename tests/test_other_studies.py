@@ -60,7 +60,7 @@ def test_users_models_and_detectors(tmp_path):
     jobs = planned(tmp_path, config)
     assert [jobs[rule] for rule in ("read_source", "make_template", "fit_events")] == [1, 1, 2]
     printed = snakemake(tmp_path, config, fails=True)
-    assert "DAT000002: truncated" in printed
+    assert "DAT000002: truncated" in printed.rpartition("Exiting because")[2]
     assert "Traceback" not in printed
 
 
@@ -71,7 +71,8 @@ def test_a_study_in_which_no_event_can_be_fitted(tmp_path):
         "primaries": ["proton", "carbon"],
         "cross_check": {"events": 1},
     }
-    snakemake(tmp_path, TINY | config | {"methods": ["ideal", "profile", "profile_prior"]})
+    config["methods"] = ["ideal", "profile", "profile_prior"]
+    assert "100% of a cell's events have no fit" in snakemake(tmp_path, TINY | config)
     performance = pd.read_csv(tmp_path / "results" / "tables" / "performance.csv")
     assert (performance["failed_fraction"] == 1).all()
     assert performance["resolution"].isna().all()

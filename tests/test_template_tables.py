@@ -99,3 +99,5 @@ def test_warnings():
     assert good.warnings == []
     assert "fits badly" in bent.warnings[0]
     assert "too few muons" in noisy.warnings[0]
+    in_km = replace(good.profile, delay_distance=good.profile.delay_distance / 1000)
+    assert "delays are known only from" in template_of(good.cell, in_km).warnings[0]

@@ -1,7 +1,11 @@
+import time
+from pathlib import Path
+
 from muonldf.cell import Cell
 from muonldf.errors import InputError
 from muonldf.fitting.methods import METHODS
 from muonldf.study.exhibits import exhibits, needed_files
+from muonldf.study.failures import job_errors
 from muonldf.study.locations import article_source, code, compiles, own_file
 from muonldf.study.needs import memory_mb, minutes
 from muonldf.study.plan import EVENTS, FITS, TEMPLATE, Study
@@ -13,6 +17,11 @@ except InputError as error:
 
 FIGURES = exhibits(study, "figures")
 TABLES = exhibits(study, "tables")
+STARTED = time.time()
+
+
+onerror:
+    print(job_errors(Path("logs"), STARTED), file=sys.stderr)
 
 
 wildcard_constraints:

@@ -9,6 +9,7 @@ from muonldf.analysis import examples
 from muonldf.analysis.results import Results, largest, smallest
 from muonldf.article.extension_facts import add_extensions
 from muonldf.article.quoted import Facts, listed
+from muonldf.article.table import digits_for
 from muonldf.likelihoods.classes import IntegratedLikelihood, ProfileLikelihood
 
 _MOST_WARNINGS = 4
@@ -80,6 +81,7 @@ def _setting(facts: Facts, results: Results) -> None:
         "main_method": results.main_method,
         "models": [{key: model[key] for key in ("name", "source")} for model in settings["models"]],
         "many_energies": len(energies) > 1,
+        "many_failed": bool(summary["failed_fraction"].mean() > 0.01),
         "warnings": warnings[:_MOST_WARNINGS],
     }
 
@@ -87,7 +89,7 @@ def _setting(facts: Facts, results: Results) -> None:
 def _performance(facts: Facts, results: Results) -> None:
     data = results.along("lg_energy", selection="unsaturated")
     focus, top = data.sel(lg_energy=results.focus.lg_energy), data.isel(lg_energy=-1)
-    facts.number("true_muons", focus["mu0_true"], 1)
+    facts.number("true_muons", focus["mu0_true"], digits_for(float(focus["mu0_true"]), 1))
     facts.by_method(
         "saturation", top["saturated_fraction"].drop_sel(method="ideal", errors="ignore"), 1, "%"
     )

@@ -5,7 +5,17 @@ import pandas as pd
 
 from muonldf.analysis.cross_check import differences
 from muonldf.analysis.results import Results, largest
-from muonldf.article.table import ENERGY, METHOD, Column, Table, few, matching, percent, rows_of
+from muonldf.article.table import (
+    ENERGY,
+    METHOD,
+    Column,
+    Table,
+    digits_for,
+    few,
+    matching,
+    percent,
+    rows_of,
+)
 from muonldf.templates.delays import median_delay
 
 _SATURATED = percent("saturated_fraction", "Saturated")
@@ -38,7 +48,7 @@ def template_parameters(results: Results) -> Table:
         Column("primary", "Primary"),
         Column("zenith", "Zenith (°)"),
         ENERGY,
-        Column("density_per_m2", "Density (1/m²)", 3),
+        Column("density_per_m2", "Density (1/m²)", digits_for(rows["density_per_m2"].min(), 3)),
         Column("beta", "β", 3),
         percent("rms_residual", "Residual"),
         Column("median_delay_ns", "Delay (ns)", 0),

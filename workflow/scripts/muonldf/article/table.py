@@ -22,6 +22,11 @@ def number(value: float, digits: int, scale: float = 1.0) -> str:
     return UNKNOWN if math.isnan(value) else f"{scale * value:z.{digits}f}".replace("-", "−")
 
 
+def digits_for(value: float, least: int) -> int:
+    """Decimals enough for three figures of a positive value."""
+    return max(least, 2 - math.floor(math.log10(value))) if value > 0 else least
+
+
 class Column(NamedTuple):
     """Text if `digits` is None. A column `key`_error, if there is one, is printed beside it."""
 

@@ -26,6 +26,10 @@ def _check_syntax(text: str) -> None:
         raise InputError(f"{place}not valid YAML: {getattr(error, 'problem', error)}") from None
     if not isinstance(root, yaml.MappingNode):
         raise InputError("it holds no settings; write them as `key: value`")
+    keys = [key.value for key, _ in root.value]
+    for index, (key, _) in enumerate(root.value):
+        if key.value in keys[:index]:
+            raise InputError(f"line {key.start_mark.line + 1}: the key {key.value!r} is repeated")
 
 
 def _readable(name: str) -> str:
@@ -49,6 +53,9 @@ def _readable(name: str) -> str:
 
 
 def with_readable_configs(arguments: list[str]) -> list[str]:
+    is_named = any(argument.startswith(_OPTIONS) for argument in arguments)
+    if not is_named and Path("config.yaml").is_file():
+        warn("config.yaml is not read unless you add --configfile config.yaml")
     checked, in_configs = [], False
     for argument in arguments:
         option, _, value = argument.partition("=")

@@ -43,6 +43,8 @@ def as_dataset(
         {name: ("event", fits[name].copy(), field.attrs) for name, field in FIT_LAYOUT.items()},
         coords={"event": np.array(events.ids, object), "method": readout.method},
     ).drop_vars("by_minuit")
+    dataset["event"].attrs = {"long_name": "id of the event", "units": "1"}
+    dataset["method"].attrs = {"long_name": "way of fitting", "units": "1"}
     dataset["reference_m"] = (
         (),
         settings.ldf.reference_m,

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from numbers import Real
+from typing import Any
 
 from muonldf.errors import InputError
 from muonldf.fitting.readings import Slope
@@ -15,6 +16,14 @@ FIT_METHODS = ("profile", "integrated", "single_window", "ideal")
 def _check(name: str, value: object, least: float, most: float) -> None:
     if not (isinstance(value, Real) and least <= float(value) <= most):
         raise InputError(f"{name} must be a number from {least:g} to {most:g}, not {value!r}")
+
+
+def _pair(name: str, values: Any) -> tuple[Any, Any]:
+    try:
+        first, second = values
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be two numbers, not {values!r}") from None
+    return first, second
 
 
 @dataclass(frozen=True)
@@ -56,10 +65,10 @@ def slope_of(
             raise InputError("give either a fixed beta or a prior on it, not both")
         _check("beta", beta, -20, 20)
         return Slope(beta, beta)
-    low, high = limits
+    low, high = _pair("beta_range", limits)
     _check("the lower limit of beta", low, -20, 20)
     _check("the upper limit of beta", high, low, 20)
-    mean, width = (0.0, math.inf) if prior is None else prior
+    mean, width = (0.0, math.inf) if prior is None else _pair("beta_prior", prior)
     if prior is not None:
         _check("the mean of the prior on beta", mean, low, high)
         _check("the width of the prior on beta", width, 1e-6, 1e6)

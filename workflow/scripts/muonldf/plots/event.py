@@ -46,8 +46,10 @@ def draw_event(
     """Muons are scaled to the reference area. Returns the distances that the curves span."""
     distance = event.distance_m
     furthest = distance[event.triggered].max() if event.triggered.any() else math.inf
-    # Distant silent counters say nothing, and would squeeze the rest.
-    reach = max(min(1.6 * furthest, 1.05 * distance.max()), 1.1 * settings.ldf.reference_m)
+    # Silent counters far beyond the first say nothing, and would squeeze the rest.
+    beyond = distance[distance > furthest]
+    wanted = max(1.6 * furthest, 1.05 * beyond.min() if len(beyond) else 0)
+    reach = max(min(wanted, 1.05 * distance.max()), 1.1 * settings.ldf.reference_m)
     grid = np.geomspace(0.7 * min(distance.min(), settings.ldf.reference_m), reach, 40)
     _counters(ax, event, kind, distance < reach)
     ax.set(yscale="log", xlim=(0, reach), xlabel=DISTANCE_LABEL, ylabel="Muons per counter")

@@ -32,6 +32,8 @@ def _numbers(column: pd.Series, name: str, table: Table) -> Floats:
 
 
 def frame_table(frame: pd.DataFrame, columns: Columns) -> Table:
+    if not isinstance(frame, pd.DataFrame):
+        raise InputError(f"the rows must be a pandas DataFrame, not a {type(frame).__name__}")
     with located("the DataFrame"):
         places = columns.places(list(frame.columns))
         if frame.empty:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from muonldf.errors import InputError, located, warn
 from muonldf.files.atomic import PathLike
+from muonldf.tabular.commented import MARKS, commented_out, doubtful_id, only
 from muonldf.tabular.header import Columns, Header, find_header, split
 from muonldf.tabular.numbers import NumberStyle
 from muonldf.tabular.table import Labels, Table
@@ -38,6 +39,7 @@ class _Body:
         self.lines: list[Lines] = []
         self.guessed_encoding = False
         self._names = columns.identify(header.titles)
+        self.leading_id = self._names[0] if self._names[0] in columns.ids else None
 
     def _looks_special(self, first_cell: str) -> bool:
         text = first_cell.strip()
@@ -47,8 +49,8 @@ class _Body:
         if not any(cell.strip(" \t\xa0\x1a") for cell in row):
             return False
         first = row[0].strip()
-        if first.startswith(("#", "%")):
-            is_id = self._names[0] in self.columns.ids and first[1:2].strip()
+        if first.startswith(MARKS):
+            is_id = self.leading_id and first[1:2].strip()
             if not (is_id and len(row) > max(map(self.places.__getitem__, self.columns.required))):
                 return False
         # Files that were joined repeat the header.
@@ -105,6 +107,9 @@ class _Body:
         lines = np.concatenate(self.lines)
         values = {name: np.concatenate(self.parts.pop(name)) for name in self.places}
         labels = {name: Labels(values.pop(name), list(self.codes[name])) for name in self.codes}
+        if self.leading_id and not (kept := ~commented_out(labels[self.leading_id])).all():
+            lines, values = lines[kept], {name: column[kept] for name, column in values.items()}
+            labels = {name: only(column, kept) for name, column in labels.items()}
         return Table(values, labels, lambda row: f"line {lines[row]}")
 
 
@@ -156,4 +161,7 @@ def read_table(path: PathLike, columns: Columns, progress: Progress = lambda _: 
         warn(f"{path}: ignoring column {', '.join(ignored)}")
     if body.guessed_encoding:
         warn(f"{path}: not UTF-8, so read as Windows-1252")
-    return body.table()
+    table = body.table()
+    if body.leading_id and (name := doubtful_id(table.labels[body.leading_id])):
+        warn(f"{path}: {name!r} is read as an id; to comment a row out, put a space after the mark")
+    return table

@@ -65,6 +65,10 @@ class Template:
             found.append(f"too few muons: the fitted density is only known to {error:.0%}")
         if (count := len(self.profile.delay_distance)) < _FEW_DELAY_DISTANCES:
             found.append(f"too few muons or rows: delays are known at only {count} distance(s)")
+        first, last = self.profile.delay_distance[[0, -1]]
+        if not first <= self.ldf.reference_m <= last:
+            span = f"from {first:.3g} to {last:.4g} m"
+            found.append(f"delays are known only {span}, and are held constant beyond")
         return found
 
     def save(self, path: PathLike, attrs: Mapping[str, Any]) -> None:
@@ -92,7 +96,8 @@ def fit_template(cell: Cell, profile: Profile, ldf: Ldf, range_m: Sequence[float
     if fitted.sum() < 3:
         raise InputError(
             f"{fitted.sum()} usable density point(s) from {range_m[0]:g} to {range_m[1]:g} m, "
-            "and the fit needs 3; add muons or widen fit_range_m"
+            "and the fit needs 3; check that distances are in metres, add muons or points, or "
+            "widen fit_range_m"
         )
     if not len(profile.delay_distance):
         raise InputError("too few muons for a distribution of delays at any distance")

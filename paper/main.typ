@@ -94,6 +94,8 @@ The detector here is idealised. It has no inefficiency, no noise, no muons that 
 pulses longer than a bin and no electromagnetic punch-through; and the fit is given the true core
 and direction. The resolutions are therefore those of counting and pile-up alone.
 
+// The citation style would capitalise it.
+#show "Arxiv": "arXiv"
 #bibliography("references.yaml", title: "References", style: "american-physics-society")
 
 #pagebreak()

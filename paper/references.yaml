@@ -11,7 +11,7 @@ transport:
   title: A model for the transport of muons in extensive air showers
   author: ["Cazon, L.", "Conceição, R.", "Pimenta, M.", "Santos, E."]
   date: 2012
-  parent: {type: periodical, title: {value: "arXiv:1201.5294", verbatim: true}}
+  parent: {type: periodical, title: "arXiv:1201.5294"}
 minuit:
   type: article
   title: "Minuit: a system for function minimization and analysis of the parameter errors and correlations"

@@ -1,6 +1,7 @@
 import os
 import signal
 import subprocess
+import sys
 import time
 
 import pytest
@@ -48,3 +49,15 @@ def test_a_half_written_file_never_has_its_name(tmp_path):
         assert not (tmp_path / "fits.nc").exists()
         raise KeyboardInterrupt
     assert not os.listdir(tmp_path)
+
+
+def test_kernels_compile_once_even_without_a_writable_home(tmp_path):
+    (blocked := tmp_path / "a file").touch()
+    environment = os.environ | {"NUMBA_CACHE_DIR": "", "XDG_CACHE_HOME": str(blocked)}
+
+    def cache_after_a_call():
+        call = [sys.executable, "-c", "import muonldf; muonldf.PoissonLikelihood(3)"]
+        subprocess.run(call, cwd=tmp_path, env=environment, check=True)
+        return {path: path.stat().st_mtime_ns for path in tmp_path.glob(".snakemake/**/*.nb?")}
+
+    assert cache_after_a_call() == cache_after_a_call() != {}

@@ -25,9 +25,11 @@ class Measured(NamedTuple):
     zenith_deg: Floats | None
 
 
-def _bins(stations: Stations, segments: np.ndarray, readout: Readout) -> Bins:
+def _bins(
+    stations: Stations, form: tuple[str, str], segments: np.ndarray, readout: Readout
+) -> Bins:
     in_one_window = readout.method == "single_window"
-    if form_of(stations.table) == HITS:
+    if form == HITS:
         bins = from_hits(stations, segments, None if in_one_window else readout.window_ns)
     elif in_one_window:
         raise InputError(
@@ -60,7 +62,7 @@ def _areas(stations: Stations, reference: float | None) -> tuple[Floats, float |
 
 
 def measured_events(table: Table, readout: Readout) -> Measured:
-    form_of(table)
+    form = form_of(table)
     stations = Stations.of(table)
     distance = stations.constant("distance_m", table.checked("distance_m", 0, 1e6, positive=True))
     segments = _segments(stations, readout.segments)
@@ -70,7 +72,7 @@ def measured_events(table: Table, readout: Readout) -> Measured:
         given = table.checked("zenith_deg", 0, 89, may_be_empty=True)
         zenith = stations.constant("zenith_deg", given, per_event=True)
 
-    bins = _bins(stations, segments, readout)
+    bins = _bins(stations, form, segments, readout)
     totals = np.bincount(bins.station, bins.k, len(distance))
     if readout.method == "ideal":
         stations.refuse(totals >= 2**31, "it has too many muons")

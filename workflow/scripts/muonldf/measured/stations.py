@@ -19,8 +19,6 @@ EVENT_COLUMNS = Columns(
 )
 MOST_SEGMENTS, MOST_STATIONS, MOST_BINS = 1_000_000, 10_000, 10_000
 
-Rows = NDArray[np.intp]
-
 
 def form_of(table: Table) -> tuple[str, str]:
     forms = [form for form in (COUNTS, HITS) if all(name in table.numbers for name in form)]
@@ -45,7 +43,6 @@ class Stations:
 
     table: Table
     of_row: NDArray[np.int32]
-    first_row: Rows
     event: NDArray[np.int32]
 
     @classmethod
@@ -57,7 +54,7 @@ class Stations:
         new = changes(key[order])
         of_row = np.empty(len(key), np.int32)
         of_row[order] = np.cumsum(new, dtype=np.int32) - 1
-        stations = cls(table, of_row, order[new], event.codes[order[new]])
+        stations = cls(table, of_row, event.codes[order[new]])
         crowded = np.bincount(stations.event) > MOST_STATIONS
         stations.refuse(
             crowded[stations.event], f"its event is above the limit of {MOST_STATIONS:,} stations"

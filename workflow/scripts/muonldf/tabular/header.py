@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from muonldf.errors import InputError
+from muonldf.tabular.commented import MARKS
 from muonldf.tabular.text import mended
 
 
@@ -65,7 +66,7 @@ def find_header(lines: Sequence[str], columns: Columns) -> Header:
 
     def merit(header: Header) -> tuple[int, int, bool]:
         names = set(columns.identify(header.titles)) - {None}
-        is_comment = lines[header.line - 1].lstrip().startswith(("#", "%"))
+        is_comment = lines[header.line - 1].lstrip().startswith(MARKS)
         return (
             len(names & set(columns.required)),
             not is_comment,

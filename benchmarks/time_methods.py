@@ -8,10 +8,10 @@ import numpy as np
 from timing import print_table, seconds
 
 from helpers import BINARY, fitted, simulated
+from muonldf.arrays import Floats
 from muonldf.fitting.methods import METHODS
 from muonldf.fitting.minuit import CompiledCost, fit_each
 from muonldf.fitting.settings import FitSettings
-from muonldf.ldf import Floats
 from muonldf.likelihoods.kinds import PROFILE
 from muonldf.simulation.events import Events
 from muonldf.simulation.readings import simulated_readings
@@ -34,7 +34,7 @@ RATIOS = (
 
 def _with_minuit(events: Events, method: str) -> tuple[Callable[[], object], int]:
     own, cost = METHODS[method], partial(CompiledCost, kind=PROFILE)
-    readings = simulated_readings(events.first(MINUIT_EVENTS), own.counting, own.fits_core)
+    readings = simulated_readings(events.first(MINUIT_EVENTS), own.observable, own.fits_core)
     return partial(fit_each, readings, FitSettings(), cost), MINUIT_EVENTS
 
 

@@ -10,4 +10,5 @@ dependencies:
   - numpy=2.4.6
   - pandas=3.1.2
   - scipy=1.17.1
+  - seaborn=0.13.2
   - xarray=2026.9.0

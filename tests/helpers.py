@@ -47,5 +47,5 @@ def simulated(lg_energy, count, **detector):
 def fitted(name, events, **settings):
     method = METHODS[name]
     return method.fit(
-        simulated_readings(events, method.counting, method.fits_core), FitSettings(**settings)
+        simulated_readings(events, method.observable, method.fits_core), FitSettings(**settings)
     )

@@ -73,7 +73,7 @@ def test_the_prior_is_blind_to_the_primary():
 def test_the_config_the_schema_and_the_library_have_one_counter():
     (bare,) = Study(DEFAULT | {"detectors": [{"name": "amiga"}]}).settings["detectors"]
     assert [bare] == Study(DEFAULT).settings["detectors"]
-    assert Counter.of(bare) == Counter()
+    assert Counter.from_settings(bare) == Counter()
     assert {f"detectors.{key}" for key in asdict(Counter())} <= set(config_keys())
 
 

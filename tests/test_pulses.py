@@ -7,7 +7,7 @@ import pytest
 
 from helpers import BINARY, fitted, simulated, template
 from muonldf.detector import Counter, PulseWidth
-from muonldf.fitting.counting import Pulses, as_hits, count_hits
+from muonldf.fitting.live_strips import Pulses, as_hits, count_hits
 from muonldf.simulation.array import tilted
 from muonldf.simulation.pulses import record_pulses
 

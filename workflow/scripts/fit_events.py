@@ -25,7 +25,7 @@ with running(snakemake) as settings:
             betas = [Template.load(path).beta for path in span["prior"]]
             slope = slope.spanning(betas, settings["slope_prior"]["min_width"])
         events = Events.load(span["events"])
-        readings = simulated_readings(events, method.counting, method.fits_core)
+        readings = simulated_readings(events, method.observable, method.fits_core)
         fits = method.fit(readings, FitSettings(ldf, slope, seed))
         attrs = provenance(settings, checksums([span["events"], *span["prior"]]), seed)
         attrs |= {"method": snakemake.wildcards.method, **slope._asdict()}

@@ -15,7 +15,11 @@ snakemake: Any
 skip_extensions()
 
 with running(snakemake) as settings:
-    counter, layout, seed = Counter.of(settings["detector"]), settings["layout"], settings["seed"]
+    counter, layout, seed = (
+        Counter.from_settings(settings["detector"]),
+        settings["layout"],
+        settings["seed"],
+    )
     for name, span in settings.pop("spans").items():
         template, numbers = Template.load(span["template"]), range(span["first"], span["stop"])
         events = sample_events(template, counter, load_positions(layout), seed, numbers)

@@ -58,7 +58,7 @@ class Counter:
                 )
 
     @classmethod
-    def of(cls, settings: Mapping[str, Any]) -> "Counter":
+    def from_settings(cls, settings: Mapping[str, Any]) -> "Counter":
         """From a config's detector or a command's options, which hold other keys too."""
         own = {field.name: settings[field.name] for field in fields(cls) if field.name in settings}
         if own.get("pulse_width_ns"):

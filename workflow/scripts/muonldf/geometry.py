@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from muonldf.ldf import Floats
+from muonldf.arrays import Floats
 
 # A station, from the axis through the given core.
 PLACE = np.dtype([("u_m", "f8"), ("v_m", "f8")])

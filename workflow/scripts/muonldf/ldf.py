@@ -9,9 +9,9 @@ Its logarithm, ln mu = ln mu0 + offset(r) + beta lever(r), is linear in (ln mu0,
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Floats = NDArray[np.float64]
+from muonldf.arrays import Floats
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import gammaln, pdtr
 
-from muonldf.ldf import Floats
+from muonldf.arrays import Floats
 
 
 def information(mu: Floats, trigger_muons: int) -> Floats:

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from muonldf.ldf import Floats, Ldf
+from muonldf.arrays import Floats
+from muonldf.ldf import Ldf
 
 DISTANCES_M = np.append(np.arange(100.0, 1000, 25), np.arange(1000.0, 2001, 50))
 BATCHES = 20

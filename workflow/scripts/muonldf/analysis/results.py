@@ -8,9 +8,9 @@ import xarray as xr
 
 from muonldf.analysis.datasets import open_dataset
 from muonldf.analysis.scope import Scope
+from muonldf.arrays import Floats
 from muonldf.cell import EXHIBITED_EVENTS
 from muonldf.errors import InputError
-from muonldf.ldf import Floats
 from muonldf.simulation.array import load_positions
 from muonldf.simulation.events import Events
 from muonldf.templates.template import Template

@@ -15,7 +15,7 @@ class Scope:
         self.settings = settings
         self.methods: list[str] = settings["methods"]
         self.models: list[str] = [model["name"] for model in settings["models"]]
-        self.counters = {own["name"]: Counter.of(own) for own in settings["detectors"]}
+        self.counters = {own["name"]: Counter.from_settings(own) for own in settings["detectors"]}
         self.detectors = list(self.counters)
 
     @property

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from muonldf.ldf import Floats
+from muonldf.arrays import Floats
 
 Mask = NDArray[np.bool_]
 

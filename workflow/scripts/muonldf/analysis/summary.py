@@ -11,8 +11,9 @@ from muonldf.analysis.distance import BATCHES, DISTANCES_M, ldf_spread, lowest_p
 from muonldf.analysis.performance import NEEDED, SELECTIONS, accuracy, outcomes, selected
 from muonldf.analysis.separation import assumed_fluctuation, merit_factor
 from muonldf.analysis.statistics import Estimate, jackknife
+from muonldf.arrays import Floats
 from muonldf.cell import Cell
-from muonldf.ldf import Floats, Ldf
+from muonldf.ldf import Ldf
 from muonldf.simulation.array import axis_distances, central_cell, draw_cores
 
 _MEANINGS = {

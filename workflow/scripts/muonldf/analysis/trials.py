@@ -9,12 +9,12 @@ import numpy as np
 
 from muonldf.analysis.performance import accuracy, outcomes
 from muonldf.analysis.statistics import Estimate, mean
+from muonldf.arrays import Floats
 from muonldf.detector import Counter
-from muonldf.fitting.counting import Counted, Pulses, count_hits
+from muonldf.fitting.live_strips import BinnedHits, Pulses, count_hits
 from muonldf.fitting.methods import METHODS
 from muonldf.fitting.readings import starts
 from muonldf.fitting.settings import FitSettings
-from muonldf.ldf import Floats
 from muonldf.simulation.events import Events
 from muonldf.simulation.pulses import record_pulses
 from muonldf.simulation.readings import simulated_readings
@@ -36,7 +36,7 @@ def _repeated(pulses: Pulses, count: Any, first_ns: Floats, step_ns: float) -> P
     return Pulses(first, pulses.strip[owner][order], time[order], np.full(len(owner), np.nan))
 
 
-def ways_of_counting(pulses: Pulses, counter: Counter) -> dict[str, Counted]:
+def ways_of_counting(pulses: Pulses, counter: Counter) -> dict[str, BinnedHits]:
     tick, window, dead = counter.tick_ns, counter.window_ns, counter.dead_time_ns or 0.0
     width, edges = np.nan_to_num(pulses.width_ns, nan=tick), count_hits(pulses, tick, dead)
     first, last = (
@@ -52,7 +52,7 @@ def ways_of_counting(pulses: Pulses, counter: Counter) -> dict[str, Counted]:
     }
 
 
-def relative_bias(counted: Counted, segments: int, muons: float) -> Estimate:
+def relative_bias(counted: BinnedHits, segments: int, muons: float) -> Estimate:
     """Of the counters that are not saturated; NaN if many are."""
     with np.errstate(divide="ignore"):
         each = -segments * np.log1p(-counted.k / (segments - counted.dead))
@@ -88,7 +88,9 @@ class Trials(NamedTuple):
         )
 
     def fits(self, name: str, events: Events) -> Any:
-        return METHODS[name].fit(simulated_readings(events, METHODS[name].counting), self.settings)
+        return METHODS[name].fit(
+            simulated_readings(events, METHODS[name].observable), self.settings
+        )
 
     def performance(self, counter: Counter, events: int) -> dict[str, float]:
         """Of the corrected fit with all events kept, and the bias of the blind one."""

@@ -64,7 +64,7 @@ def main(arguments: list[str]) -> int:
     files = [file_and_part(source)[0] for source in (*args.events, args.mask) if source]
     _check_outputs(args, files)
     mask, keep = None if args.mask is None else Mask(args.mask), titles_in(",".join(args.keep))
-    counter, area = Counter.of(vars(args)), args.reference_area_m2
+    counter, area = Counter.from_settings(vars(args)), args.reference_area_m2
     readout = Readout(args.method, counter, area, mask, args.core, args.beta_column, keep)
     ldf = Ldf(reference_m=args.reference_m, alpha=args.alpha, r1_m=args.r1_m, gamma=args.gamma)
     settings = fit_settings(readout, ldf, args.beta, args.beta_prior, args.beta_range)

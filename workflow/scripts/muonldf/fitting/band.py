@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from muonldf.arrays import Floats
 from muonldf.fitting.batch import fit_batch
 from muonldf.fitting.readings import Readings
 from muonldf.fitting.settings import FitSettings
-from muonldf.ldf import Floats
 
 
 def ldf_band(event: Readings, settings: FitSettings, distance_m: Floats) -> Floats:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from muonldf.arrays import Records
 from muonldf.fitting.fixed_core import fit_fixed
 from muonldf.fitting.minuit import CompiledCost, fit_with_minuit
 from muonldf.fitting.moving_core import fit_moving
@@ -11,7 +12,6 @@ from muonldf.fitting.readings import Readings
 from muonldf.fitting.results import FIT, Status
 from muonldf.fitting.screening import finish, screen
 from muonldf.fitting.settings import FitSettings
-from muonldf.likelihoods.counter import Records
 
 # Bounds the memory of the arrays that hold a number a station.
 _STATIONS_AT_ONCE = 200_000

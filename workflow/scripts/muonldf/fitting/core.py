@@ -3,11 +3,10 @@
 import math
 from typing import NamedTuple
 
+from muonldf.arrays import Floats, Record, Records
 from muonldf.compiled import inner
 from muonldf.fitting.quadratic import ZERO, Matrix, Point, Vector, is_positive, plus, plus_outer
-from muonldf.ldf import Floats
 from muonldf.likelihoods.cost import counter_cost
-from muonldf.likelihoods.counter import Record, Records
 
 # The core's parameters are its shift in this unit, which makes them of the size of the others.
 UNIT_M = 100.0

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from muonldf.arrays import Floats, Record, Records
 from muonldf.compiled import inner, kernel
 from muonldf.fitting.loading import load_event, room_for
 from muonldf.fitting.newton import bound, minimise
@@ -13,8 +14,6 @@ from muonldf.fitting.results import Status
 from muonldf.fitting.settings import FitSettings, Slope
 from muonldf.fitting.silent import Silent
 from muonldf.fitting.surface import BETA, LN_MU0, Event, Split, first_guess
-from muonldf.ldf import Floats
-from muonldf.likelihoods.counter import Record, Records
 from muonldf.likelihoods.kinds import UNTRIGGERED
 
 Bounds = tuple[float, float, float, float]  # below and above ln mu0, then beta

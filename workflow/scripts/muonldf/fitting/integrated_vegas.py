@@ -19,11 +19,10 @@ import vegas
 from numpy.typing import NDArray
 from scipy.optimize import brentq
 
+from muonldf.arrays import Floats, Records
 from muonldf.fitting.readings import Readings
 from muonldf.fitting.reference import fit_with
 from muonldf.fitting.settings import FitSettings
-from muonldf.ldf import Floats
-from muonldf.likelihoods.counter import Records
 
 _ITERATIONS, _POINTS = 10, 2000
 

@@ -2,18 +2,18 @@
 
 import numpy as np
 
+from muonldf.arrays import Floats, Records
 from muonldf.compiled import inner, kernel
 from muonldf.fitting.readings import Readings
-from muonldf.ldf import Floats
 from muonldf.likelihoods.cost import counter_value, prepare, prepare_untriggered
-from muonldf.likelihoods.counter import COUNTER, GROUP, Records
+from muonldf.likelihoods.state import GROUP, LIKELIHOOD_STATE
 
 
 def room_for(readings: Readings) -> tuple[Records, Records]:
     """Counters and groups for the largest of the events."""
     stations = np.diff(readings.first_station).max(initial=0)
     bins = np.diff(readings.first_bin[readings.first_station]).max(initial=0)
-    return np.zeros(stations, COUNTER), np.zeros(2 * bins, GROUP)
+    return np.zeros(stations, LIKELIHOOD_STATE), np.zeros(2 * bins, GROUP)
 
 
 @inner

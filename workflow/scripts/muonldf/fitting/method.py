@@ -2,14 +2,14 @@
 
 from typing import Any, NamedTuple
 
-from muonldf.fitting.readings import Counting, Readings
+from muonldf.fitting.readings import Observable, Readings
 from muonldf.fitting.settings import FitSettings
 from muonldf.imports import load_entry
 
 
 class Method(NamedTuple):
     label: str
-    counting: Counting
+    observable: Observable
     likelihood: int
     entry: str = "muonldf.fitting.batch:fit_batch"  # (Readings, FitSettings) -> fits
     slope_prior: bool = False

@@ -6,14 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from muonldf.arrays import Floats, Record, Records
 from muonldf.fitting.loading import load_only_event, room_for, total_value
 from muonldf.fitting.readings import Readings
 from muonldf.fitting.results import Status
 from muonldf.fitting.screening import finish, screen
 from muonldf.fitting.settings import FitSettings, Slope
 from muonldf.geometry import moved_distances
-from muonldf.ldf import Floats
-from muonldf.likelihoods.counter import Record, Records
 
 # The summed f of an event's counters, given the muons expected in each.
 CountersCost = Callable[[Floats], float]

@@ -10,6 +10,7 @@ from dataclasses import astuple
 
 import numpy as np
 
+from muonldf.arrays import Floats, Record, Records
 from muonldf.compiled import inner, kernel
 from muonldf.fitting.core import UNIT_M, Core, Shape, from_axis, offset_and_lever
 from muonldf.fitting.fixed_core import Bounds, all_events, loaded, report
@@ -19,8 +20,6 @@ from muonldf.fitting.readings import Readings
 from muonldf.fitting.results import Status
 from muonldf.fitting.settings import FitSettings
 from muonldf.fitting.surface import BETA, CORE_X, CORE_Y, LN_MU0, Event, evaluate, first_guess
-from muonldf.ldf import Floats
-from muonldf.likelihoods.counter import Record, Records
 from muonldf.likelihoods.kinds import UNTRIGGERED
 
 # Starts lie on rings around the fullest counter, in units of the way to its nearest neighbour.

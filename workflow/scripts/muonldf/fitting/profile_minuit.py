@@ -9,11 +9,10 @@ from iminuit import Minuit
 from numpy.typing import NDArray
 from scipy.special import xlogy
 
+from muonldf.arrays import Floats, Records
 from muonldf.fitting.readings import Readings
 from muonldf.fitting.reference import fit_with
 from muonldf.fitting.settings import FitSettings
-from muonldf.ldf import Floats
-from muonldf.likelihoods.counter import Records
 
 
 def nested_profile(

@@ -5,12 +5,12 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from muonldf.arrays import Floats
 from muonldf.geometry import CORE, PLACE
-from muonldf.ldf import Floats
 
 # What k holds for a counter: its muons; the segments on at any time; those on in each bin; or
 # those that fire in each bin, of the ones that are live then.
-Counting = Literal["muons", "window", "bins", "edges"]
+Observable = Literal["muons", "window", "bins", "edges"]
 
 RESPONSE = np.dtype([("efficiency", "f8"), ("corner_clipping", "f8"), ("noise_hits", "f8")])
 

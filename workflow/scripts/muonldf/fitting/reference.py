@@ -6,11 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import pdtr
 
+from muonldf.arrays import Floats, Records
 from muonldf.fitting.minuit import CountersCost, fit_each
 from muonldf.fitting.readings import Readings
 from muonldf.fitting.settings import FitSettings
-from muonldf.ldf import Floats
-from muonldf.likelihoods.counter import Records
 
 # From a counter's distinct k, how often each occurs, and its segments, to its f(mu).
 Likelihood = Callable[[NDArray[np.int32], NDArray[np.intp], int], Callable[[float], float]]

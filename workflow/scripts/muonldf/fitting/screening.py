@@ -5,10 +5,10 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from muonldf.arrays import Records
 from muonldf.fitting.readings import Readings, sum_runs
 from muonldf.fitting.results import CORE_LAYOUT, ESTIMATES, FIT, Status, has_result
 from muonldf.fitting.settings import FitSettings, Slope
-from muonldf.likelihoods.counter import Records
 from muonldf.likelihoods.kinds import POISSON
 
 # Limits closer than this say something of the slope themselves.

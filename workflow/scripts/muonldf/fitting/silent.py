@@ -7,10 +7,10 @@ left is plain arithmetic, which the processor does for several counters at a tim
 import math
 from typing import NamedTuple
 
+from muonldf.arrays import Floats
 from muonldf.compiled import inner, vectorised
-from muonldf.ldf import Floats
-from muonldf.likelihoods.counter import SilentTerms
 from muonldf.likelihoods.response import terms_below_three
+from muonldf.likelihoods.state import SilentTerms
 
 _TAYLOR = tuple(1 / math.factorial(order) for order in range(10, -1, -1))
 

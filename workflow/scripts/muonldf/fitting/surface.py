@@ -3,14 +3,13 @@
 import math
 from typing import NamedTuple
 
+from muonldf.arrays import Counts, Floats, Records
 from muonldf.compiled import inner
 from muonldf.fitting.core import Core, moving_cost
 from muonldf.fitting.quadratic import ZERO, Point, Vector
 from muonldf.fitting.settings import Slope
 from muonldf.fitting.silent import Silent, added, silent_sums
-from muonldf.ldf import Floats
 from muonldf.likelihoods.cost import counter_cost
-from muonldf.likelihoods.counter import Counts, Records
 from muonldf.likelihoods.kinds import UNTRIGGERED
 
 # Places in a vector of parameters.

@@ -3,7 +3,7 @@
 import numpy as np
 
 from muonldf.fitting.batch import fit_batch
-from muonldf.fitting.counters import counter_estimates
+from muonldf.fitting.estimates import counter_estimates
 from muonldf.fitting.readings import Readings, starts
 from muonldf.fitting.settings import FitSettings
 from muonldf.geometry import given_cores, places

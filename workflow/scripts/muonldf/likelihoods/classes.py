@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 from muonldf.detector import Counter
 from muonldf.errors import InputError
 from muonldf.likelihoods.cost import prepare_first, tabulate_first
-from muonldf.likelihoods.counter import COUNTER, GROUP
 from muonldf.likelihoods.kinds import INTEGRATED, POISSON, PROFILE
+from muonldf.likelihoods.state import GROUP, LIKELIHOOD_STATE
 
 _LARGEST = np.iinfo(np.int32).max
 
@@ -61,7 +61,7 @@ class _Likelihood:
         lives = np.zeros(0, np.int32) if live is None else _live(live, bins, segments)
         # Without a hit, the muons hide where the fewest segments are live.
         self._exposure = 1.0 if bins.any() else lives.min(initial=segments) / segments
-        self._counter = np.zeros(1, COUNTER)
+        self._counter = np.zeros(1, LIKELIHOOD_STATE)
         self._counter["kind"], self._counter["segments"] = kind, segments
         self._groups = np.zeros(2 * len(bins), GROUP)
         empty = int(np.sum(bins == 0)) if count_empty else 0

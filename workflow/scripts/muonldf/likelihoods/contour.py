@@ -13,8 +13,9 @@ import math
 
 import numpy as np
 
+from muonldf.arrays import Record, Records
 from muonldf.compiled import inner
-from muonldf.likelihoods.counter import MAX_NODES, Cost, Record, Records
+from muonldf.likelihoods.state import MAX_NODES, Cost
 
 # The path and its steps, in units of the saddle's width.
 _RADIUS, _BEND, _STEP = 2.5, 0.6, 0.085

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from muonldf.arrays import Counts, Record, Records
 from muonldf.compiled import inner, kernel
-from muonldf.likelihoods.counter import Cost, Counts, Record, Records, describe
 from muonldf.likelihoods.integrated import integrated_cost, prepare_integrated
 from muonldf.likelihoods.kinds import INTEGRATED, POISSON, PROFILE, UNTRIGGERED
 from muonldf.likelihoods.ladder import as_groups, build_ladder
@@ -14,6 +14,7 @@ from muonldf.likelihoods.nearby import is_near, nearby_cost, remember
 from muonldf.likelihoods.poisson import poisson_cost, untriggered_terms
 from muonldf.likelihoods.profile import forget_root, prepare_profile, profile_cost
 from muonldf.likelihoods.response import expected_hits, in_muons, silent_terms, terms_below_three
+from muonldf.likelihoods.state import Cost, describe
 
 
 @inner

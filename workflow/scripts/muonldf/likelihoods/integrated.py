@@ -2,10 +2,11 @@
 
 import math
 
+from muonldf.arrays import Record, Records
 from muonldf.compiled import inner
 from muonldf.likelihoods.contour import contour_cost, path_serves
-from muonldf.likelihoods.counter import Cost, Record, Records
 from muonldf.likelihoods.series import series_cost
+from muonldf.likelihoods.state import Cost
 
 
 @inner

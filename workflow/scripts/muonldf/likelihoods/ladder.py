@@ -4,8 +4,9 @@ A bin in which k_i of n_i live segments fire is a step down a ladder of levels, 
 n_i - k_i. The weight of a rung is the number of steps that leave it less those that end on it.
 """
 
+from muonldf.arrays import Counts, Record, Records
 from muonldf.compiled import inner
-from muonldf.likelihoods.counter import SHALLOW, Counts, Record, Records
+from muonldf.likelihoods.state import SHALLOW
 
 
 @inner

@@ -6,8 +6,9 @@ is below K x^3 / mu^3, where x is the share of the segments that mu takes from t
 
 import math
 
+from muonldf.arrays import Record
 from muonldf.compiled import inner
-from muonldf.likelihoods.counter import Cost, Record
+from muonldf.likelihoods.state import Cost
 
 ERROR = 1e-7  # of f, at most
 _FULLEST = 0.5

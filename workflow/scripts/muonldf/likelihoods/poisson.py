@@ -3,7 +3,7 @@
 import math
 
 from muonldf.compiled import inner
-from muonldf.likelihoods.counter import RECIPROCALS, Cost, SilentTerms
+from muonldf.likelihoods.state import RECIPROCALS, Cost, SilentTerms
 
 
 @inner

@@ -13,8 +13,9 @@ to the root from below. With one bin this is the binomial likelihood of a single
 
 import math
 
+from muonldf.arrays import Counts, Record, Records
 from muonldf.compiled import inner
-from muonldf.likelihoods.counter import Cost, Counts, Record, Records
+from muonldf.likelihoods.state import Cost
 
 # What is left of the root is mended to second order, so f errs by about K * 1e-12.
 _TOLERANCE = 1e-4

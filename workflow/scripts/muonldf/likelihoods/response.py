@@ -4,8 +4,9 @@ With the efficiency e, the chance p of a second strip and b noise hits, single h
 mean e mu (1 - p) + b and double hits e mu p. All hits together have h = e (1 + p) mu + b.
 """
 
+from muonldf.arrays import Record
 from muonldf.compiled import inner, vectorised
-from muonldf.likelihoods.counter import RECIPROCALS, Cost, Record, SilentTerms
+from muonldf.likelihoods.state import RECIPROCALS, Cost, SilentTerms
 
 
 @inner

@@ -10,9 +10,9 @@ import math
 
 import numpy as np
 
+from muonldf.arrays import Floats, Record, Records
 from muonldf.compiled import inner, vectorised
-from muonldf.ldf import Floats
-from muonldf.likelihoods.counter import MAX_TERMS, Cost, Record, Records
+from muonldf.likelihoods.state import MAX_TERMS, Cost
 
 _NEGLIGIBLE, _ROUNDING = 1e-12, 1e-17
 

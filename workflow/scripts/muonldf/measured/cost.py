@@ -49,7 +49,7 @@ class EventCost:
         core: str | None = None,
         core_error_m: float = Counter.core_error_m,
     ) -> None:
-        dead, counter = None if mask is None else Mask(mask), Counter.of(locals())
+        dead, counter = None if mask is None else Mask(mask), Counter.from_settings(locals())
         readout = Readout(method, counter, reference_area_m2, dead, core)
         if readout.method.slope_prior or readout.method.checks:
             raise InputError(f"{method} is a way of fitting; EventCost takes a likelihood")

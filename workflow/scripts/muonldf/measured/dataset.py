@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from muonldf.arrays import Floats
 from muonldf.errors import InputError, warn
 from muonldf.files.netcdf import Field
 from muonldf.files.provenance import provenance
-from muonldf.fitting.counters import counter_estimates
+from muonldf.fitting.estimates import counter_estimates
 from muonldf.fitting.readings import sum_runs
 from muonldf.fitting.results import CORE_LAYOUT, FIT_LAYOUT
 from muonldf.fitting.settings import FitSettings
-from muonldf.ldf import Floats
 from muonldf.measured.events import Measured
 from muonldf.measured.fitted import Fitted
 from muonldf.measured.options import Readout

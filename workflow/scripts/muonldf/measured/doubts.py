@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from muonldf.fitting.counting import Pulses
-from muonldf.ldf import Floats
+from muonldf.arrays import Floats
+from muonldf.fitting.live_strips import Pulses
 from muonldf.tabular.table import Table
 
 # Pulses that are closer than these, in ns, are missing from a strip with a dead time.

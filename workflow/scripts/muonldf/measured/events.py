@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from muonldf.arrays import Floats
 from muonldf.detector import MOST_SEGMENTS, RESPONSE_LIMITS, Counter
 from muonldf.fitting.readings import RESPONSE, Readings, starts, sum_runs
-from muonldf.ldf import Floats
 from muonldf.measured.doubts import doubt_areas, doubt_geometry
 from muonldf.measured.mask import Masked
 from muonldf.measured.options import Readout
@@ -63,7 +63,7 @@ def measured_events(table: Table, readout: Readout) -> Measured:
     )
     totals, share = sum_runs(bins.k, starts(bins.sizes)), bins.working / segments
     stations.refuse(totals >= 2**31, "it has too many muons")
-    if readout.method.counting == "muons":
+    if readout.method.observable == "muons":
         bins = bins._replace(sizes=np.ones_like(totals), k=totals.astype(np.int32))
 
     zenith, working_area = stations.of_events("zenith_deg", 0, 90), relative_area * share

@@ -57,7 +57,7 @@ def fit_events(
     each counter. Ids come back as text, or with `original_ids` as the frame has them.
     Bad rows raise InputError. An event that cannot be fitted gets its `status`.
     """
-    dead, counter = None if mask is None else Mask(mask), Counter.of(locals())
+    dead, counter = None if mask is None else Mask(mask), Counter.from_settings(locals())
     readout = Readout(method, counter, reference_area_m2, dead, core, beta_column, titles_in(keep))
     settings = fit_settings(readout, Ldf() if ldf is None else ldf, beta, beta_prior, beta_range)
     if not isinstance(stations, bool):

@@ -5,12 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from muonldf.arrays import Floats, Records
 from muonldf.errors import held_warnings, once_each, warn
 from muonldf.fitting.readings import Readings
 from muonldf.fitting.settings import FitSettings
 from muonldf.geometry import moved_distances
-from muonldf.ldf import Floats
-from muonldf.likelihoods.counter import Records
 from muonldf.measured.events import Measured, measured_events
 from muonldf.measured.options import Readout
 from muonldf.tabular.rows import Rows

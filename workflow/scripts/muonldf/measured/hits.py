@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from muonldf.arrays import Floats
 from muonldf.detector import MOST_SEGMENTS
-from muonldf.fitting.counting import Pulses
+from muonldf.fitting.live_strips import Pulses
 from muonldf.fitting.readings import starts
-from muonldf.ldf import Floats
 from muonldf.measured.doubts import doubt_precision, doubt_strips, doubt_times
 from muonldf.measured.mask import Masked
 from muonldf.measured.stations import Stations, module_codes

@@ -73,7 +73,7 @@ class Readout:
 
     def need_live(self, what: str) -> None:
         method = self.method
-        if method.likelihood != PROFILE or method.counting == "window" or method.checks:
+        if method.likelihood != PROFILE or method.observable == "window" or method.checks:
             raise InputError(f"the method {self.method_name} cannot use {what}; profile can")
 
     def need_response(self) -> None:

@@ -4,9 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from muonldf.arrays import Floats
 from muonldf.errors import InputError
 from muonldf.geometry import distances, given_cores, places
-from muonldf.ldf import Floats
 from muonldf.measured.options import Readout
 from muonldf.measured.stations import Stations
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from muonldf.arrays import Counts
 from muonldf.errors import InputError
-from muonldf.fitting.counting import count_hits
-from muonldf.likelihoods.counter import Counts
+from muonldf.fitting.live_strips import count_hits
 from muonldf.measured.doubts import doubt_dead_time
 from muonldf.measured.hits import checked_pulses
 from muonldf.measured.mask import Masked
@@ -47,7 +47,7 @@ def _with_live(stations: Stations, order: NDArray[np.intp], k: Counts, working: 
 
 def from_counts(stations: Stations, segments: Counts, masked: Masked, readout: Readout) -> Bins:
     table, working = stations.table, segments - masked.dead
-    if readout.method.counting == "window":
+    if readout.method.observable == "window":
         raise InputError(
             "the single-window method needs hits (time_ns, segment): counts do not tell whether "
             "two bins have the same segments on"
@@ -87,7 +87,7 @@ def from_hits(stations: Stations, segments: Counts, masked: Masked, readout: Rea
     if counter.dead_time_ns is not None:
         counted = count_hits(pulses, counter.window_ns, counter.dead_time_ns)
         return Bins(counted.bins, counted.k, working.repeat(counted.bins) - counted.dead, working)
-    if readout.method.counting == "window":
+    if readout.method.observable == "window":
         counted = count_hits(pulses.without_widths(), np.inf)
     else:
         counted = count_hits(pulses.without_widths(), counter.window_ns)

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from muonldf.arrays import Floats
 from muonldf.detector import RESPONSE_LIMITS
 from muonldf.errors import InputError
-from muonldf.ldf import Floats
 from muonldf.tabular.header import Columns
 from muonldf.tabular.numbers import MISSING
 from muonldf.tabular.table import Table, changes

@@ -4,9 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from muonldf.arrays import Floats, Record, Records
 from muonldf.fitting.readings import Readings
-from muonldf.ldf import Floats
-from muonldf.likelihoods.counter import Record, Records
 from muonldf.plots.style import GREY
 
 _GIVEN, _FITTED = "#0173B2", "#D55E00"

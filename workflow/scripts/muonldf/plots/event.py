@@ -5,13 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from muonldf.arrays import Floats, Record, Records
 from muonldf.fitting.band import ldf_band
-from muonldf.fitting.counters import counter_estimates
+from muonldf.fitting.estimates import counter_estimates
 from muonldf.fitting.readings import Readings
 from muonldf.fitting.results import has_result
 from muonldf.fitting.settings import FitSettings
-from muonldf.ldf import Floats
-from muonldf.likelihoods.counter import Record, Records
 from muonldf.plots.series import DISTANCE_LABEL, curve
 
 _INK = "0.15"

@@ -9,13 +9,12 @@ from typing import Any
 
 import numpy as np
 
+from muonldf.arrays import Floats, Record
 from muonldf.errors import printable
 from muonldf.files.atomic import atomic
-from muonldf.fitting.counters import counter_estimates
+from muonldf.fitting.estimates import counter_estimates
 from muonldf.fitting.results import Status, has_result
 from muonldf.fitting.settings import FitSettings
-from muonldf.ldf import Floats
-from muonldf.likelihoods.counter import Record
 from muonldf.measured.fitted import Fitted
 from muonldf.plots.array_map import draw_map
 from muonldf.plots.event import draw_event

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from muonldf.arrays import Floats
 from muonldf.errors import InputError
 from muonldf.files import netcdf
 from muonldf.files.atomic import PathLike
-from muonldf.ldf import Floats
 
 # The LDF diverges on the axis.
 _NEAREST_M = 0.01

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from muonldf.arrays import Floats
 from muonldf.compiled import allocating, inner
-from muonldf.ldf import Floats
 
 # Above this mean, drawing a Poisson number a bin is cheaper than drawing each muon's time.
 _MANY_MUONS = 300.0

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from muonldf.arrays import Floats
 from muonldf.files import netcdf
 from muonldf.files.atomic import PathLike
 from muonldf.files.netcdf import Field
-from muonldf.ldf import Floats
 from muonldf.simulation.array import POSITION, axis_distances
 
 _EACH = ("event", "station")

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from muonldf.arrays import Floats
 from muonldf.errors import InputError, located
-from muonldf.ldf import Floats
 from muonldf.simulation.array import central_cell
 from muonldf.tabular.header import Columns
 from muonldf.tabular.reader import read_table

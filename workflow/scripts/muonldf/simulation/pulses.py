@@ -6,11 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from muonldf.arrays import Counts, Floats
 from muonldf.compiled import allocating, inner, kernel
 from muonldf.detector import Counter, PulseWidth
-from muonldf.fitting.counting import Pulses
-from muonldf.ldf import Floats
-from muonldf.likelihoods.counter import Counts
+from muonldf.fitting.live_strips import Pulses
 from muonldf.simulation.arrivals import Clock, arrive, clock_of, poisson
 
 TRACE_NS = 6400.0  # over which the noise is spread

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from muonldf.fitting.readings import RESPONSE, Counting, Readings, starts
+from muonldf.arrays import Floats
+from muonldf.fitting.readings import RESPONSE, Observable, Readings, starts
 from muonldf.geometry import distances, given_cores, places
-from muonldf.ldf import Floats
 from muonldf.simulation.events import Events
 
 
@@ -28,20 +28,20 @@ def _geometry(events: Events, fits_core: bool) -> dict[str, NDArray[Any]]:
     return {"distance_m": distances(place)} | ({"place": place, "core": given} if fits_core else {})
 
 
-def simulated_readings(events: Events, counting: Counting, fits_core: bool = False) -> Readings:
-    """Only the way of counting that knows the live strips is told the response."""
+def simulated_readings(events: Events, observable: Observable, fits_core: bool = False) -> Readings:
+    """Only the way of observable that knows the live strips is told the response."""
     (count, stations), size = events.muons.shape, events.muons.size
     known: dict[str, Any] = _geometry(events, fits_core)
-    if counting == "edges" and events.edges is not None:
+    if observable == "edges" and events.edges is not None:
         bins, k, known["live"] = events.samples.ravel(), events.edges, events.live
         if events.response is not None:
             known["response"] = np.broadcast_to(np.array(tuple(events.response), RESPONSE), size)
-    elif counting in ("bins", "edges"):
+    elif observable in ("bins", "edges"):
         bins, k = events.bins.ravel(), events.k
     else:
-        k = (events.muons if counting == "muons" else events.window_k).ravel()
+        k = (events.muons if observable == "muons" else events.window_k).ravel()
         bins = np.ones(size, np.int32)
-    triggered = events.muons >= events.trigger_muons if counting == "muons" else events.bins > 0
+    triggered = events.muons >= events.trigger_muons if observable == "muons" else events.bins > 0
     return Readings(
         first_station=stations * np.arange(count + 1),
         relative_area=np.ones(size),

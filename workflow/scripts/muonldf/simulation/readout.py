@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from muonldf.arrays import Floats
 from muonldf.compiled import inner, kernel
 from muonldf.detector import Counter
-from muonldf.ldf import Floats
 from muonldf.simulation.arrivals import Clock, arrive, clock_of
 
 Counts = NDArray[np.int32]

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from muonldf.arrays import Floats
 from muonldf.detector import Counter
-from muonldf.fitting.counting import Counted, Pulses, as_hits, count_hits
+from muonldf.fitting.live_strips import BinnedHits, Pulses, as_hits, count_hits
 from muonldf.fitting.readings import starts, sum_runs
-from muonldf.ldf import Floats
 from muonldf.simulation.array import axis_distances, central_cell, draw_cores, tilted
 from muonldf.simulation.events import Events
 from muonldf.simulation.pulses import record_pulses
@@ -31,7 +31,7 @@ class Block(NamedTuple):
 
 
 def counted_hits(
-    hits: Pulses, counter: Counter, shape: tuple[int, ...], known: Counted | None = None
+    hits: Pulses, counter: Counter, shape: tuple[int, ...], known: BinnedHits | None = None
 ) -> dict[str, Any]:
     """The variables of `Events` that follow from a real counter's hits.
 

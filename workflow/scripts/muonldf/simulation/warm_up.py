@@ -3,7 +3,7 @@
 import numpy as np
 
 from muonldf.detector import Counter
-from muonldf.fitting.counting import count_hits
+from muonldf.fitting.live_strips import count_hits
 from muonldf.simulation.pulses import record_pulses
 from muonldf.simulation.readout import record
 

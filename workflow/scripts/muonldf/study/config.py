@@ -180,7 +180,7 @@ def checked_settings(config: Mapping[str, Any]) -> dict[str, Any]:
                 raise _refusal(("models", index, "generator"), cause)
     for index, detector in enumerate(settings["detectors"]):
         try:
-            Counter.of(detector)
+            Counter.from_settings(detector)
         except InputError as error:
             raise _refusal(("detectors", index), str(error)) from None
     _check_jobs(settings)

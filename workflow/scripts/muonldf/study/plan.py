@@ -160,10 +160,12 @@ class Study(Scope):
     def _plan_events(self, detector: Mapping[str, Any], batch: str, spans: list[Span]) -> None:
         place, layout = (spans[0].cell.model, detector["name"], batch), detector["name"]
         templates = [self.templates[span.cell] for span in spans]
-        sampler = self.kernels("sampler" if Counter.of(detector).is_idealised else "pulses")
+        sampler = self.kernels(
+            "sampler" if Counter.from_settings(detector).is_idealised else "pulses"
+        )
         settings = {
             "seed": self.settings["seed"],
-            "detector": asdict(Counter.of(detector)),
+            "detector": asdict(Counter.from_settings(detector)),
             "layout": self.layouts[layout].output,
             "spans": {
                 span.file: {"template": template, "first": span.first, "stop": span.stop}

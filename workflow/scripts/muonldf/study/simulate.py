@@ -10,10 +10,11 @@ from typing import Any
 import pandas as pd
 
 from muonldf.analysis.scope import Scope
+from muonldf.arrays import Floats
 from muonldf.detector import RESPONSE_LIMITS, Counter
 from muonldf.errors import InputError, warn
 from muonldf.fitting.settings import BETA_RANGE
-from muonldf.ldf import Floats, Ldf
+from muonldf.ldf import Ldf
 from muonldf.simulation.array import grid_positions
 from muonldf.simulation.layout_table import read_positions
 from muonldf.simulation.sampler import sample_blocks

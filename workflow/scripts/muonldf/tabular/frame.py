@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from muonldf.arrays import Floats
 from muonldf.errors import InputError, NoRowsError, located
-from muonldf.ldf import Floats
 from muonldf.tabular.header import Columns
 from muonldf.tabular.numbers import EXACT_ABOVE, NumberStyle
 from muonldf.tabular.rows import Rows

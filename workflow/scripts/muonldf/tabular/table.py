@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from muonldf.arrays import Floats
 from muonldf.errors import InputError, warn
-from muonldf.ldf import Floats
 
 
 def changes(*keys: NDArray[Any]) -> NDArray[np.bool_]:

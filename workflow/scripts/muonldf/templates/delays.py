@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from muonldf.ldf import Floats
+from muonldf.arrays import Floats
 from muonldf.templates.profile import Profile
 
 _INTERVALS = 512

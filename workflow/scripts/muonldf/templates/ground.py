@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from muonldf.ldf import Floats
+from muonldf.arrays import Floats
 from muonldf.templates.profile import Profile
 
 LIGHT_M_PER_NS = 0.299792458

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from muonldf.arrays import Floats
 from muonldf.files.netcdf import Field
-from muonldf.ldf import Floats
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from muonldf.arrays import Floats
 from muonldf.cell import Cell
 from muonldf.errors import held_warnings, located, once_each
 from muonldf.files import netcdf
 from muonldf.files.netcdf import Field
 from muonldf.files.provenance import checksums, provenance
-from muonldf.ldf import Floats
 from muonldf.primaries import name_of_code, nucleus_code
 from muonldf.tabular.header import Columns
 from muonldf.tabular.reader import read_table

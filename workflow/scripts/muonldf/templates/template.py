@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from muonldf.arrays import Floats
 from muonldf.cell import Cell
 from muonldf.errors import InputError, located
 from muonldf.files import netcdf
 from muonldf.files.atomic import PathLike
 from muonldf.files.netcdf import Field
 from muonldf.imports import load_entry
-from muonldf.ldf import Floats, Ldf
+from muonldf.ldf import Ldf
 from muonldf.templates.profile import PROFILE_LAYOUT, Profile
 
 # The form is only good to some per cent. Without this floor on the errors, the few rings

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from muonldf.arrays import Floats
 from muonldf.errors import InputError
-from muonldf.ldf import Floats
 
 _MOST_EDGES = 20_000
 _SUDDEN = 5

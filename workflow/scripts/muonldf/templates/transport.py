@@ -12,8 +12,9 @@ from typing import Any
 
 import numpy as np
 
+from muonldf.arrays import Floats
 from muonldf.cell import Cell
-from muonldf.ldf import Floats, Ldf
+from muonldf.ldf import Ldf
 from muonldf.primaries import mass_number
 from muonldf.templates.ground import (
     LIGHT_M_PER_NS,

@@ -34,7 +34,7 @@ def _example_event(results: Results) -> Figure:
     figure, ax = single()
     events, settings = results.events, results.fit_settings
     name = "profile" if results.counter.is_idealised else "profile_live"
-    readings = simulated_readings(events, METHODS[name].counting)
+    readings = simulated_readings(events, METHODS[name].observable)
     fits = METHODS[name].fit(readings, settings)
     # The first ordinary event, not a chosen one.
     index = int(np.argmax(has_result(fits["status"]) & ~fits["saturated"]))
@@ -82,7 +82,7 @@ def _described(detectors: Sequence[Mapping[str, Any]]) -> str:
 
 
 def _traits(detector: Mapping[str, Any]) -> list[str]:
-    counter = Counter.of(detector)
+    counter = Counter.from_settings(detector)
     return [
         layout_in_words(detector["layout"]),
         f"counters of {counter.area_m2:g} m²",

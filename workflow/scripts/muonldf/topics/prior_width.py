@@ -37,7 +37,7 @@ def _refitted(results: Results, cell: Cell) -> list[dict[str, Any]]:
     numbers = range(min(results.settings["events"], _MOST_EVENTS))
     positions = results.layouts[results.focus.detector]
     events = sample_events(template, results.counter, positions, settings.seed, numbers)
-    readings = simulated_readings(events, method.counting)
+    readings = simulated_readings(events, method.observable)
     known = results.along(method="profile_prior", primary=cell.primary, lg_energy=cell.lg_energy)
     rows, truth = [], known["mu0_true"].item()
     for width in _WIDTHS:

@@ -113,7 +113,7 @@ def _table(results: Results) -> Table:
     ours = {key: _Ours(value) for key, value in _worked_examples().items()}
     is_arithmetic = rows["key"].isin(ours)
     for detector in results.settings["detectors"]:
-        counter = Counter.of(detector)
+        counter = Counter.from_settings(detector)
         is_like = all(detector[key] == value for key, value in _PAPER_DETECTOR.items())
         if is_like and counter.is_idealised and counter.knows_geometry:
             ours |= _simulated(

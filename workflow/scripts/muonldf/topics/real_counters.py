@@ -69,7 +69,7 @@ def _trials(results: Results, lg_energy: float) -> Trials:
 
 
 def _trace(results: Results) -> Figure:
-    from muonldf.fitting.counting import count_hits
+    from muonldf.fitting.live_strips import count_hits
 
     trials = _trials(results, results.focus.lg_energy)
     counter = trials.counter

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from muonldf.arrays import Floats
 from muonldf.files import netcdf
 from muonldf.files.netcdf import Field
-from muonldf.ldf import Floats
 from muonldf.templates.cascade.generators import LOW_NODES
 from muonldf.templates.cascade.species import PROJECTILES
 

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from muonldf.arrays import Floats
 from muonldf.compiled import inner, kernel
-from muonldf.ldf import Floats
 from muonldf.templates.cascade.atmosphere import TOP_M, depth_at, height_at
 from muonldf.templates.cascade.kinematics import Track, decay, flown, momentum_of, turned
 from muonldf.templates.cascade.library import SECONDARY, Library

@@ -4,12 +4,11 @@ import math
 
 import numpy as np
 
+from muonldf.arrays import Floats, Record, Records
 from muonldf.compiled import inner, kernel
 from muonldf.fitting.loading import load_event, room_for
 from muonldf.fitting.readings import Readings
-from muonldf.ldf import Floats
 from muonldf.likelihoods.cost import counter_cost, counter_value
-from muonldf.likelihoods.counter import Record, Records
 from muonldf.likelihoods.kinds import UNTRIGGERED
 from muonldf.likelihoods.response import hits_per_muon
 

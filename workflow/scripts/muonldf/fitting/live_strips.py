@@ -11,10 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from muonldf.arrays import Counts, Floats
 from muonldf.compiled import inner, kernel
 from muonldf.fitting.readings import starts
-from muonldf.ldf import Floats
-from muonldf.likelihoods.counter import Counts
 
 # Keeps a time on a bin's edge in that bin, whatever the rounding.
 _MARGIN = 1e-9
@@ -36,7 +35,7 @@ class Pulses(NamedTuple):
         return self._replace(width_ns=np.full(len(self.strip), np.nan))
 
 
-class Counted(NamedTuple):
+class BinnedHits(NamedTuple):
     bins: Counts  # occupied ones, for each station
     k: Counts
     dead: Counts  # strips that were dead when the bin began
@@ -67,7 +66,7 @@ def _revive(strips: _Strips, count: int, now: float) -> int:
 
 
 @kernel
-def _count(pulses: Pulses, bin_ns: float, dead_ns: float, strips: _Strips, out: Counted) -> int:
+def _count(pulses: Pulses, bin_ns: float, dead_ns: float, strips: _Strips, out: BinnedHits) -> int:
     filled = 0
     for station in range(len(pulses.first) - 1):
         now, dead, was_dead, occupied = -math.inf, 0, 0, False
@@ -94,7 +93,7 @@ def _count(pulses: Pulses, bin_ns: float, dead_ns: float, strips: _Strips, out: 
     return filled
 
 
-def count_hits(pulses: Pulses, bin_ns: float, dead_time_ns: float = 0.0) -> Counted:
+def count_hits(pulses: Pulses, bin_ns: float, dead_time_ns: float = 0.0) -> BinnedHits:
     """An infinite bin is the single window.
 
     >>> strip, time = np.array([0, 1, 0, 0], np.int32), np.array([0.0, 10, 20, 30])
@@ -105,12 +104,12 @@ def count_hits(pulses: Pulses, bin_ns: float, dead_time_ns: float = 0.0) -> Coun
     count, size = len(pulses.strip), int(pulses.strip.max(initial=0)) + 1
     strips = _Strips(np.zeros(size), np.full(size, -1), np.zeros(size, np.int32))
     k, dead = np.empty((2, count), np.int32)
-    out = Counted(np.zeros(len(pulses.first) - 1, np.int32), k, dead, np.empty(count, np.int64))
+    out = BinnedHits(np.zeros(len(pulses.first) - 1, np.int32), k, dead, np.empty(count, np.int64))
     filled = _count(pulses, float(bin_ns), float(dead_time_ns), strips, out)
     return out._replace(k=k[:filled].copy(), dead=dead[:filled].copy())
 
 
-def as_hits(pulses: Pulses, counted: Counted) -> Pulses:
+def as_hits(pulses: Pulses, counted: BinnedHits) -> Pulses:
     """Only the hits, each as wide as all the pulses within its dead time. They count the same."""
     end: Any = np.full(len(pulses.strip), np.nan)
     np.fmax.at(end, counted.hit_of, pulses.time_ns + pulses.width_ns)

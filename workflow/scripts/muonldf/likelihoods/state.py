@@ -6,24 +6,19 @@ likelihood keeps the rungs of its ladder in their place.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from muonldf.arrays import Record, Records
 from muonldf.compiled import inner
-
-# A row of a structured array. numba reads its fields as attributes.
-Record = Any
-Records = NDArray[Any]
-Counts = NDArray[np.int32]
 
 SHALLOW = 256
 MAX_TERMS = 160
 MAX_NODES = 48
 
 GROUP = np.dtype([(name, "i8") for name in ("k", "repeats", "level", "weight")], align=True)
-COUNTER = np.dtype(
+LIKELIHOOD_STATE = np.dtype(
     [
         ("kind", "i8"),
         ("segments", "i8"),  # n

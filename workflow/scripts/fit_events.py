@@ -4,7 +4,6 @@ from typing import Any
 
 from prelude import output_folder, running
 
-from muonldf.compiled import skip_extensions
 from muonldf.files.provenance import checksums, provenance
 from muonldf.fitting.method import Method
 from muonldf.fitting.results import save_fits
@@ -15,7 +14,6 @@ from muonldf.simulation.readings import simulated_readings
 from muonldf.templates.template import Template
 
 snakemake: Any
-skip_extensions()
 
 with running(snakemake) as settings:
     method, ldf, seed = Method(**settings["method"]), Ldf(**settings["ldf"]), settings["seed"]

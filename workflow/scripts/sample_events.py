@@ -4,7 +4,6 @@ from typing import Any
 
 from prelude import output_folder, running
 
-from muonldf.compiled import skip_extensions
 from muonldf.detector import Counter
 from muonldf.files.provenance import checksums, provenance
 from muonldf.simulation.array import load_positions
@@ -12,7 +11,6 @@ from muonldf.simulation.sampler import sample_events
 from muonldf.templates.template import Template
 
 snakemake: Any
-skip_extensions()
 
 with running(snakemake) as settings:
     counter, layout, seed = (

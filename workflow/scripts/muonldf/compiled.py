@@ -12,7 +12,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite.binding import get_host_cpu_name
-from numba.core import entrypoints, event
+from numba.core import event
 from numba.core.caching import FunctionCache
 from numba.core.runtime import rtsys
 from numba.extending import register_jitable
@@ -96,11 +96,6 @@ def vectorised(function: Function) -> Function:
 def allocating(function: Function) -> Function:
     """Like `inner`, for a function that calls parts of numba which allocate."""
     return cast(Function, register_jitable(_nrt=True)(function))
-
-
-def skip_extensions() -> None:
-    """For a process that runs only our kernels. numba would import all that extend it."""
-    entrypoints._already_initialized = True
 
 
 class _Announcer(event.Listener):

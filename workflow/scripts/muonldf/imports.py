@@ -1,9 +1,10 @@
-"""Which library files a piece of code depends on.
+"""The library's own modules: what they import, whether their code has changed, and loading them.
 
-Snakemake and numba each watch only the file that they run, not what it imports.
+Snakemake and numba each watch only the file that they run, not the files that it imports.
 """
 
 import ast
+import hashlib
 from collections.abc import Iterator
 from functools import cache
 from importlib import import_module
@@ -13,47 +14,55 @@ from typing import Any
 from muonldf import _PUBLIC
 from muonldf.errors import InputError
 
+# The folder that holds the package.
 _ROOT = Path(__file__).parent.parent
 
 
 def module_file(module: str) -> Path:
+    """Return the file of a module of the library, such as `muonldf.ldf`."""
     return _ROOT.joinpath(*module.split(".")).with_suffix(".py")
 
 
-def _named_modules(node: ast.AST, file: Path) -> list[str]:
-    if isinstance(node, ast.Import):
-        return [alias.name for alias in node.names]
-    if isinstance(node, ast.ImportFrom):
-        above = file.parents[node.level - 1].relative_to(_ROOT).parts if node.level else ()
-        module = ".".join([*above, *filter(None, [node.module])])
-        return [module, *(f"{module}.{alias.name}" for alias in node.names)]
-    if isinstance(node, ast.Attribute) and getattr(node.value, "id", "") == "muonldf":
-        return [f"muonldf.{node.attr}"]
-    return []
-
-
 def _statements(node: ast.AST) -> Iterator[ast.AST]:
+    """Yield every statement below a node. Leaving out the expressions saves most of the time."""
     for child in ast.iter_child_nodes(node):
         if not isinstance(child, ast.expr):
             yield child
             yield from _statements(child)
 
 
+def _named_modules(node: ast.AST, file: Path) -> list[str]:
+    """Return every dotted name that this piece of a file might import."""
+    if isinstance(node, ast.Import):
+        return [alias.name for alias in node.names]
+    if isinstance(node, ast.ImportFrom):
+        parts = [node.module] if node.module else []
+        if node.level:
+            package = file.parents[node.level - 1].relative_to(_ROOT)
+            parts = [*package.parts, *parts]
+        module = ".".join(parts)
+        return [module, *(f"{module}.{alias.name}" for alias in node.names)]
+    if isinstance(node, ast.Attribute) and getattr(node.value, "id", "") == "muonldf":
+        return [f"muonldf.{node.attr}"]
+    return []
+
+
 @cache
 def _imported_by(file: Path) -> frozenset[Path]:
+    """Return the library's files that this file imports itself."""
     source = file.read_bytes()
     tree = ast.parse(source, file)
-    # Only the public names can stand within an expression, and a walk through all is slow.
+    # After `import muonldf`, a public name within an expression loads its module.
     nodes = ast.walk(tree) if b"import muonldf" in source else _statements(tree)
     names = {name for node in nodes for name in _named_modules(node, file)}
-    # The package loads its public names on first use.
     modules = (_PUBLIC.get(name.removeprefix("muonldf."), name) for name in names)
     return frozenset(path for path in map(module_file, modules) if path.is_file())
 
 
 def with_imports(*files: Path) -> list[Path]:
-    """The files, and every library file that they import, directly or not."""
-    found, pending = set(files), list(files)
+    """Return these files, and every file of the library that they import, directly or not."""
+    found = set(files)
+    pending = list(files)
     while pending:
         new = _imported_by(pending.pop()) - found
         found |= new
@@ -61,17 +70,39 @@ def with_imports(*files: Path) -> list[Path]:
     return sorted(found)
 
 
-def load_entry(entry: str) -> Any:
-    """The function that a registry names as `module:function`.
+def _is_docstring(statement: ast.AST) -> bool:
+    return isinstance(statement, ast.Expr) and isinstance(statement.value, ast.Constant)
 
-    Registries hold names, so that a job imports, and depends on, only the entry it uses.
+
+@cache
+def _bare_code(source: bytes) -> bytes:
+    """Return what a source does, without its comments, docstrings and layout."""
+    tree = ast.parse(source)
+    for node in [tree, *_statements(tree)]:
+        if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef):
+            node.body = [statement for statement in node.body if not _is_docstring(statement)]
+    return ast.dump(tree).encode()
+
+
+def code_digest(*files: Path) -> str:
+    """Return a checksum of the code in these files that comments and docstrings do not change."""
+    digest = hashlib.sha256()
+    for file in files:
+        digest.update(_bare_code(file.read_bytes()))
+    return digest.hexdigest()
+
+
+def load_entry(entry: str) -> Any:
+    """Return the function that a registry names as `module:function`.
+
+    Registries hold names, so that a job imports, and depends on, only the entry that it uses.
     """
     module, _, name = entry.partition(":")
     return getattr(import_module(module), name)
 
 
 def extra(module: str, name: str) -> Any:
-    """A module that only an extra of the package installs."""
+    """Import a module that only the package's extra of this name installs."""
     try:
         return import_module(module)
     except ImportError as error:

@@ -16,13 +16,13 @@ from muonldf.cell import Cell
 from muonldf.primaries import mass_number
 from muonldf.study.plan import Study
 from muonldf.templates import shipped
-from muonldf.templates.cascade import collisions, generate
+from muonldf.templates.cascade import collisions
 from muonldf.templates.cascade.cell import simulate_cell
 from muonldf.templates.cascade.generators import GENERATORS, bands_up_to
 from muonldf.templates.cascade.library import load_library
-from muonldf.templates.cascade.shower import Settings, ground_muons
+from muonldf.templates.cascade.shower import CascadeSettings, ground_muons
 from muonldf.templates.cascade.species import AS_ANTINUCLEON, AS_NUCLEON
-from muonldf.templates.corsika.blocks import Hashing
+from muonldf.templates.corsika.blocks import HashingReader
 from muonldf.templates.corsika.showers import showers_in
 from muonldf.templates.ground import under_soil
 from muonldf.templates.sampled import sampled_profile
@@ -57,7 +57,7 @@ def library(run):
 
 
 def muons_of(library, primary, lg_energy, thinning=3e-3):
-    cell, settings = Cell("m", primary, 0.0, lg_energy), Settings(0.0, 1452.0, thinning)
+    cell, settings = Cell("m", primary, 0.0, lg_energy), CascadeSettings(0.0, 1452.0, thinning)
     each = simulate_cell(library, cell, settings, 600, 1)["weight"].sum(axis=1)
     return each.mean(), each.std(ddof=1) / math.sqrt(len(each))
 
@@ -116,7 +116,7 @@ def test_muons_grow_with_energy_and_mass(library):
 
 
 def test_the_error_of_a_density_is_the_scatter_between_seeds(library):
-    cell, settings = Cell("m", "iron", 30.0, 15.4), Settings(math.radians(30), 1452.0, 1e-2)
+    cell, settings = Cell("m", "iron", 30.0, 15.4), CascadeSettings(math.radians(30), 1452.0, 1e-2)
     made = [
         template_of(cell, sampled_profile(simulate_cell(library, cell, settings, 200, s)))
         for s in range(30)
@@ -142,7 +142,7 @@ def test_a_failed_download_is_one_message(monkeypatch):
     assert all(hasattr(chromo.models, name) for name in GENERATORS.values())
     monkeypatch.setattr(chromo.models, "EposLHC", offline)
     with pytest.raises(InputError, match=r"could not fetch its tables \(no route\)"):
-        generate._started("epos-lhc", 1e3, 1)
+        collisions._start_generator("epos-lhc", 1e3, 1)
 
 
 def test_a_missing_chromo_gives_the_install_command(tmp_path, monkeypatch):
@@ -207,9 +207,9 @@ def test_against_real_showers_at_their_own_energy_zenith_and_height(run, tmp_pat
         [],
     )
     with open(Path(os.environ["CORSIKA_SAMPLES"], name), "rb") as file:
-        for own in showers_in(Hashing(file)):
+        for own in showers_in(HashingReader(file)):
             zenith, energy = math.radians(own.header.zenith_deg), 10 ** (own.header.lg_energy - 9)
-            settings = Settings(zenith, own.header.level_m, 1e-4)
+            settings = CascadeSettings(zenith, own.header.level_m, 1e-4)
             each = [
                 under_soil(ground_muons(rng, library, settings, energy, 1), zenith, 0)
                 for _ in range(60)

@@ -70,7 +70,7 @@ def test_decay_and_interaction_lengths(rng):
     def ends(kind, interaction_depth):
         own = shower._Particle(kind, 0, 30.0, 1.0, Track(0, 0, 90_000.0, 0, DOWN))
         library = toy_library([PION], interaction_depth)
-        return [shower._next_step(rng, library, own, 0.0)[0].track.height_m for _ in range(3000)]
+        return [shower._fly_hadron(rng, library, own, 0.0)[0].track.height_m for _ in range(3000)]
 
     flight = 90_000 - np.mean(ends(PION, 1e9))
     assert flight == pytest.approx(C_TAU_M[PION] * 30 / MASS_GEV[PION], rel=0.055)
@@ -111,7 +111,7 @@ def test_energy_is_conserved_through_a_whole_cascade(rng, thinning):
     """In air so thin that every pion decays, muons get 79% of the charged pions' energy."""
     library = toy_library([PION] * 30 + [PI0] * 10, 1e-6)
     library.interaction_depth[[0, 4]] = 1e9
-    settings = shower.Settings(0.0, 60_000.0, thinning, photoproduction=False)
+    settings = shower.CascadeSettings(0.0, 60_000.0, thinning, photoproduction=False)
     muons = shower.ground_muons(rng, library, settings, 1000.0, 400)
     share = (1 + (MASS_GEV[MUON] / MASS_GEV[PION]) ** 2) / 2
     # The weights are those of the muons' decay, and every survivor of the thinning has the same.

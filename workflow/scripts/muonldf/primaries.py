@@ -1,4 +1,8 @@
-"""Names of primary nuclei. Physics here needs only the mass number."""
+"""The names of primary nuclei.
+
+Users give a primary by its name, its symbol, its mass number A, or as an isotope such as Fe-54. The
+physics here needs only A. The charge Z serves to tell apart the names of nuclei with equal A.
+"""
 
 import re
 from typing import NamedTuple
@@ -8,76 +12,104 @@ from muonldf.errors import InputError
 
 class _Nucleus(NamedTuple):
     name: str
-    symbol: str
-    mass: int
-    charge: int = 0  # 0 if not known
+    symbol: str  # in lower case; empty if it has none
+    mass: int  # A
+    charge: int = 0  # Z, or 0 if it is not known
 
 
-# In the order of their charges.
-_NUCLEI = [
-    _Nucleus(name, symbol, int(mass), charge)
-    for charge, (name, symbol, mass) in enumerate(
-        map(
-            str.split,
-            """proton p 1, helium he 4, lithium li 7, beryllium be 9, boron b 11, carbon c 12,
-            nitrogen n 14, oxygen o 16, fluorine f 19, neon ne 20, sodium na 23, magnesium mg 24,
-            aluminium al 27, silicon si 28, phosphorus - 31, sulfur s 32, chlorine cl 35,
-            argon ar 40, potassium k 39, calcium ca 40, scandium sc 45, titanium ti 48,
-            vanadium v 51, chromium cr 52, manganese mn 55, iron fe 56, cobalt co 59,
-            nickel ni 58""".split(","),
-        ),
-        start=1,
-    )
+# The usual isotope of each element. Phosphorus has no symbol, since "p" alone is the proton.
+_ELEMENTS = [
+    _Nucleus("proton", "p", mass=1, charge=1),
+    _Nucleus("helium", "he", mass=4, charge=2),
+    _Nucleus("lithium", "li", mass=7, charge=3),
+    _Nucleus("beryllium", "be", mass=9, charge=4),
+    _Nucleus("boron", "b", mass=11, charge=5),
+    _Nucleus("carbon", "c", mass=12, charge=6),
+    _Nucleus("nitrogen", "n", mass=14, charge=7),
+    _Nucleus("oxygen", "o", mass=16, charge=8),
+    _Nucleus("fluorine", "f", mass=19, charge=9),
+    _Nucleus("neon", "ne", mass=20, charge=10),
+    _Nucleus("sodium", "na", mass=23, charge=11),
+    _Nucleus("magnesium", "mg", mass=24, charge=12),
+    _Nucleus("aluminium", "al", mass=27, charge=13),
+    _Nucleus("silicon", "si", mass=28, charge=14),
+    _Nucleus("phosphorus", "", mass=31, charge=15),
+    _Nucleus("sulfur", "s", mass=32, charge=16),
+    _Nucleus("chlorine", "cl", mass=35, charge=17),
+    _Nucleus("argon", "ar", mass=40, charge=18),
+    _Nucleus("potassium", "k", mass=39, charge=19),
+    _Nucleus("calcium", "ca", mass=40, charge=20),
+    _Nucleus("scandium", "sc", mass=45, charge=21),
+    _Nucleus("titanium", "ti", mass=48, charge=22),
+    _Nucleus("vanadium", "v", mass=51, charge=23),
+    _Nucleus("chromium", "cr", mass=52, charge=24),
+    _Nucleus("manganese", "mn", mass=55, charge=25),
+    _Nucleus("iron", "fe", mass=56, charge=26),
+    _Nucleus("cobalt", "co", mass=59, charge=27),
+    _Nucleus("nickel", "ni", mass=58, charge=28),
 ]
-# Of two with one mass number, it alone means the later.
-_BY_MASS = {nucleus.mass: nucleus for nucleus in _NUCLEI}
+# Argon and calcium share a mass number, and that number alone means calcium.
+_BY_MASS = {element.mass: element for element in _ELEMENTS}
+_BY_CHARGE = {element.charge: element for element in _ELEMENTS}
 _ALIASES = {"h": "proton", "hydrogen": "proton", "aluminum": "aluminium", "sulphur": "sulfur"}
 _HEAVIEST = 300
+# This matches 56, 56.0, a56, a=56, fe56, fe-56 and iron56.
+_WITH_MASS_NUMBER = re.compile(r"(?:a[= ]?|(?P<element>[a-z]+)-?)?(?P<mass>[0-9]+)(?:[.,]0+)?")
 
 
 def _isotope(mass: int, charge: int) -> _Nucleus:
-    """Never under the name of another element."""
+    """Return the nucleus with this A and Z, which never gets the name of another element."""
     if mass not in _BY_MASS:
-        return _Nucleus(f"A{mass}", "-", mass)
-    if not 1 <= charge <= len(_NUCLEI):
+        return _Nucleus(f"A{mass}", "", mass)
+    if charge not in _BY_CHARGE:
         return _BY_MASS[mass]
-    element = _NUCLEI[charge - 1]
-    name = element.name if element.mass == mass else f"{element.name}{mass}"
-    return element._replace(name=name, mass=mass)
+    element = _BY_CHARGE[charge]
+    if element.mass == mass:
+        return element
+    return element._replace(name=f"{element.name}{mass}", mass=mass)
 
 
-def _nucleus(primary: str | int) -> _Nucleus:
+def _parse_primary(primary: str | int) -> _Nucleus:
+    """Return the nucleus that a user means, or raise an InputError."""
     text = str(primary).strip().lower()
     text = _ALIASES.get(text, text)
-    for nucleus in _NUCLEI:
-        if text.isalpha() and text in (nucleus.name, nucleus.symbol):
-            return nucleus
-    number = re.fullmatch(r"(?:a[= ]?|([a-z]+)-?)?([0-9]+)(?:[.,]0+)?", text)
-    if number and 1 <= int(number[2]) <= _HEAVIEST:
-        symbol = {"p": "phosphorus"}.get(number[1], number[1]) if number[2] != "1" else number[1]
-        return _isotope(int(number[2]), _nucleus(symbol).charge if symbol else 0)
-    raise InputError(
-        f"unknown primary {str(primary)!r}; give a name, a symbol or a mass number (iron, Fe, 56)"
-    )
+    for element in _ELEMENTS:
+        if text.isalpha() and text in (element.name, element.symbol):
+            return element
+    match = _WITH_MASS_NUMBER.fullmatch(text)
+    if not match or not 1 <= int(match["mass"]) <= _HEAVIEST:
+        raise InputError(
+            f"unknown primary {str(primary)!r}; give a name, a symbol or a mass number "
+            "(iron, Fe, 56)"
+        )
+    element_name = match["element"]
+    if element_name == "p" and match["mass"] != "1":
+        element_name = "phosphorus"
+    charge = _parse_primary(element_name).charge if element_name else 0
+    return _isotope(int(match["mass"]), charge)
 
 
 def primary_name(primary: str | int) -> str:
-    """The name under which results are filed.
+    """Return the name under which a primary's results are filed.
 
     >>> [primary_name(p) for p in ("Fe", 56, "p", "Fe-54", "Ar-40", 40, "C-14")]
     ['iron', 'iron', 'proton', 'A54', 'argon', 'calcium', 'carbon14']
     """
-    return _nucleus(primary).name
+    return _parse_primary(primary).name
 
 
 def mass_number(primary: str | int) -> int:
-    return _nucleus(primary).mass
+    """Return the number of nucleons, A, in a primary."""
+    return _parse_primary(primary).mass
 
 
 def nucleus_code(primary: str | int) -> int:
-    """100 A + Z, as in CORSIKA; Z is 0 if the name does not tell it."""
-    return 100 * mass_number(primary) + _nucleus(primary).charge
+    """Return 100 A + Z, as in CORSIKA. Z is 0 if the name does not tell it."""
+    nucleus = _parse_primary(primary)
+    return 100 * nucleus.mass + nucleus.charge
 
 
 def name_of_code(code: int) -> str:
-    return _isotope(*divmod(code, 100)).name
+    """Return the name of the nucleus with the code 100 A + Z."""
+    mass, charge = divmod(code, 100)
+    return _isotope(mass, charge).name

@@ -1,4 +1,8 @@
-"""The distribution of delays at any distance, as quantiles."""
+"""The distribution of the muons' delays at any distance from the axis, as quantiles.
+
+A delay is a muon's time behind the shower's plane front. A profile has histograms of delays at some
+distances, and this module interpolates between them.
+"""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -7,26 +11,31 @@ from muonldf.arrays import Floats
 from muonldf.templates.profile import Profile
 
 _INTERVALS = 512
+# The probabilities of the quantiles are evenly spaced from 0 to 1.
 # The ends are pulled in, so that one stray muon does not stretch a whole interval.
 LEVELS = np.clip(np.linspace(0, 1, _INTERVALS + 1), 1e-6, 1 - 0.25 / _INTERVALS)
 
 
 def delay_quantiles(profile: Profile, distance_m: ArrayLike) -> Floats:
-    """Delays in ns at LEVELS, a row a distance.
+    """Return the delays in ns at the probabilities LEVELS, with a row for each distance.
 
-    Delays grow as a power of the distance, so quantiles are interpolated log against log.
-    Beyond the first and last known distance they stay as they are there.
+    Delays grow as a power of the distance, so ln(1 + delay) is interpolated in ln distance.
+    Beyond the first and the last known distance, the quantiles stay as they are there.
     """
+    # Histograms that begin ahead of the front are shifted to begin at 0.
     edges = profile.delay_edge - min(profile.delay_edge[0], 0.0)
     cumulative = np.pad(np.cumsum(profile.delay_fraction, axis=1), ((0, 0), (1, 0)))
-    known = np.log1p([np.interp(LEVELS * row[-1], row, edges) for row in cumulative])
-    wanted = np.log(np.atleast_1d(np.asarray(distance_m, dtype=float)))
-    place = np.interp(wanted, np.log(profile.delay_distance), np.arange(len(known)))
-    below = place.astype(int)
-    above = np.minimum(below + 1, len(known) - 1)
-    share = (place - below)[:, None]
-    return np.expm1((1 - share) * known[below] + share * known[above])
+    ln_quantiles = np.log1p([np.interp(LEVELS * row[-1], row, edges) for row in cumulative])
+    rows = np.arange(len(ln_quantiles))
+
+    ln_distance = np.log(np.atleast_1d(np.asarray(distance_m, dtype=float)))
+    fractional_row = np.interp(ln_distance, np.log(profile.delay_distance), rows)
+    below = fractional_row.astype(int)
+    above = np.minimum(below + 1, rows[-1])
+    share_above = (fractional_row - below)[:, None]
+    return np.expm1((1 - share_above) * ln_quantiles[below] + share_above * ln_quantiles[above])
 
 
 def median_delay(profile: Profile, distance_m: ArrayLike) -> Floats:
+    """Return the median delay in ns at each distance."""
     return delay_quantiles(profile, distance_m)[:, _INTERVALS // 2]

@@ -1,21 +1,33 @@
-"""What every source of muons delivers: densities and delays against distance."""
+"""What a source of muons answers when it is asked for a cell: a profile, or that it has none.
 
+A cell is one primary, zenith angle and energy, and its profile describes the muons of the mean
+shower under the soil. Distances are from the axis, and densities are in the shower plane, which is
+perpendicular to the axis. A delay is a muon's time behind the plane front, which moves at c.
+"""
+
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from muonldf.arrays import Floats
+from muonldf.errors import InputError
 from muonldf.files.netcdf import Field
+
+_MOST_LISTED = 60
 
 
 @dataclass(frozen=True)
 class Profile:
-    distance: Floats
-    density: Floats
-    density_error: Floats
-    delay_distance: Floats
-    delay_edge: Floats
-    delay_fraction: Floats
+    """A profile holds the mean density of muons, and histograms of their delays, by distance."""
+
+    distance: Floats  # in m
+    density: Floats  # in muons per m2, at each distance
+    density_error: Floats  # its statistical error, or 0 if that is not known
+    delay_distance: Floats  # in m, of each histogram of delays
+    delay_edge: Floats  # in ns; all histograms have the same bins
+    delay_fraction: Floats  # the share of the muons in each bin, with a row for each histogram
+    # The number of muons under the soil in each shower, if the source has single showers.
     shower_muons: Floats = field(default_factory=lambda: np.empty(0))
     # The densities of independent samples, a row each, if the errors come from their spread.
     samples: Floats | None = None
@@ -31,3 +43,23 @@ PROFILE_LAYOUT = {
     "delay_fraction": Field(("delay_distance", "delay_bin"), "1", "fraction of muons in the bin"),
     "shower_muons": Field(("shower",), "1", "muons under the soil in each simulated shower"),
 }
+
+
+def no_such_cell(cause: str, present: Iterable[tuple[str, float, float]]) -> InputError:
+    """Return the error for a cell that a source lacks, with a list of the cells that it has.
+
+    `present` holds the primary, the zenith in degrees and lg(E / eV) of each of those.
+    """
+    energies: dict[tuple[str, float], set[float]] = {}
+    for primary, zenith, lg_energy in present:
+        energies.setdefault((primary, round(zenith, 1)), set()).add(round(lg_energy, 3))
+    lines = [f"{cause}. Set primaries, zeniths and lg_energies to cells that exist:"]
+    for primary, zenith in sorted(energies)[:_MOST_LISTED]:
+        listed = sorted(energies[primary, zenith])[:_MOST_LISTED]
+        values = " ".join(f"{lg_energy:g}" for lg_energy in listed)
+        lines.append(f"  {primary}, zenith {zenith:g}, lg E {values}")
+    if not energies:
+        lines.append("  none")
+    if len(energies) > _MOST_LISTED:
+        lines.append(f"  and {len(energies) - _MOST_LISTED} more")
+    return InputError("\n".join(lines))

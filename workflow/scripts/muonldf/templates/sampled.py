@@ -1,6 +1,10 @@
-"""A mean shower with errors from the spread between independent samples of showers.
+"""A mean shower whose errors come from the spread between independent samples of showers.
 
-Thinned muons of one shower are not independent, and all its rings rise and fall together.
+The thinned muons of one shower are not independent, and its densities at all distances rise and
+fall together, so the muons' weights do not tell the errors. The cascade therefore splits the
+showers of a cell (one primary, zenith and energy) into samples. Each sample is a tally: its mean
+shower's muons, summed in rings of distance and bins of delay. This module says how they are stored,
+and turns them into a profile of densities and delays.
 """
 
 import json
@@ -25,21 +29,31 @@ SAMPLED_LAYOUT = {
 }
 
 
-def summed(samples: Sequence[Tally]) -> dict[str, Any]:
+def sampled_variables(samples: Sequence[Tally]) -> dict[str, Any]:
+    """Return the variables of SAMPLED_LAYOUT. Only the rings' weights are kept for each sample."""
     mean = Tally()
     for sample in samples:
         mean.add(sample, 1 / len(samples))
-    return vars(mean) | {"weight": np.array([sample.weight for sample in samples])}
+    return {
+        "weight": np.array([sample.weight for sample in samples]),
+        "weight_squared": mean.weight_squared,
+        "delay_weight": mean.delay_weight,
+    }
 
 
-def sampled_profile(values: Mapping[str, Any]) -> Profile:
-    weight = np.asarray(values["weight"], float)
-    mean = Tally(weight.mean(axis=0), values["weight_squared"], values["delay_weight"])
-    samples = (weight / RING_AREAS_M2)[:, mean.weight > 0]
-    error = samples.std(axis=0, ddof=1) / math.sqrt(len(samples))
-    return replace(mean.profile(), density_error=error, samples=samples)
+def sampled_profile(variables: Mapping[str, Any]) -> Profile:
+    """Return the mean of the samples, with the standard error of that mean on each density."""
+    weight = np.asarray(variables["weight"], float)
+    mean = Tally(weight.mean(axis=0), variables["weight_squared"], variables["delay_weight"])
+    densities = (weight / RING_AREAS_M2)[:, mean.weight > 0]
+    error = densities.std(axis=0, ddof=1) / math.sqrt(len(densities))
+    return replace(mean.profile(), density_error=error, samples=densities)
 
 
 def load_profile(cell: Cell, _: Mapping[str, Any], files: Sequence[str]) -> Profile:
-    each = map(netcdf.read, files)
-    return sampled_profile(next(v for v, attrs in each if json.loads(attrs["cell"]) == [*cell[1:]]))
+    """Return the profile of a cell of the source `cascade`, from whichever file holds it."""
+    for path in files:
+        variables, attrs = netcdf.read(path)
+        if json.loads(attrs["cell"]) == [cell.primary, cell.zenith, cell.lg_energy]:
+            return sampled_profile(variables)
+    raise LookupError(f"none of the cascade's files holds the cell ({cell})")

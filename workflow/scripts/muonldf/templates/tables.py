@@ -1,4 +1,12 @@
-"""The source `tables`: densities and delays from two text tables."""
+"""The source `tables`: a user's densities and delays of muons, from two text tables.
+
+Both tables have rows by cell (a primary, energy and zenith) and by distance from the axis. One has
+the density of muons there, and the other a histogram of their delays behind the plane front.
+
+`read` checks the tables once and stores them as arrays of numbers, in which a nucleus has the code
+100 A + Z. `load_profile` then picks one cell's densities and delays, its profile. A doubt is a
+warning that stays with the profile, so that the log and the article can repeat it.
+"""
 
 import json
 from collections.abc import Mapping, Sequence
@@ -16,20 +24,19 @@ from muonldf.primaries import name_of_code, nucleus_code
 from muonldf.tabular.header import Columns
 from muonldf.tabular.reader import read_table
 from muonldf.tabular.table import Table, changes
-from muonldf.templates.cells import no_such_cell
-from muonldf.templates.profile import Profile
+from muonldf.templates.profile import Profile, no_such_cell
 from muonldf.templates.time_bins import delay_bins
 
-_KEY = ("primary", "lg_energy", "zenith_deg", "distance_m")
+_KEY_TITLES = ("primary", "lg_energy", "zenith_deg", "distance_m")
 _ERROR_TITLES = ("error", "density_error", "density_error_per_m2", "density_per_m2_error")
 _DENSITIES = Columns(
-    (*_KEY, "density_per_m2"),
+    (*_KEY_TITLES, "density_per_m2"),
     ("error_per_m2",),
     text=("primary",),
     aliases=dict.fromkeys(_ERROR_TITLES, "error_per_m2"),
 )
 _TIMES = Columns(
-    (*_KEY, "time_ns", "fraction"),
+    (*_KEY_TITLES, "time_ns", "fraction"),
     ("time_end_ns",),
     text=("primary",),
     aliases=dict.fromkeys(("count", "counts"), "fraction"),
@@ -39,16 +46,22 @@ _LAYOUT = {
     "ldf": Field(("ldf_row", "column"), "mixed", _ROW + "density (m-2), its error (m-2)"),
     "times": Field(("times_row", "times_column"), "mixed", _ROW + "delay (ns), fraction, end (ns)"),
 }
+# Values of lg E or of the zenith that differ by less than this belong to one cell.
 _SAME_CELL = 1e-3
+# Edges that were rounded may overlap by this share of a bin's width.
+_ROUNDING_OVERLAP = 0.01
 
 
 def _key_columns(table: Table) -> list[Floats]:
-    labels, codes = table.filled("primary"), []
-    for code, name in enumerate(labels.names):
-        with located(table.place(int(np.argmax(labels.codes == code)))):
-            codes.append(nucleus_code(name))
+    """Return the checked columns of the nucleus's code, lg E, the zenith and the distance."""
+    primaries = table.filled("primary")
+    nucleus_codes = []
+    for label, name in enumerate(primaries.names):
+        first_row = int(np.argmax(primaries.codes == label))
+        with located(table.place(first_row)):
+            nucleus_codes.append(nucleus_code(name))
     return [
-        np.array(codes, float)[labels.codes],
+        np.array(nucleus_codes, float)[primaries.codes],
         table.checked("lg_energy", 0, 25),
         table.checked("zenith_deg", 0, 90),
         table.checked("distance_m", 0, 1e6, positive=True),
@@ -56,66 +69,95 @@ def _key_columns(table: Table) -> list[Floats]:
 
 
 def _sorted_rows(table: Table, keys: list[Floats], values: list[Floats], what: str) -> Floats:
+    """Return rows of keys and values, sorted by the keys. Repeated keys are refused as `what`."""
     order = np.lexsort(keys[::-1])
     rows = np.column_stack(keys + values)[order]
-    table.refuse_repeats(order, changes(*rows.T[: len(keys)]), lambda _: f"this {what}")
+    is_new = changes(*rows.T[: len(keys)])
+    table.refuse_repeats(order, is_new, lambda _: f"this {what}")
     return rows
 
 
-def _ends(table: Table, keys: list[Floats]) -> Floats:
-    """`keys` ends with the bins' lower edges."""
-    table.numbers.setdefault("time_end_ns", np.full(len(keys[0]), np.nan))
-    end, order = table.checked("time_end_ns", -1e6, 1e6, may_be_empty=True), np.lexsort(keys[::-1])
-    table.refuse(end <= keys[-1], lambda _: "time_end_ns must be above time_ns")
-    following = np.full(len(end), np.inf)
-    same = ~changes(*(key[order] for key in keys[:-1]))[1:]
-    following[order[:-1][same]] = keys[-1][order[1:][same]]
-    # Edges that were rounded may overlap a little.
+def _bin_ends(table: Table, histogram_keys: list[Floats], start: Floats) -> Floats:
+    """Return the checked upper edge of each bin that begins at `start`, or NaN if none is given."""
+    table.numbers.setdefault("time_end_ns", np.full(len(start), np.nan))
+    end = table.checked("time_end_ns", -1e6, 1e6, may_be_empty=True)
+    table.refuse(end <= start, lambda _: "time_end_ns must be above time_ns")
+
+    order = np.lexsort([start, *histogram_keys[::-1]])
+    has_next = ~changes(*(key[order] for key in histogram_keys))[1:]
+    next_start = np.full(len(end), np.inf)
+    next_start[order[:-1][has_next]] = start[order[1:][has_next]]
     table.refuse(
-        end - following > 0.01 * (end - keys[-1]),
-        lambda row: f"the bin ends at {end[row]:g} ns, but the next begins at {following[row]:g}",
+        end - next_start > _ROUNDING_OVERLAP * (end - start),
+        lambda row: f"the bin ends at {end[row]:g} ns, but the next begins at {next_start[row]:g}",
     )
-    return np.where(end > following, following, end)
+    return np.where(end > next_start, next_start, end)
+
+
+def _read_densities(path: str) -> Floats:
+    """Return the sorted rows of a table of densities. An error that is not given is 0."""
+    table = read_table(path, _DENSITIES)
+    density = table.checked("density_per_m2", 0, 1e30)
+    table.numbers.setdefault("error_per_m2", np.zeros_like(density))
+    error = np.nan_to_num(table.checked("error_per_m2", 0, 1e30, may_be_empty=True))
+    return _sorted_rows(table, _key_columns(table), [density, error], "cell and distance")
+
+
+def _read_times(path: str) -> Floats:
+    """Return the sorted rows of a table of delays."""
+    table = read_table(path, _TIMES)
+    keys = _key_columns(table)
+    start = table.checked("time_ns", -1e6, 1e6)
+    fraction = table.checked("fraction", 0, 1e30)
+    end = _bin_ends(table, keys, start)
+    return _sorted_rows(table, [*keys, start], [fraction, end], "cell, distance and time")
 
 
 def read(paths: Sequence[str], output: str) -> None:
-    """Check both tables whole, and store them."""
-    with located(paths[0]), held_warnings() as doubts:
-        table = read_table(paths[0], _DENSITIES)
-        density = table.checked("density_per_m2", 0, 1e30)
-        table.numbers.setdefault("error_per_m2", np.zeros_like(density))
-        error = np.nan_to_num(table.checked("error_per_m2", 0, 1e30, may_be_empty=True))
-        ldf = _sorted_rows(table, _key_columns(table), [density, error], "cell and distance")
-    with located(paths[1]), held_warnings() as more:
-        table = read_table(paths[1], _TIMES)
-        keys = [*_key_columns(table), table.checked("time_ns", -1e6, 1e6)]
-        fraction = table.checked("fraction", 0, 1e30)
-        times = _sorted_rows(table, keys, [fraction, _ends(table, keys)], "cell, distance and time")
-    attrs = provenance({}, checksums(paths)) | {"doubts": json.dumps(doubts + more)}
-    netcdf.write(output, _LAYOUT, {"ldf": ldf, "times": times}, attrs)
+    """Check the table of densities and that of delays whole, and store both in `output`."""
+    density_path, time_path = paths
+    with located(density_path), held_warnings() as density_doubts:
+        densities = _read_densities(density_path)
+    with located(time_path), held_warnings() as time_doubts:
+        times = _read_times(time_path)
+    attrs = provenance({}, checksums(paths))
+    attrs["doubts"] = json.dumps(density_doubts + time_doubts)
+    netcdf.write(output, _LAYOUT, {"ldf": densities, "times": times}, attrs)
 
 
 def _rows_of(cell: Cell, rows: Floats, path: str) -> tuple[Floats, list[str]]:
-    """Those of its primary, or else of the one other nucleus with its mass number."""
-    code, wanted = nucleus_code(cell.primary), (cell.lg_energy, cell.zenith)
-    own = rows[np.all(np.abs(rows[:, 1:3] - wanted) < _SAME_CELL, axis=1)]
-    alike = np.unique(own[own[:, 0] // 100 == code // 100, 0]).astype(int).tolist()
-    found = alike[0] if len(alike) == 1 else code
-    own = own[own[:, 0] == found, 3:]
-    if not len(own):
+    """Return a cell's stored rows, from the column of distance on, and any doubt about them.
+
+    If the cell's primary has no rows, those of the one other nucleus with its mass number serve.
+    """
+    offsets = np.abs(rows[:, 1:3] - (cell.lg_energy, cell.zenith))
+    candidates = rows[np.all(offsets < _SAME_CELL, axis=1)]
+    codes = candidates[:, 0]
+    wanted_code = nucleus_code(cell.primary)
+    same_mass = np.unique(codes[codes // 100 == wanted_code // 100]).astype(int).tolist()
+    used_code = same_mass[0] if len(same_mass) == 1 else wanted_code
+    selected = candidates[codes == used_code, 3:]
+    if not len(selected):
         cells = np.unique(rows[:, :3], axis=0)
-        present = ((name_of_code(int(nucleus)), zenith, lg_e) for nucleus, lg_e, zenith in cells)
+        present = ((name_of_code(int(code)), zenith, lg_e) for code, lg_e, zenith in cells)
         raise no_such_cell(f"{path} has no rows for it", present)
-    doubt = f"the rows of {name_of_code(found)} stand in for {cell.primary} [{path}]"
-    return own[np.lexsort(own.T[1::-1])], [doubt] * (found != code)
+    doubts = []
+    if used_code != wanted_code:
+        doubts.append(f"the rows of {name_of_code(used_code)} stand in for {cell.primary} [{path}]")
+    # Rows whose energies or zeniths were rounded differently are not yet sorted among each other.
+    order = np.lexsort((selected[:, 1], selected[:, 0]))
+    return selected[order], doubts
 
 
 def load_profile(cell: Cell, model: Mapping[str, Any], files: Sequence[str]) -> Profile:
-    tables, attrs = netcdf.read(files[0])
-    points, doubts = _rows_of(cell, tables["ldf"], model["ldf"])
-    times, more = _rows_of(cell, tables["times"], model["times"])
+    """Return a cell's profile from the file that `read` stored. `model` names the user's tables."""
+    stored, attrs = netcdf.read(files[0])
+    density_rows, density_doubts = _rows_of(cell, stored["ldf"], model["ldf"])
+    time_rows, time_doubts = _rows_of(cell, stored["times"], model["times"])
     with located(model["times"]):
-        delays, of_bins = delay_bins(times)
-    doubts += [*more, *json.loads(attrs["doubts"]), *(f"{d} [{model['times']}]" for d in of_bins)]
-    distance, density, error = points[points[:, 1] > 0].T
+        delays, bin_doubts = delay_bins(time_rows)
+    doubts = density_doubts + time_doubts + json.loads(attrs["doubts"])
+    doubts += [f"{doubt} [{model['times']}]" for doubt in bin_doubts]
+    has_muons = density_rows[:, 1] > 0
+    distance, density, error = density_rows[has_muons].T
     return Profile(distance, density, error, **delays, doubts=tuple(once_each(doubts)))

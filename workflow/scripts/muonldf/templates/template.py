@@ -1,12 +1,21 @@
-"""A template: a profile, and the LDF fitted to it."""
+"""A template is the mean shower of one cell, from which that cell's events are drawn.
+
+A cell is one model, primary, zenith and energy. Its source of muons gives a profile: densities and
+delays against the distance r from the axis. The template adds the lateral distribution function
+(LDF) that fits those densities,
+
+    ln density(r) = ln density0 + beta lever(r) + offset(r).
+
+The lever and the offset are fixed by the LDF's shape, and vanish at its reference distance.
+"""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from muonldf.arrays import Floats
 from muonldf.cell import Cell
@@ -21,7 +30,9 @@ from muonldf.templates.profile import PROFILE_LAYOUT, Profile
 # The form is only good to some per cent. Without this floor on the errors, the few rings
 # with the most muons would decide the fit.
 _FORM_ERROR = 0.05
+# Points with a larger relative error are left out of the fit.
 _LARGEST_USABLE_ERROR = 0.5
+# Beyond these limits a template carries a warning.
 _BAD_RESIDUAL = 0.15
 _POOR_ERROR = 0.03
 _FEW_DELAY_DISTANCES = 3
@@ -37,64 +48,87 @@ _FIT_LAYOUT = {
 
 @dataclass(frozen=True)
 class Template:
+    """A template holds a cell's profile, and the LDF that was fitted to its densities."""
+
     cell: Cell
     profile: Profile
-    ldf: Ldf
-    fitted: Any
-    density0: float
-    density0_error: float
-    beta: float
-    beta_error: float
+    ldf: Ldf  # the fixed shape, with the reference distance
+    fitted: NDArray[np.bool_]  # whether each of the profile's densities entered the fit
+    density0: float  # in muons per m2, at the reference distance
+    density0_error: float  # statistical
+    beta: float  # the slope
+    beta_error: float  # statistical
 
     def density(self, distance_m: ArrayLike) -> Floats:
+        """Return the fitted density, in muons per m2, at these distances from the axis."""
         return self.ldf(distance_m, self.density0, self.beta)
 
     @property
     def residuals(self) -> Floats:
-        """Each point over the fit, minus one."""
+        """Return each of the profile's densities over the fitted one, minus 1."""
         return self.profile.density / self.density(self.profile.distance) - 1
 
     @property
     def warnings(self) -> list[str]:
-        found = list(self.profile.doubts)
+        """Return what a user should know before trusting the template."""
+        return [*self.profile.doubts, *self._density_warnings(), *self._delay_warnings()]
+
+    def _density_warnings(self) -> Iterator[str]:
+        """Yield a warning if a point is far off the fit, and one if the fit's error is large."""
         distance = self.profile.distance
         excess = np.abs(self.residuals) - 3 * self.profile.density_error / self.density(distance)
         worst = int(np.argmax(np.where(self.fitted, excess, -np.inf)))
         if excess[worst] > _BAD_RESIDUAL:
-            off = f"{self.residuals[worst]:+.0%} at {distance[worst]:.0f} m"
-            found.append(f"the LDF form fits badly [the density is off by {off}]")
-        if (error := self.density0_error / self.density0) > _POOR_ERROR:
-            found.append(f"too few muons or showers [the density is only known to {error:.1%}]")
-        if (count := len(self.profile.delay_distance)) < _FEW_DELAY_DISTANCES:
-            found.append(f"too few muons or rows [delays are known at only {count} distance(s)]")
+            misfit = f"{self.residuals[worst]:+.0%} at {distance[worst]:.0f} m"
+            yield f"the LDF form fits badly [the density is off by {misfit}]"
+        relative_error = self.density0_error / self.density0
+        if relative_error > _POOR_ERROR:
+            yield f"too few muons or showers [the density is only known to {relative_error:.1%}]"
+
+    def _delay_warnings(self) -> Iterator[str]:
+        """Yield warnings if delays are known at few distances, or not around the reference one."""
+        count = len(self.profile.delay_distance)
+        if count < _FEW_DELAY_DISTANCES:
+            yield f"too few muons or rows [delays are known at only {count} distance(s)]"
         first, last = self.profile.delay_distance[[0, -1]]
         if not first <= self.ldf.reference_m <= last:
             span = f"from {first:.3g} to {last:.4g} m"
-            found.append(f"delays are known only {span}, and are held constant outside that range")
-        return found
+            yield f"delays are known only {span}, and are held constant outside that range"
 
     def save(self, path: PathLike, attrs: Mapping[str, Any]) -> None:
-        own = {"ldf": json.dumps(asdict(self.ldf)), "warnings": json.dumps(self.warnings)}
-        own["cell"] = json.dumps(self.cell._asdict())
-        own["doubts"] = json.dumps(self.profile.doubts)
-        values = vars(self.profile) | vars(self)
-        netcdf.write(path, PROFILE_LAYOUT | _FIT_LAYOUT, values, {**attrs, **own})
+        """Write the template as a netCDF file, with these attributes beside its own."""
+        variables = {name: getattr(self.profile, name) for name in PROFILE_LAYOUT}
+        variables |= {name: getattr(self, name) for name in _FIT_LAYOUT}
+        all_attrs = {
+            **attrs,
+            "ldf": json.dumps(asdict(self.ldf)),
+            "warnings": json.dumps(self.warnings),
+            "cell": json.dumps(self.cell._asdict()),
+            "doubts": json.dumps(self.profile.doubts),
+        }
+        netcdf.write(path, PROFILE_LAYOUT | _FIT_LAYOUT, variables, all_attrs)
 
     @classmethod
     def load(cls, path: PathLike) -> "Template":
-        values, attrs = netcdf.read(path)
-        values["fitted"] = values["fitted"].astype(bool)
+        """Read a template that `save` wrote."""
+        variables, attrs = netcdf.read(path)
+        variables["fitted"] = variables["fitted"].astype(bool)
         doubts = tuple(json.loads(attrs.get("doubts", "[]")))
         return cls(
-            Cell(**json.loads(attrs["cell"])),
-            Profile(**{name: values[name] for name in PROFILE_LAYOUT}, doubts=doubts),
-            Ldf(**json.loads(attrs["ldf"])),
-            **{name: values[name] for name in _FIT_LAYOUT},
+            cell=Cell(**json.loads(attrs["cell"])),
+            profile=Profile(**{name: variables[name] for name in PROFILE_LAYOUT}, doubts=doubts),
+            ldf=Ldf(**json.loads(attrs["ldf"])),
+            **{name: variables[name] for name in _FIT_LAYOUT},
         )
 
 
 def fit_template(cell: Cell, profile: Profile, ldf: Ldf, range_m: Sequence[float]) -> Template:
-    """Weighted least squares in ln density, where the LDF is linear."""
+    """Fit the LDF to a profile's densities between the two distances of `range_m`.
+
+    The fit is weighted least squares in ln density. With the design matrix X and the weights W,
+    the estimator (X' W X)^-1 X' W turns the points into ln density0 and beta. The same matrix
+    carries the points' statistical errors, or the spread of the profile's samples if it has any.
+    """
     fitted = (profile.distance >= range_m[0]) & (profile.distance <= range_m[1])
     fitted &= profile.density_error < _LARGEST_USABLE_ERROR * profile.density
     if fitted.sum() < 3:
@@ -105,25 +139,41 @@ def fit_template(cell: Cell, profile: Profile, ldf: Ldf, range_m: Sequence[float
         )
     if not len(profile.delay_distance):
         raise InputError("too few muons for a distribution of delays at any distance")
-    distance, density = profile.distance[fitted], profile.density[fitted]
-    error = profile.density_error[fitted] / density
+    distance = profile.distance[fitted]
+    density = profile.density[fitted]
+    relative_error = profile.density_error[fitted] / density
+
     design = np.column_stack([np.ones_like(distance), ldf.lever(distance)])
-    weighted = design.T / (error**2 + _FORM_ERROR**2)
+    weighted = design.T / (relative_error**2 + _FORM_ERROR**2)
     estimator = np.linalg.solve(weighted @ design, weighted)
-    log_density0, beta = estimator @ (np.log(density) - ldf.offset(distance))
-    relative_error, beta_error = np.sqrt(estimator**2 @ error**2)
-    if profile.samples is not None:
-        each = estimator @ (profile.samples[:, fitted] / density).T
-        relative_error, beta_error = each.std(axis=1, ddof=1) / np.sqrt(len(profile.samples))
-    density0 = float(np.exp(log_density0))
+    ln_density0, beta = estimator @ (np.log(density) - ldf.offset(distance))
+    if profile.samples is None:
+        errors = np.sqrt(estimator**2 @ relative_error**2)
+    else:
+        by_sample = estimator @ (profile.samples[:, fitted] / density).T
+        errors = by_sample.std(axis=1, ddof=1) / np.sqrt(len(profile.samples))
+    ln_density0_error, beta_error = errors
+    density0 = float(np.exp(ln_density0))
     return Template(
-        cell, profile, ldf, fitted, density0, density0 * relative_error, beta, beta_error
+        cell=cell,
+        profile=profile,
+        ldf=ldf,
+        fitted=fitted,
+        density0=density0,
+        density0_error=density0 * ln_density0_error,
+        beta=beta,
+        beta_error=beta_error,
     )
 
 
 def make_template(cell: Cell, settings: Mapping[str, Any], parts: Sequence[str]) -> Template:
-    """From the source that the settings name, and the files of its parts."""
+    """Load a cell's profile from its source of muons, and fit the LDF to it.
+
+    The settings hold the config's `model` and `ldf`, and as `entry` the source's `load_profile`,
+    written "module:function". `parts` are the files from which that function reads.
+    """
     model = settings["model"]
     with located(f"model '{cell.model}', cell ({cell})"):
-        profile = load_entry(settings["entry"])(cell, model, parts)
+        load_profile = load_entry(settings["entry"])
+        profile = load_profile(cell, model, parts)
         return fit_template(cell, profile, Ldf(**settings["ldf"]), model["fit_range_m"])

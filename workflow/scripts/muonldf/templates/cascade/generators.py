@@ -1,8 +1,13 @@
-"""The generators on offer, and the energies at which their collisions are stored."""
+"""The hadronic generators on offer, and the energies at which their collisions are stored.
+
+Those energies are the nodes, and a band is the few neighbouring nodes that one job makes. A node is
+an available energy in GeV: a meson's total energy, or a baryon's kinetic one. Up to TRANSITION_GEV,
+every generator gives way to UrQMD.
+"""
 
 import numpy as np
 
-# By the names of their classes in chromo.
+# Each generator's name in the config, and that of its class in chromo.
 GENERATORS = {
     "sibyll-2.1": "Sibyll21",
     "sibyll-2.3c": "Sibyll23c",
@@ -17,27 +22,33 @@ GENERATORS = {
     "qgsjet-iii": "QGSJetIII",
     "dpmjet-iii-19.3": "DpmjetIII193",
 }
-LOW_ENERGY, LOW_ENERGY_CLASS = "urqmd-3.4", "UrQMD34"
+LOW_ENERGY_GENERATOR = "urqmd-3.4"
+LOW_ENERGY_CLASS = "UrQMD34"
 
-# Available energies in GeV: a meson's total energy, or a baryon's kinetic one.
 TRANSITION_GEV = 80.0
-LOW_NODES, HIGH_NODES = np.geomspace(2, TRANSITION_GEV, 9), np.geomspace(TRANSITION_GEV, 1e12, 30)
-_NODES_A_BAND = {True: 3, False: 5}
+LOW_NODES = np.geomspace(2, TRANSITION_GEV, 9)
+HIGH_NODES = np.geomspace(TRANSITION_GEV, 1e12, 30)
+_LOW_NODES_PER_BAND = 3
+_HIGH_NODES_PER_BAND = 5
 
 
 def band_energies(generator: str, band: int) -> list[float]:
-    """A band is the nodes of one job."""
-    is_low = generator == LOW_ENERGY
-    size = _NODES_A_BAND[is_low]
-    return (LOW_NODES if is_low else HIGH_NODES)[band * size : (band + 1) * size].tolist()
+    """Return the energies, in GeV, of the nodes in a generator's band. Bands count from 0."""
+    is_low = generator == LOW_ENERGY_GENERATOR
+    nodes = LOW_NODES if is_low else HIGH_NODES
+    size = _LOW_NODES_PER_BAND if is_low else _HIGH_NODES_PER_BAND
+    return nodes[band * size : (band + 1) * size].tolist()
 
 
 def bands_up_to(generator: str, energy_gev: float) -> list[tuple[str, int]]:
-    """All that a shower of nucleons with this energy can need.
+    """Return the generator and number of each band that a nucleon of this energy can need.
 
     >>> bands_up_to("sibyll-2.1", 1e3)
     [('urqmd-3.4', 0), ('urqmd-3.4', 1), ('urqmd-3.4', 2), ('sibyll-2.1', 0)]
     """
-    top = min(int(np.searchsorted(HIGH_NODES, energy_gev)), len(HIGH_NODES) - 1)
-    low = [(LOW_ENERGY, band) for band in range(len(LOW_NODES) // _NODES_A_BAND[True])]
-    return low + [(generator, band) for band in range(top // _NODES_A_BAND[False] + 1)]
+    top_node = min(int(np.searchsorted(HIGH_NODES, energy_gev)), len(HIGH_NODES) - 1)
+    low_bands = range(len(LOW_NODES) // _LOW_NODES_PER_BAND)
+    high_bands = range(top_node // _HIGH_NODES_PER_BAND + 1)
+    low = [(LOW_ENERGY_GENERATOR, band) for band in low_bands]
+    high = [(generator, band) for band in high_bands]
+    return low + high

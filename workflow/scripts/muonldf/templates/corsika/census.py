@@ -1,7 +1,11 @@
-"""Which of the showers that the files hold are one and the same.
+"""Tell which of the showers in a user's CORSIKA files are the same, so that each counts once.
 
-A PARALLEL run writes one shower as many files, and a merged file may lie beside them. A copy,
-a second compression or a repeated seed brings a shower again.
+A piece is what one file holds of one shower. It is either the whole shower or a part: a PARALLEL
+run writes one shower as many numbered files, and a merged file may lie beside them. A copy, a
+second compression or a repeated seed brings a shower again.
+
+Pieces are compared by marks, which are checksums of words in their headers or of their muons. A
+doubt is a warning that stays with the template, so that the log and the article can repeat it.
 """
 
 import os
@@ -12,135 +16,178 @@ from typing import NamedTuple
 from muonldf.errors import InputError
 from muonldf.files.compressed import SUFFIX
 
-_PART = re.compile(r"(.*DAT\d+)-(\d{6}|\d{9}-\d{9})(?:\.part)?" + SUFFIX)
-_MERGED = "999999"
+_PART_NAME = re.compile(r".*DAT\d+-(?P<number>\d{6}|\d{9}-\d{9})(?:\.part)?" + SUFFIX)
+# CORSIKA's own merger gives its output this in place of a part's number.
+_MERGED_NUMBER = "999999"
+# Parts may outweigh their merged file by this share, which rounding can cause.
 _SAME_WEIGHT = 1e-4
 
 
-class Record(NamedTuple):
-    """What one file holds of one shower."""
+class ShowerPiece(NamedTuple):
+    """A piece is what one file holds of one shower."""
 
     path: str
-    number: int  # within the file, from 1
+    number: int  # of the shower within the file, from 1
     origin: str  # a mark of the primary, its first interaction and the run's settings
     run: str  # its numbers of run and event; empty if the header has none
     seeds: str  # a mark of the random sequences' state; empty if the header has none
     muons: str  # a mark of the muons' rows
-    weight: float
+    weight: float  # the summed weight of its muons
 
     @property
     def place(self) -> str:
+        """Return where the piece is, for messages."""
         return f"{self.path}, shower {self.number}"
 
 
-Shower = list[Record]
-
-
-def _part(path: str) -> re.Match[str] | None:
-    return _PART.fullmatch(os.path.basename(path))
+def _number_in_name(path: str) -> str:
+    """Return what follows the dash in a name like DAT000001-000002, or "" for other names."""
+    match = _PART_NAME.fullmatch(os.path.basename(path))
+    return match["number"] if match else ""
 
 
 def is_merged(path: str) -> bool:
-    """The name that CORSIKA's own merger gives."""
-    return bool((found := _part(path)) and found[2] == _MERGED)
+    """Return whether a file has the name that CORSIKA's own merger gives."""
+    return _number_in_name(path) == _MERGED_NUMBER
 
 
-def _part_number(record: Record) -> str:
-    found = _part(record.path)
-    return found[2] if found and found[2] != _MERGED else ""
+def _part_number(piece: ShowerPiece) -> str:
+    """Return the number of a part, or "" if the piece is a whole shower."""
+    return "" if is_merged(piece.path) else _number_in_name(piece.path)
 
 
-def _stem(record: Record) -> str:
-    return re.split(r"[-.]", os.path.basename(record.path).rpartition("DAT")[2])[0]
+def _run_in_name(piece: ShowerPiece) -> str:
+    """Return the run's number as the file's name has it, between DAT and any dash or dot."""
+    after_dat = os.path.basename(piece.path).rpartition("DAT")[2]
+    return re.split(r"[-.]", after_dat)[0]
 
 
-def _weight(shower: Shower) -> float:
-    return sum(record.weight for record in shower)
+def _summed_weight(parts: list[ShowerPiece]) -> float:
+    """Return the weight of the muons in all these parts."""
+    return sum(part.weight for part in parts)
 
 
-def _without_repeats(records: Iterable[Record], doubts: list[str]) -> list[Record]:
-    first: dict[tuple[str, ...], Record] = {}
+def _without_repeats(pieces: Iterable[ShowerPiece], doubts: list[str]) -> list[ShowerPiece]:
+    """Return one of each group of pieces with the same origin and muons, and note the others."""
+    first_by_marks: dict[tuple[str, ...], ShowerPiece] = {}
     # Of a part and its copy under another name, the part must stay.
-    for record in sorted(records, key=lambda record: not _part_number(record)):
-        # Showers without muons differ only in their headers.
-        own = () if record.weight else (record.run, record.seeds, _part_number(record))
-        twin = first.setdefault((record.origin, record.muons, *own), record)
-        if twin is not record:
-            doubts.append(f"a repeated shower counts once [{record.place} is {twin.place}]")
-    return list(first.values())
+    parts_first = sorted(pieces, key=lambda piece: not _part_number(piece))
+    for piece in parts_first:
+        marks: tuple[str, ...] = (piece.origin, piece.muons)
+        if not piece.weight:
+            # Showers without muons differ only in their headers.
+            marks += (piece.run, piece.seeds, _part_number(piece))
+        first = first_by_marks.setdefault(marks, piece)
+        if first is not piece:
+            doubts.append(f"a repeated shower counts once [{piece.place} is {first.place}]")
+    return list(first_by_marks.values())
 
 
-def _joined(parts: Iterable[Record]) -> list[Shower]:
-    """Parts in other folders belong to the same shower unless their numbers are taken."""
-    folders: dict[tuple[str, str, str, str], Shower] = {}
+def _first_with_room(
+    showers: list[list[ShowerPiece]], parts: list[ShowerPiece]
+) -> list[ShowerPiece] | None:
+    """Return the first of the showers in which none of these parts' numbers is taken."""
+    numbers = {_part_number(part) for part in parts}
+    for shower in showers:
+        if numbers.isdisjoint(map(_part_number, shower)):
+            return shower
+    return None
+
+
+def _group_parts(parts: Iterable[ShowerPiece]) -> list[list[ShowerPiece]]:
+    """Return the parts grouped into showers.
+
+    Parts of one origin and run that share a folder are one shower. Those in another folder belong
+    to it too, unless their numbers are taken.
+    """
+    by_folder: dict[tuple[tuple[str, ...], str], list[ShowerPiece]] = {}
     for part in parts:
-        key = part.origin, part.run, _stem(part), os.path.dirname(part.path)
-        folders.setdefault(key, []).append(part)
-    showers: dict[tuple[str, ...], list[Shower]] = {}
-    for key, group in folders.items():
-        alike, numbers = showers.setdefault(key[:3], []), set(map(_part_number, group))
-        shower = next((s for s in alike if numbers.isdisjoint(map(_part_number, s))), None)
+        run_marks = (part.origin, part.run, _run_in_name(part))
+        by_folder.setdefault((run_marks, os.path.dirname(part.path)), []).append(part)
+    by_run: dict[tuple[str, ...], list[list[ShowerPiece]]] = {}
+    for (marks, _), in_folder in by_folder.items():
+        showers = by_run.setdefault(marks, [])
+        shower = _first_with_room(showers, in_folder)
         if shower is None:
-            alike.append(group)
-        elif shower[0].seeds == group[0].seeds:
-            shower += group
+            showers.append(in_folder)
+        elif shower[0].seeds == in_folder[0].seeds:
+            shower.extend(in_folder)
         else:
             raise InputError(
-                f"{shower[0].path} and {group[0].path} may be parts of one shower or of two; "
+                f"{shower[0].path} and {in_folder[0].path} may be parts of one shower or of two; "
                 "put the parts of one shower in one folder, and give each run its own RUNNR"
             )
-    return [shower for alike in showers.values() for shower in alike]
+    return [shower for showers in by_run.values() for shower in showers]
 
 
-def _check_complete(parts: Shower, doubts: list[str]) -> None:
-    numbers = sorted(int(number) for number in map(_part_number, parts) if number.isdecimal())
-    if len(parts) == 1 or (numbers and numbers[-1] - min(numbers[0], 1) >= len(numbers)):
-        doubts.append(
-            "parts of a PARALLEL shower seem to be missing, which lowers the density "
-            f"[{len(parts)} found with {parts[0].path}]"
-        )
+def _seems_incomplete(parts: list[ShowerPiece]) -> bool:
+    """Return whether a shower has only one part, or a gap in its parts' short numbers."""
+    if len(parts) == 1:
+        return True
+    numbers = [int(number) for number in map(_part_number, parts) if number.isdecimal()]
+    if not numbers:
+        return False
+    first = min(*numbers, 1)  # the count may begin at 0 or at 1
+    return len(numbers) < max(numbers) - first + 1
 
 
-def _merged_file(parts: Shower, wholes: Iterable[Record]) -> Record | None:
-    for whole in (whole for whole in wholes if whole.origin == parts[0].origin):
-        same_run = whole.run == parts[0].run and (whole.run or _stem(whole) == _stem(parts[0]))
-        if same_run or abs(whole.weight - _weight(parts)) <= 1e-9 * whole.weight:
+def _merged_twin(parts: list[ShowerPiece], wholes: Iterable[ShowerPiece]) -> ShowerPiece | None:
+    """Return the whole shower that has these parts' origin, and their run or their weight."""
+    first = parts[0]
+    for whole in wholes:
+        if whole.origin != first.origin:
+            continue
+        same_run = whole.run == first.run
+        if not whole.run:
+            same_run = same_run and _run_in_name(whole) == _run_in_name(first)
+        same_weight = abs(whole.weight - _summed_weight(parts)) <= 1e-9 * whole.weight
+        if same_run or same_weight:
             return whole
     return None
 
 
-def _check_distinct(wholes: list[Record], doubts: list[str]) -> None:
-    first: dict[tuple[str, str], Record] = {}
-    for whole in (whole for whole in wholes if whole.run):
-        if (twin := first.setdefault((whole.origin, whole.run), whole)) is not whole:
+def _check_distinct(wholes: list[ShowerPiece], doubts: list[str]) -> None:
+    """Doubt showers of one origin that share their numbers, and refuse those that share seeds."""
+    first_by_run: dict[tuple[str, str], ShowerPiece] = {}
+    first_by_seeds: dict[tuple[str, str], ShowerPiece] = {}
+    for whole in wholes:
+        first = first_by_run.setdefault((whole.origin, whole.run), whole)
+        if whole.run and first is not whole:
             doubts.append(
                 "showers that begin alike and have the same numbers count as several; parts of a "
-                f"PARALLEL run must keep CORSIKA's names [{twin.place} and {whole.place}]"
+                f"PARALLEL run must keep CORSIKA's names [{first.place} and {whole.place}]"
             )
-    for whole in (whole for whole in wholes if whole.seeds):
-        if (twin := first.setdefault((whole.origin, whole.seeds), whole)) is not whole:
+        first = first_by_seeds.setdefault((whole.origin, whole.seeds), whole)
+        if whole.seeds and first is not whole:
             raise InputError(
-                f"{twin.place} and {whole.place} began alike and with the same seeds, but hold "
+                f"{first.place} and {whole.place} began alike and with the same seeds, but hold "
                 "different muons. If they are parts of a PARALLEL run, keep CORSIKA's names "
                 "(DATnnnnnn-iiiiii); if they are one shower written twice, leave one out"
             )
 
 
-def distinct_showers(records: Iterable[Record]) -> tuple[list[Shower], list[str]]:
-    """Each shower once, as the records that add up to it; and what a user should know."""
+def distinct_showers(pieces: Iterable[ShowerPiece]) -> tuple[list[list[ShowerPiece]], list[str]]:
+    """Return each shower once, as the pieces that add up to it, and the doubts about them."""
     doubts: list[str] = []
-    unique = _without_repeats(records, doubts)
-    wholes, showers = [record for record in unique if not _part_number(record)], []
+    unique = _without_repeats(pieces, doubts)
+    wholes = [piece for piece in unique if not _part_number(piece)]
+    all_parts = [piece for piece in unique if _part_number(piece)]
     _check_distinct(wholes, doubts)
-    for parts in _joined(record for record in unique if _part_number(record)):
-        if merged := _merged_file(parts, wholes):
-            if _weight(parts) > merged.weight * (1 + _SAME_WEIGHT):
-                raise InputError(
-                    f"{merged.place} is the shower of {parts[0].path} and its fellow parts, but "
-                    "holds fewer muons than they do; leave out the one or the others"
-                )
-            doubts.append(f"a shower given merged and in parts counts once [{merged.path}]")
-        else:
-            _check_complete(parts, doubts)
+    showers = [[whole] for whole in wholes]
+    for parts in _group_parts(all_parts):
+        merged = _merged_twin(parts, wholes)
+        if merged is None:
             showers.append(parts)
-    return [[whole] for whole in wholes] + showers, doubts
+            if _seems_incomplete(parts):
+                doubts.append(
+                    "parts of a PARALLEL shower seem to be missing, which lowers the density "
+                    f"[{len(parts)} found with {parts[0].path}]"
+                )
+        elif _summed_weight(parts) > merged.weight * (1 + _SAME_WEIGHT):
+            raise InputError(
+                f"{merged.place} is the shower of {parts[0].path} and its fellow parts, but "
+                "holds fewer muons than they do; leave out the one or the others"
+            )
+        else:
+            doubts.append(f"a shower given merged and in parts counts once [{merged.path}]")
+    return showers, doubts

@@ -1,10 +1,15 @@
-"""What a particle file holds, for `muonldf inspect`."""
+"""A summary of what a CORSIKA particle file holds, for `muonldf inspect`.
+
+A row is one muon as the file has it, and its weight is the number of muons that it stands for. The
+selected ones are those that pass the soil. Their distances are from the shower's axis, and their
+delays are behind its plane front.
+"""
 
 from collections.abc import Iterable
 from typing import Any
 
 from muonldf.errors import located, once_each
-from muonldf.templates.corsika.blocks import Hashing
+from muonldf.templates.corsika.blocks import HashingReader
 from muonldf.templates.corsika.census import is_merged
 from muonldf.templates.corsika.showers import showers_in
 
@@ -12,18 +17,24 @@ _SUMS = ("muon_rows", "selected_rows", "selected_weight", "distance_sum", "delay
 
 
 def _span(values: Iterable[float]) -> list[float]:
+    """Return the lowest and the highest value, rounded, or nothing if there are none."""
     ordered = sorted(round(value, 4) for value in values)
     return ordered[:1] + ordered[-1:]
 
 
 def contents(path: str) -> dict[str, Any]:
-    """Spans are [lowest, highest] over the showers. Means are None without muons."""
-    headers, warnings = [], []
+    """Read a whole file, and return its showers' settings and the sums over their muons.
+
+    A setting that is a number comes as [lowest, highest]. The means are None without muons.
+    """
+    headers = []
+    warnings = []
     sums: dict[str, Any] = dict.fromkeys(_SUMS, 0)
     with located(path), open(path, "rb") as stream:
-        for shower in showers_in(Hashing(stream), merged=is_merged(path)):
+        showers = showers_in(HashingReader(stream), merged=is_merged(path))
+        for number, shower in enumerate(showers, start=1):
             headers.append(shower.header)
-            warnings += [f"{doubt} [shower {len(headers)}]" for doubt in shower.doubts]
+            warnings += [f"{doubt} [shower {number}]" for doubt in shower.doubts]
             for name in _SUMS:
                 sums[name] += getattr(shower, name)
     weight = float(sums["selected_weight"])

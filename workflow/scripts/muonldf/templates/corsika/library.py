@@ -1,4 +1,10 @@
-"""The mean shower of a cell, from the reduced files of a library."""
+"""The source `corsika`: the mean shower of a cell, from a user's library of CORSIKA showers.
+
+Each particle file has been reduced to a tally file. For each shower, or part of one, that holds a
+piece: facts from the header, and a tally of the muons in rings of distance and bins of delay. This
+module picks the pieces of a cell (one primary, zenith and energy), counts every shower once, and
+averages them into a profile of densities and delays. A doubt is a warning that stays with it.
+"""
 
 import json
 from collections.abc import Mapping, Sequence
@@ -11,73 +17,104 @@ import numpy as np
 from muonldf.cell import Cell
 from muonldf.errors import InputError, once_each
 from muonldf.files import netcdf
-from muonldf.templates.cells import no_such_cell
-from muonldf.templates.corsika.census import Record, distinct_showers
-from muonldf.templates.corsika.reduced import SHOWER_LAYOUT, TALLY_LAYOUT
+from muonldf.templates.corsika.census import ShowerPiece, distinct_showers
+from muonldf.templates.corsika.tally_file import SHOWER_LAYOUT, read_tally
 from muonldf.templates.ground import Tally
-from muonldf.templates.profile import Profile
+from muonldf.templates.profile import Profile, no_such_cell
 
 # Headers are single precision, so even a tolerance of 0 needs some room.
 _ROUNDING = 1e-4
+# A radial cut may reach this share of the outer end of the range in which the LDF is fitted.
+_LARGEST_RADIAL_CUT = 0.7
 
 
-class _Entry(NamedTuple):
-    reduced_file: str
-    values: dict[str, Any]
+class _Stored(NamedTuple):
+    """This says where a piece's tally is stored, and what is known about the piece."""
+
+    tally_file: str
+    facts: dict[str, Any]  # its values of SHOWER_LAYOUT
 
 
 @cache
-def _catalogue(files: tuple[str, ...]) -> dict[Record, _Entry]:
-    entries = {}
-    for reduced in files:
-        with netcdf.opened(reduced) as file:
-            (path,) = json.loads(file.input_sha256)
+def _catalogue(tally_files: tuple[str, ...]) -> dict[ShowerPiece, _Stored]:
+    """Return all pieces in these files, without reading their tallies."""
+    catalogue = {}
+    for tally_file in tally_files:
+        with netcdf.opened(tally_file) as file:
+            (particle_file,) = json.loads(file.input_sha256)
             columns = [file[name][:].tolist() for name in SHOWER_LAYOUT]
-        for number, row in enumerate(zip(*columns, strict=True), 1):
-            values = dict(zip(SHOWER_LAYOUT, row, strict=True))
-            marks = (values[name] for name in ("origin", "run", "seeds", "muons", "written_weight"))
-            entries[Record(path, number, *marks)] = _Entry(reduced, values)
-    return entries
+        for number, row in enumerate(zip(*columns, strict=True), start=1):
+            facts = dict(zip(SHOWER_LAYOUT, row, strict=True))
+            piece = ShowerPiece(
+                path=particle_file,
+                number=number,
+                origin=facts["origin"],
+                run=facts["run"],
+                seeds=facts["seeds"],
+                muons=facts["muons"],
+                weight=facts["written_weight"],
+            )
+            catalogue[piece] = _Stored(tally_file, facts)
+    return catalogue
 
 
-def _belongs(values: Mapping[str, Any], cell: Cell, model: Mapping[str, Any]) -> bool:
+def _belongs(facts: Mapping[str, Any], cell: Cell, model: Mapping[str, Any]) -> bool:
+    """Return whether a shower has the cell's primary, and lies within the model's tolerances."""
     return bool(
-        values["primary"] == cell.primary
-        and abs(values["lg_energy"] - cell.lg_energy) <= model["lg_energy_tolerance"] + _ROUNDING
-        and abs(values["zenith_deg"] - cell.zenith) <= model["zenith_tolerance_deg"] + _ROUNDING
+        facts["primary"] == cell.primary
+        and abs(facts["lg_energy"] - cell.lg_energy) <= model["lg_energy_tolerance"] + _ROUNDING
+        and abs(facts["zenith_deg"] - cell.zenith) <= model["zenith_tolerance_deg"] + _ROUNDING
     )
 
 
-def _mixed(entries: Sequence[_Entry]) -> list[str]:
-    return [
-        f"showers of different {what} are averaged [{', '.join(map(str, sorted(found)))}]"
-        for key, what in (("model", "hadronic models"), ("level_m", "observation levels"))
-        if len(found := {entry.values[key] for entry in entries}) > 1
-    ]
+def _pieces_of(
+    cell: Cell, model: Mapping[str, Any], tally_files: Sequence[str]
+) -> dict[ShowerPiece, _Stored]:
+    """Return the pieces that belong to a cell, or raise an error that lists the cells present."""
+    catalogue = _catalogue(tuple(tally_files))
+    pieces = {
+        piece: stored for piece, stored in catalogue.items() if _belongs(stored.facts, cell, model)
+    }
+    if not pieces:
+        present = [
+            (facts["primary"], facts["zenith_deg"], facts["lg_energy"])
+            for _, facts in catalogue.values()
+        ]
+        cause = f"'{model['files']}' has no shower for it within the tolerances"
+        raise no_such_cell(cause, present)
+    return pieces
+
+
+def _mixture_doubts(all_facts: Sequence[Mapping[str, Any]]) -> list[str]:
+    """Return a doubt if the showers differ in their hadronic model, and one if in their height."""
+    doubts = []
+    for key, what in (("model", "hadronic models"), ("level_m", "observation levels")):
+        values = sorted({facts[key] for facts in all_facts})
+        if len(values) > 1:
+            listed = ", ".join(map(str, values))
+            doubts.append(f"showers of different {what} are averaged [{listed}]")
+    return doubts
 
 
 def load_profile(cell: Cell, model: Mapping[str, Any], files: Sequence[str]) -> Profile:
-    every = _catalogue(tuple(files))
-    own = {record: entry for record, entry in every.items() if _belongs(entry.values, cell, model)}
-    if not own:
-        keys = ("primary", "zenith_deg", "lg_energy")
-        present: Any = (tuple(entry.values[key] for key in keys) for entry in every.values())
-        raise no_such_cell(
-            f"'{model['files']}' has no shower for it within the tolerances", present
-        )
-    showers, doubts = distinct_showers(own)
-    total, muons = Tally(), np.zeros(len(showers))
+    """Return the mean of a cell's distinct showers, from the tally files of the whole model."""
+    pieces = _pieces_of(cell, model, files)
+    showers, doubts = distinct_showers(pieces)
+    total = Tally()
+    shower_muons = np.zeros(len(showers))
     for index, shower in enumerate(showers):
-        for record in shower:
-            reduced, values = own[record]
+        for piece in shower:
+            tally_file, facts = pieces[piece]
             # Within the tolerance, muons are as good as proportional to the energy.
-            scale = 10 ** (cell.lg_energy - values["lg_energy"])
-            with netcdf.opened(reduced) as file:
-                total.add(Tally(**{n: file[n][record.number - 1] for n in TALLY_LAYOUT}), scale)
-            muons[index] += scale * values["selected_weight"]
-            doubts += [f"{doubt} [{record.place}]" for doubt in values["doubts"].splitlines()]
-    radial_cut = max(entry.values["radial_cut_m"] for entry in own.values())
-    if radial_cut > 0.7 * model.get("fit_range_m", [np.inf])[-1]:
+            scale = 10 ** (cell.lg_energy - facts["lg_energy"])
+            total.add(read_tally(tally_file, piece.number - 1), scale)
+            shower_muons[index] += scale * facts["selected_weight"]
+            doubts += [f"{doubt} [{piece.place}]" for doubt in facts["doubts"].splitlines()]
+
+    all_facts = [stored.facts for stored in pieces.values()]
+    radial_cut = max(facts["radial_cut_m"] for facts in all_facts)
+    if radial_cut > _LARGEST_RADIAL_CUT * model.get("fit_range_m", [np.inf])[-1]:
         raise InputError(f"RMAX or RCUT is {radial_cut:g} m, which leaves nothing of fit_range_m")
-    doubts = once_each([*doubts, *_mixed(list(own.values()))])
-    return replace(total.profile(len(muons), radial_cut), shower_muons=muons, doubts=tuple(doubts))
+    doubts += _mixture_doubts(all_facts)
+    profile = total.profile(showers=len(showers), outside_m=radial_cut)
+    return replace(profile, shower_muons=shower_muons, doubts=tuple(once_each(doubts)))

@@ -1,1 +1,1 @@
-"""Reading and writing files."""
+"""Reading and writing files: atomic writes, compression, netCDF and provenance."""

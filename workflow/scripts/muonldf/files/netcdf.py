@@ -1,4 +1,9 @@
-"""netCDF files without xarray, whose import would cost a short job most of its time."""
+"""Reading and writing the project's netCDF files.
+
+A `Field` describes one variable, and a *layout* maps the names of a file's variables to their
+fields. This module uses netCDF4 directly, since importing xarray would cost a short job most of
+its time.
+"""
 
 import os
 from collections.abc import Iterator, Mapping
@@ -14,49 +19,61 @@ from muonldf.files.provenance import FORMAT_VERSION
 # Locks fail on cluster file systems, and every file has one writer. HDF5 reads this once.
 os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
 
-# For xarray; whoever imports this has HDF5's locks switched off too.
+# The engine to name in calls of xarray. Importing it from here also switches the locks off.
 ENGINE: Final = "netcdf4"
 
 
 class Field(NamedTuple):
-    dims: tuple[str, ...]
-    units: str
-    meaning: str
-    extra: Mapping[str, Any] = {}
+    """The description of a variable in a file."""
+
+    dims: tuple[str, ...]  # the names of its dimensions; none for a scalar
+    units: str  # "1" for a pure number
+    meaning: str  # stored as the attribute long_name
+    extra: Mapping[str, Any] = {}  # further attributes
 
     @property
     def attrs(self) -> dict[str, Any]:
+        """The netCDF attributes of the variable."""
         return {"long_name": self.meaning, "units": self.units, **self.extra}
 
 
 def _dataset(path: PathLike, mode: Any) -> Any:
-    import netCDF4  # planning a study needs only the layouts
+    import netCDF4  # imported late, since planning a study needs only the layouts
 
     return netCDF4.Dataset(os.fspath(path), mode)
 
 
 @contextmanager
 def creating(path: PathLike) -> Iterator[Any]:
+    """Yield a new, empty dataset, which appears at `path` once the block has succeeded."""
     with atomic(path) as scratch, _dataset(scratch, "w") as file:
         yield file
 
 
 def declare(file: Any, name: str, field: Field, dtype: Any, **options: Any) -> Any:
-    """Add an empty variable. Booleans are stored as bytes, marked as xarray marks them."""
+    """Add an empty variable and return it. The options go to netCDF4's `createVariable`."""
     kind = np.dtype(dtype).kind
-    stored = {"b": "i1", "U": str, "O": str}.get(kind, dtype)
-    variable = file.createVariable(name, stored, field.dims, **options)
-    variable.setncatts(field.attrs | ({"dtype": "bool"} if kind == "b" else {}))
+    attrs = field.attrs
+    if kind == "b":
+        # netCDF has no booleans. xarray restores them from bytes with this attribute.
+        dtype = "i1"
+        attrs["dtype"] = "bool"
+    elif kind in ("U", "O"):
+        dtype = str
+    variable = file.createVariable(name, dtype, field.dims, **options)
+    variable.setncatts(attrs)
     return variable
 
 
 def put(file: Any, name: str, field: Field, value: Any) -> None:
+    """Add a variable with its values, and those of its dimensions that the file lacks."""
     data = np.asarray(value)
     for dim, size in zip(field.dims, data.shape, strict=True):
         if dim not in file.dimensions:
             file.createDimension(dim, size)
-    packed = {"compression": "zlib", "complevel": 1} if data.dtype.kind == "i" and data.ndim else {}
-    variable = declare(file, name, field, data.dtype, **packed)
+    is_integer_array = data.dtype.kind == "i" and data.ndim > 0
+    compression = {"compression": "zlib", "complevel": 1} if is_integer_array else {}
+    variable = declare(file, name, field, data.dtype, **compression)
     if data.size:
         variable[...] = data.astype(object) if data.dtype.kind == "U" else data
 
@@ -64,7 +81,7 @@ def put(file: Any, name: str, field: Field, value: Any) -> None:
 def write(
     path: PathLike, layout: Mapping[str, Field], values: Any, attrs: Mapping[str, Any]
 ) -> None:
-    """Write values[name] for each name of the layout."""
+    """Write a file with `values[name]` for each name of the layout, and these attributes."""
     with creating(path) as file:
         for name, field in layout.items():
             put(file, name, field, values[name])
@@ -73,6 +90,7 @@ def write(
 
 @contextmanager
 def opened(path: PathLike) -> Iterator[Any]:
+    """Yield a dataset for reading, after checking that it has our format version."""
     with _dataset(path, "r") as file:
         version = getattr(file, "format_version", "none")
         if version != FORMAT_VERSION:
@@ -82,10 +100,11 @@ def opened(path: PathLike) -> Iterator[Any]:
 
 
 def read(path: PathLike) -> tuple[dict[str, Any], dict[str, Any]]:
-    """All variables, scalars as Python numbers, and all attributes."""
+    """Return a file's variables and its attributes. Scalars come as Python numbers."""
     with opened(path) as file:
         values = {
             name: variable[...] if variable.ndim else variable[...].item()
             for name, variable in file.variables.items()
         }
-        return values, {name: file.getncattr(name) for name in file.ncattrs()}
+        attrs = {name: file.getncattr(name) for name in file.ncattrs()}
+        return values, attrs

@@ -1,4 +1,8 @@
-"""What every netCDF file says about its own making."""
+"""The attributes in which every netCDF file of the project records how it was made.
+
+They hold the version of the file format, the settings, the random seed, the checksums of the
+input files, and the versions of Python and of the packages that took part.
+"""
 
 import hashlib
 import json
@@ -15,6 +19,7 @@ _PACKAGES = "muonldf numpy scipy numba iminuit vegas netCDF4 xarray pandas corsi
 
 
 def checksums(paths: Iterable[PathLike]) -> dict[str, str]:
+    """Return the SHA-256 checksum of each file, by its path."""
     sums = {}
     for path in paths:
         with open(path, "rb") as stream:
@@ -25,9 +30,10 @@ def checksums(paths: Iterable[PathLike]) -> dict[str, str]:
 def provenance(
     settings: Mapping[str, Any], inputs: Mapping[str, str], seed: int | str = "none"
 ) -> dict[str, Any]:
-    """Attributes for a file; mappings are JSON, since netCDF has no such type.
+    """Return the attributes of a file that was made with these settings and input checksums.
 
-    Call it after the work, when every package that took part has been imported.
+    Mappings are stored as JSON, since netCDF has no such type.
+    Call this after the work, when every package that took part has been imported.
     """
     versions = {name: sys.modules[name].__version__ for name in _PACKAGES if name in sys.modules}
     return {

@@ -1,1 +1,1 @@
-"""Text tables, read as people save them."""
+"""Users' tables, read as people save them. Every format becomes the same rows."""

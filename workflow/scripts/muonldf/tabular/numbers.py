@@ -1,88 +1,150 @@
-"""Numbers with a decimal point or a decimal comma, and perhaps marks between thousands."""
+"""Reading numbers that have a decimal point or comma, and perhaps marks between thousands.
+
+A cell such as 1,234 or 1.234 is *ambiguous*: it may be a little over one or over a thousand.
+It is read by the decimal mark that the unambiguous numbers of the same file show.
+
+A double drops the last digits of a very long number, such as a GPS time in ns. The dropped part
+is its *remainder*, which is kept beside it where those digits matter.
+"""
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
+from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
+from muonldf.arrays import Floats
 from muonldf.errors import InputError
 from muonldf.tabular.text import mended
 
 # Above this, a double no longer holds a nanosecond to many digits.
 EXACT_ABOVE = 1e9
-
+# The ways of writing that a cell has no value, in lower case.
 MISSING = {"", "-", "na", "n/a", "#n/a", "nan", "null", "none", "<na>"}
-_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
-_GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([.,' ])\d{3}(?:\2\d{3})*)((?!\2)[.,]\d*)?")
-_ONE_MARK = re.compile(r"[+-]?\d*([.,])\d*(?:[eE][+-]?\d+)?")
-_TYPOGRAPHY = str.maketrans("\u2212\u2019\xa0\u202f\u2009Dd", "-'   ee")
+
+# As in 1,234 or 1.234.
+_AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}(?P<mark>[.,])\d{3}")
+# As in 0,25 or 1.5e3.
+_ONE_MARK = re.compile(r"[+-]?\d*(?P<mark>[.,])\d*(?:[eE][+-]?\d+)?")
+# As in 1.234,5 or 1'234'567.
+_WITH_THOUSANDS = re.compile(
+    r"(?P<whole>[+-]?[1-9]\d{0,2}(?P<separator>[.,' ])\d{3}(?:(?P=separator)\d{3})*)"
+    r"(?P<decimals>(?!(?P=separator))[.,]\d*)?"
+)
+# A typeset minus, apostrophe and three kinds of space, and Fortran's exponent as in 1D3.
+_TO_ASCII = str.maketrans("\u2212\u2019\xa0\u202f\u2009Dd", "-'   ee")
 
 
-def _tidy(cell: str) -> str:
-    return mended(cell).translate(_TYPOGRAPHY).strip()
+def needs_remainders(values: Floats) -> bool:
+    """Return whether any of the values is so large that its double may lack digits."""
+    return bool((np.abs(values) > EXACT_ABOVE).any())
 
 
-def _certain_mark(text: str) -> str | None:
-    if _EITHER_WAY.fullmatch(text):
+def _in_ascii(cell: str) -> str:
+    return mended(cell).translate(_TO_ASCII).strip()
+
+
+def _decimal_mark(cell: str) -> str | None:
+    """Return the decimal mark that a cell shows beyond doubt, or None."""
+    text = _in_ascii(cell)
+    if _AMBIGUOUS.fullmatch(text):
         return None
-    if single := _ONE_MARK.fullmatch(text):
-        return single[1]
-    grouped = _GROUPED.fullmatch(text)
-    return grouped[3][0] if grouped and grouped[3] else None
+    simple = _ONE_MARK.fullmatch(text)
+    if simple:
+        return simple["mark"]
+    grouped = _WITH_THOUSANDS.fullmatch(text)
+    if grouped and grouped["decimals"]:
+        return grouped["decimals"][0]
+    return None
 
 
 class NumberStyle:
-    """Reads 1,234 and 1.234 by the decimal mark that the file's other numbers show."""
+    """The way in which one file writes its numbers, as far as its cells have shown it."""
 
     def __init__(self, delimiter: str) -> None:
-        self._marks: set[str] = set()
-        self._usual = ".," if delimiter == ";" else "."
+        self._seen_marks: set[str] = set()
+        # These pass as decimal marks until one is seen. Semicolons go with decimal commas.
+        self._assumed_marks = ".," if delimiter == ";" else "."
 
     def learn(self, cells: Iterable[str]) -> None:
+        """Take note of the decimal marks that these cells show beyond doubt."""
         text = "\n".join(cells)
-        for mark in {mark for mark in ".," if mark in text} - self._marks:
-            if any(_certain_mark(_tidy(cell)) == mark for cell in text.split("\n") if mark in cell):
-                self._marks.add(mark)
+        for mark in ".,":
+            if mark in self._seen_marks or mark not in text:
+                continue
+            if any(_decimal_mark(cell) == mark for cell in text.split("\n") if mark in cell):
+                self._seen_marks.add(mark)
 
     def reads_as_python(self, lines: list[str]) -> bool:
-        """Whether every number that Python can read means the same here, and teaches nothing."""
-        return self._marks == {"."} or not (self._marks or any("." in line for line in lines))
+        """Return whether Python's own syntax may be used on these lines, without `learn`."""
+        if self._seen_marks:
+            return self._seen_marks == {"."}
+        return not any("." in line for line in lines)
 
     def read(self, cell: str) -> float:
-        """NaN for an empty cell."""
+        """Return the number in a cell, or NaN if the cell has no value."""
         try:
-            value = float(self._plain(cell) if "," in self._marks else cell)
+            # Most cells are already in Python's syntax, and this is the quick way for them.
+            value = float(self._in_python_syntax(cell) if "," in self._seen_marks else cell)
         except ValueError:
             if cell.strip().lower() in MISSING:
                 return math.nan
+            text = self._in_python_syntax(cell)
             try:
-                value = float(self._plain(cell))
-            except InputError:
-                raise
+                value = float(text)
             except ValueError:
-                value = math.inf
+                value = math.inf  # refused just below
+        # Python would read 1_0 as ten.
         if math.isinf(value) or "_" in cell:
             raise InputError(f"{mended(cell)[:40]!r} is not a finite number")
         return value
 
+    def read_cells(
+        self, cells: Sequence[str], cell_of_row: NDArray[Any], describe_row: Callable[[int], str]
+    ) -> Floats:
+        """Return the number in each of a column's distinct cells.
+
+        `cell_of_row` indexes the cells. The error for a bad cell begins with what
+        `describe_row` says of the first row that holds it.
+        """
+        values: list[float] = []
+        try:
+            for cell in cells:
+                values.append(self.read(cell))
+        except InputError as error:
+            bad_cell = len(values)
+            row = int(np.argmax(cell_of_row == bad_cell))
+            raise InputError(f"{describe_row(row)} {error}") from None
+        return np.array(values)
+
     def remainder(self, cell: str, value: float) -> float:
-        """What the double that was read lacks of the cell; NaN if the cell is itself rounded."""
+        """Return the cell less the double read from it, or NaN if it is rounded, as 1.4e18 is."""
         if not abs(value) > EXACT_ABOVE:
             return 0.0
-        exact = Decimal(self._plain(cell))
-        return math.nan if int(exact.as_tuple().exponent) > 0 else float(exact - Decimal(value))
+        exact = Decimal(self._in_python_syntax(cell))
+        if int(exact.as_tuple().exponent) > 0:
+            return math.nan
+        return float(exact - Decimal(value))
 
-    def _plain(self, cell: str) -> str:
-        text = _tidy(cell)
-        if unclear := _EITHER_WAY.fullmatch(text):
-            mark = unclear[1]
-            if self._marks == {mark} or (not self._marks and mark in self._usual):
+    def _in_python_syntax(self, cell: str) -> str:
+        """Return the cell with a decimal point, and without marks between thousands."""
+        text = _in_ascii(cell)
+        ambiguous = _AMBIGUOUS.fullmatch(text)
+        if ambiguous:
+            mark = ambiguous["mark"]
+            is_assumed = not self._seen_marks and mark in self._assumed_marks
+            if is_assumed or self._seen_marks == {mark}:
                 return text.replace(",", ".")
-            if len(self._marks) != 1:
+            if len(self._seen_marks) != 1:
                 raise InputError(
                     f"{text!r} may be a decimal or thousands; write numbers with a decimal "
                     "point and no mark between thousands"
                 )
-        if grouped := _GROUPED.fullmatch(text):
-            text = grouped[1].replace(grouped[2], "") + (grouped[3] or "")
+        grouped = _WITH_THOUSANDS.fullmatch(text)
+        if grouped:
+            whole = grouped["whole"].replace(grouped["separator"], "")
+            text = whole + (grouped["decimals"] or "")
         return text.replace(",", ".")

@@ -1,190 +1,285 @@
-"""The one reader of text tables. It works in chunks, and keeps each row's line number."""
+"""The one reader of text tables, such as CSV files.
+
+It finds the *header*, the line with the columns' titles, and then parses the lines below it in
+*blocks* of a few thousand. A block that a program wrote goes through numpy's quick parser. Any
+other is split cell by cell, which copes with quotes, comments, blank lines and decimal commas.
+Each row keeps its line number, so that a later check can say where a bad value stands.
+
+`Columns` lists the columns to read, and a column's *place* is its position in the header.
+`Labels` is a column of text: its distinct cells, and an index into them for each row. `Rows`
+collects the result.
+"""
 
 import csv
 import gc
 import io
 import os
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from itertools import chain, islice
 from typing import Any, TextIO
 
 import numpy as np
 from numpy.typing import NDArray
 
+from muonldf.arrays import Floats
 from muonldf.errors import InputError, NoRowsError, located, warn
 from muonldf.files.atomic import PathLike
-from muonldf.tabular import plain
-from muonldf.tabular.commented import FAILED_FORMULAS, MARKS, drop_commented
-from muonldf.tabular.header import Columns, Header, find_header, split
-from muonldf.tabular.limits import within_limits
-from muonldf.tabular.numbers import EXACT_ABOVE, NumberStyle
+from muonldf.tabular.header import COMMENT_MARKS, Columns, Header, find_header, split_lines
+from muonldf.tabular.limits import open_within_limits
+from muonldf.tabular.numbers import NumberStyle, needs_remainders
+from muonldf.tabular.quick_parser import parse_quickly
 from muonldf.tabular.rows import Rows
-from muonldf.tabular.table import Table
+from muonldf.tabular.table import Labels, Table
 from muonldf.tabular.text import mended, opened_text
 
 LONGEST_LINE = 100_000
 _LINES_BEFORE_HEADER = 500
-_CHUNK_ROWS = 4000
+_LINES_IN_BLOCK = 4000
+# A spreadsheet writes these for a failed formula. They are no comments.
+_FAILED_FORMULAS = {"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"}
+# The comment marks, the byte order mark of a joined file, and the DOS end of file.
+_ODD_FIRST_CHARACTERS = "#%\ufeff\x1a"
 
-Lines = NDArray[np.int64]
+LineNumbers = NDArray[np.int64]
+# A function that is told the share of the work that is done, from 0 to 1.
 Progress = Callable[[float], None]
-# The distinct cells of a column, and each row's place among them.
-Cells = tuple[list[str], NDArray[np.intp]]
 
 
-def _distinct(cells: Sequence[str]) -> Cells:
-    places = {cell: place for place, cell in enumerate(dict.fromkeys(cells))}
-    return list(places), np.fromiter(map(places.__getitem__, cells), np.intp, len(cells))
+def _as_labels(cells: Sequence[str]) -> Labels:
+    code_of = {cell: code for code, cell in enumerate(dict.fromkeys(cells))}
+    codes = np.fromiter(map(code_of.__getitem__, cells), np.intp, len(cells))
+    return Labels(codes, list(code_of))
 
 
-class _Body:
-    """Turns the lines below a header into columns."""
+class _BlockParser:
+    """Parses the blocks of lines below a header, and collects them in `rows`."""
 
-    def __init__(self, header: Header, columns: Columns, name: str, unit: str) -> None:
-        with located(f"{unit} {header.line}"):
-            self.places = columns.places(header.titles)
-        self.header, self.columns, self.unit = header, columns, unit
-        self.style = NumberStyle(header.delimiter)
-        self.rows = Rows(name, lambda line: f"{unit} {line}")
+    def __init__(self, header: Header, columns: Columns, *, source: str, line_word: str) -> None:
+        with located(f"{line_word} {header.line}"):
+            self._places = columns.places(header.titles)
+        self._header = header
+        self._columns = columns
+        self._line_word = line_word
+        self._style = NumberStyle(header.delimiter)
+        self._header_names = columns.identify(header.titles)
+        self._text_places = {self._places[name] for name in self._places if name in columns.text}
+        self._number_places = set(self._places.values()) - self._text_places
+        self.rows = Rows(source, lambda line: f"{line_word} {line}")
         self.guessed_encoding = False
-        self._names = columns.identify(header.titles)
-        self._texts = {at for name, at in self.places.items() if name in columns.text}
-        self.leading_id = self._names[0] if self._names[0] in columns.ids else None
+        # The name of the first column if it holds ids, which may begin with a comment mark.
+        first_name = self._header_names[0]
+        self.leading_id = first_name if first_name in columns.ids else None
 
-    def _looks_special(self, first_cell: str) -> bool:
-        text = first_cell.strip()
-        return not text or text[0] in "#%\ufeff\x1a" or text == self.header.titles[0].strip()
+    def add(self, block: list[str], line_numbers: LineNumbers) -> None:
+        """Parse a block of lines, and append its rows."""
+        by_place = self._parse_quickly(block)
+        if by_place is None:
+            rows, line_numbers = self._split(block, line_numbers)
+            if not rows:
+                return
+            cells = list(zip(*rows, strict=True))
+            by_place = {place: _as_labels(cells[place]) for place in set(self._places.values())}
+        by_name = {name: by_place[place] for name, place in self._places.items()}
+        self._convert_and_store(by_name, line_numbers)
 
-    def _is_data(self, row: list[str]) -> bool:
-        if not any(cell.strip(" \t\xa0\x1a") for cell in row):
-            return False
-        first = row[0].strip()
-        if first.startswith(MARKS) and first not in FAILED_FORMULAS:
-            is_id = self.leading_id and first[1:2].strip()
-            last = max(self.places.get(name, 2) for name in self.columns.required)
-            if not (is_id and len(row) > last):
-                return False
-        # Files that were joined repeat the header.
-        return not (first and self._looks_special(first) and self._is_header(row))
+    def _parse_quickly(self, block: list[str]) -> dict[int, Any] | None:
+        """Return the columns by their places, or None if the block must be split cell by cell."""
+        if not self._style.reads_as_python(block):
+            return None
+        by_place: dict[int, Any] | None = parse_quickly(
+            block,
+            self._header.delimiter,
+            width=len(self._header.titles),
+            number_places=self._number_places,
+            text_places=self._text_places,
+        )
+        if by_place is None:
+            return None
+        for name in self._columns.exact:
+            place = self._places.get(name, -1)
+            if place in self._number_places and needs_remainders(by_place[place]):
+                return None  # numpy has dropped digits that matter
+        return by_place
 
-    def _is_header(self, row: list[str]) -> bool:
-        return self.columns.identify(row) == self._names
+    def _split(
+        self, block: list[str], line_numbers: LineNumbers
+    ) -> tuple[list[list[str]], LineNumbers]:
+        """Return the cells of the lines that hold data, and the numbers of these lines."""
+        delimiter = self._header.delimiter
+        try:
+            rows = list(split_lines(block, delimiter))
+            if len(rows) != len(block):
+                # A stray quote has swallowed the lines after it, so take each line alone.
+                rows = [next(split_lines([line], delimiter)) for line in block]
+        except csv.Error as error:
+            raise InputError(f"after {self._line_word} {line_numbers[0] - 1}: {error}") from None
+        is_ragged = set(map(len, rows)) != {len(self._header.titles)}
+        if is_ragged or any(map(self._may_begin_no_data, {row[0] for row in rows})):
+            return self._data_rows(rows, line_numbers)
+        return rows, line_numbers
 
-    def _regular(self, rows: list[list[str]], lines: Lines) -> tuple[list[list[str]], Lines]:
-        width = len(self.header.titles)
+    def _data_rows(
+        self, rows: list[list[str]], line_numbers: LineNumbers
+    ) -> tuple[list[list[str]], LineNumbers]:
+        """Return only the rows of data, each as wide as the header, and their line numbers."""
+        width = len(self._header.titles)
         kept = [index for index, row in enumerate(rows) if self._is_data(row)]
         for index in kept:
             if any(cell.strip() for cell in rows[index][width:]):
                 cause = f"{len(rows[index])} cells, but the header has {width}"
-                raise InputError(f"{self.unit} {lines[index]}: {cause}")
-        return [(rows[index] + [""] * width)[:width] for index in kept], lines[kept]
+                raise InputError(f"{self._line_word} {line_numbers[index]}: {cause}")
+        padding = [""] * width
+        return [(rows[index] + padding)[:width] for index in kept], line_numbers[kept]
 
-    def _split(self, block: list[str], lines: Lines) -> tuple[list[list[str]], Lines]:
-        """A row is one line, so that a stray quote cannot swallow the rows after it."""
-        try:
-            rows = list(split(block, self.header.delimiter))
-            if len(rows) != len(block):
-                rows = [next(split([line], self.header.delimiter)) for line in block]
-        except csv.Error as error:
-            raise InputError(f"after {self.unit} {lines[0] - 1}: {error}") from None
-        ragged = set(map(len, rows)) != {len(self.header.titles)}
-        if ragged or any(map(self._looks_special, {row[0] for row in rows})):
-            return self._regular(rows, lines)
-        return rows, lines
+    def _may_begin_no_data(self, first_cell: str) -> bool:
+        """Return whether a row with this first cell may be blank, a comment or a header."""
+        text = first_cell.strip()
+        if not text or text[0] in _ODD_FIRST_CHARACTERS:
+            return True
+        return text == self._header.titles[0].strip()
 
-    def _plainly(self, block: list[str]) -> dict[int, Any] | None:
-        if not self.style.reads_as_python(block):
-            return None
-        used, width = set(self.places.values()), len(self.header.titles)
-        found = plain.parsed(block, self.header.delimiter, width, used, self._texts)
-        exact = {self.places.get(name, -1) for name in self.columns.exact} & used - self._texts
-        if found is None or any((np.abs(found[at]) > EXACT_ABOVE).any() for at in exact):
-            return None
-        return {at: plain.distinct(found[at]) if at in self._texts else found[at] for at in used}
+    def _is_data(self, row: list[str]) -> bool:
+        """Return whether a row is neither blank, nor a comment, nor the header again."""
+        if not any(cell.strip(" \t\xa0\x1a") for cell in row):
+            return False
+        first_cell = row[0].strip()
+        is_marked = first_cell.startswith(COMMENT_MARKS) and first_cell not in _FAILED_FORMULAS
+        if is_marked and not self._begins_with_marked_id(row):
+            return False
+        if first_cell and self._may_begin_no_data(first_cell):
+            # Files that were joined repeat the header.
+            return self._columns.identify(row) != self._header_names
+        return True
 
-    def add(self, block: list[str], lines: Lines) -> None:
-        if (found := self._plainly(block)) is None:
-            rows, lines = self._split(block, lines)
-            if not rows:
-                return
-            cells = list(zip(*rows, strict=True))
-            found = {at: _distinct(cells[at]) for at in set(self.places.values())}
-        columns = {name: found[at] for name, at in self.places.items()}
-        unread = {name: own for name, own in columns.items() if isinstance(own, tuple)}
-        numeric = (own[0] for name, own in unread.items() if name not in self.columns.text)
-        self.style.learn(chain(*numeric))
+    def _begins_with_marked_id(self, row: list[str]) -> bool:
+        """Return whether a row's comment mark belongs to an id, as in "#5", in a whole row."""
+        after_mark = row[0].strip()[1:2]
+        if not self.leading_id or not after_mark.strip():
+            return False
+        # A required column that was allowed to be left out counts as the third.
+        last_required = max(self._places.get(name, 2) for name in self._columns.required)
+        return len(row) > last_required
+
+    def _convert_and_store(self, columns: dict[str, Any], line_numbers: LineNumbers) -> None:
+        """Turn the columns that are still text into codes or numbers, and append them all."""
+        as_text = {name: column for name, column in columns.items() if isinstance(column, Labels)}
+        numeric = [column for name, column in as_text.items() if name not in self._columns.text]
+        self._style.learn(chain.from_iterable(column.names for column in numeric))
         remainders = {}
-        for name, (texts, places) in unread.items():
-            values = self._values(name, (texts, places), lines)
-            columns[name] = values[places]
-            if name in self.columns.exact and (np.abs(values) > EXACT_ABOVE).any():
-                remainders[name] = np.array([*map(self.style.remainder, texts, values)])[places]
-        self.rows.add(columns, lines, remainders)
+        for name, column in as_text.items():
+            if name in self._columns.text:
+                columns[name] = self._encode(name, column.names)[column.codes]
+                continue
+            values = self._read_numbers(name, column, line_numbers)
+            columns[name] = values[column.codes]
+            if name in self._columns.exact and needs_remainders(values):
+                lost_digits = list(map(self._style.remainder, column.names, values))
+                remainders[name] = np.array(lost_digits)[column.codes]
+        self.rows.add(columns, line_numbers, remainders)
 
-    def _values(self, name: str, cells: Cells, lines: Lines) -> NDArray[Any]:
-        texts, places = cells
-        if name in self.columns.text:
-            clean = [mended(text) for text in texts]
-            self.guessed_encoding |= clean != texts
-            return np.array([self.rows.code(name, text.strip()) for text in clean], np.int32)
-        values: list[float] = []
-        try:
-            values += map(self.style.read, texts)
-        except InputError as error:
-            line = lines[np.argmax(places == len(values))]
-            raise InputError(f"{self.unit} {line}: {self.columns.title(name)} {error}") from None
-        return np.array(values)
+    def _encode(self, name: str, cells: list[str]) -> NDArray[np.int32]:
+        """Return the code that the whole table uses for each of these cells of text."""
+        decoded = [mended(cell) for cell in cells]
+        if decoded != cells:
+            self.guessed_encoding = True
+        return self.rows.encode(name, map(str.strip, decoded))
+
+    def _read_numbers(self, name: str, column: Labels, line_numbers: LineNumbers) -> Floats:
+        """Return the number in each of the column's distinct cells."""
+
+        def describe_row(row: int) -> str:
+            return f"{self._line_word} {line_numbers[row]}: {self._columns.title(name)}"
+
+        return self._style.read_cells(column.names, column.codes, describe_row)
 
 
-def short_lines(text: TextIO) -> Iterator[str]:
-    def blocks() -> Iterator[list[str]]:
-        while block := text.read(LONGEST_LINE):
-            rest = text.readline(LONGEST_LINE)
-            if len(rest) == LONGEST_LINE:
-                raise InputError(f"a line is longer than the limit of {LONGEST_LINE:,} characters")
-            yield (block + rest).removesuffix("\n").split("\n")
+def _drop_commented_rows(rows: Rows, id_column: str) -> None:
+    """Drop the rows with an id such as "#5" if others have the id "5": they are commented out."""
+    ids = rows.names[id_column]
+    marked = [text for text in ids if text.startswith(COMMENT_MARKS)]
+    commented = [text for text in marked if text[1:] in ids]
+    doubtful = [text for text in marked if text[1:] not in ids]
+    if commented:
+        rows.drop(id_column, commented)
+    # If every id has a mark, that is just how the user writes them.
+    if doubtful and len(marked) < len(ids):
+        advice = "to comment a row out, put a space after the mark"
+        warn(f"{rows.name}: {doubtful[0]!r} is read as an id; {advice}")
 
-    return chain.from_iterable(blocks())
+
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """Pause Python's collector, which would scan millions of rows that hold no cycle."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def rows_of_lines(
     lines: Iterator[str],
     columns: Columns,
-    name: str,
-    unit: str = "line",
-    tick: Callable[[], None] = lambda: None,
+    *,
+    source: str,
+    line_word: str = "line",
+    after_block: Callable[[], None] = lambda: None,
 ) -> Rows:
+    """Return the rows of a table that is given as lines of text.
+
+    Messages call the table `source`, and a line of it `line_word`.
+    """
     top = list(islice(lines, _LINES_BEFORE_HEADER))
     header = find_header(top, columns)
-    body, lines, done = _Body(header, columns, name, unit), chain(top[header.line :], lines), 0
-    collecting = gc.isenabled()
-    gc.disable()  # it would scan millions of rows that hold no cycle
-    try:
-        while block := list(islice(lines, _CHUNK_ROWS)):
-            body.add(block, header.line + done + 1 + np.arange(len(block)))
-            done += len(block)
-            tick()
-    finally:
-        if collecting:
-            gc.enable()
-    columns.note_ignored(name, [mended(title) for title in header.titles])
-    if body.guessed_encoding:
-        warn(f"{name}: not UTF-8, so read as Windows-1252")
-    if not len(body.rows):
-        raise NoRowsError(f"no rows below the header in {unit} {header.line}")
-    if body.leading_id:
-        drop_commented(body.rows, body.leading_id)
-    return body.rows
+    parser = _BlockParser(header, columns, source=source, line_word=line_word)
+    below_header = chain(top[header.line :], lines)
+    next_line = header.line + 1
+    with _without_garbage_collection():
+        while True:
+            block = list(islice(below_header, _LINES_IN_BLOCK))
+            if not block:
+                break
+            parser.add(block, next_line + np.arange(len(block)))
+            next_line += len(block)
+            after_block()
+
+    columns.warn_of_ignored(source, [mended(title) for title in header.titles])
+    if parser.guessed_encoding:
+        warn(f"{source}: not UTF-8, so read as Windows-1252")
+    if not len(parser.rows):
+        raise NoRowsError(f"no rows below the header in {line_word} {header.line}")
+    if parser.leading_id:
+        _drop_commented_rows(parser.rows, parser.leading_id)
+    return parser.rows
 
 
-def read_text(file: io.BufferedReader, columns: Columns, name: str, progress: Progress) -> Rows:
-    size = os.fstat(file.fileno()).st_size or 1
+def _lists_of_lines(text: TextIO) -> Iterator[list[str]]:
+    """Yield a text's lines, many at a time. An endless line is refused before it fills memory."""
+    for piece in iter(lambda: text.read(LONGEST_LINE), ""):
+        rest_of_line = text.readline(LONGEST_LINE)
+        if len(rest_of_line) == LONGEST_LINE:
+            raise InputError(f"a line is longer than the limit of {LONGEST_LINE:,} characters")
+        yield (piece + rest_of_line).removesuffix("\n").split("\n")
+
+
+def read_text(
+    file: io.BufferedReader, columns: Columns, *, source: str, progress: Progress = lambda _: None
+) -> Rows:
+    """Return the rows of an open text file, which may be compressed and in any encoding."""
+    size_bytes = os.fstat(file.fileno()).st_size or 1
+
+    def report_progress() -> None:
+        progress(file.tell() / size_bytes)
+
     with opened_text(file) as text:
-        lines = short_lines(text)
-        return rows_of_lines(lines, columns, name, tick=lambda: progress(file.tell() / size))
+        lines = chain.from_iterable(_lists_of_lines(text))
+        return rows_of_lines(lines, columns, source=source, after_block=report_progress)
 
 
 def read_table(path: PathLike, columns: Columns) -> Table:
-    """Errors name the line; callers add the file with `located`."""
-    with within_limits(path) as file:
-        return read_text(file, columns, str(path), lambda _: None).table()
+    """Return the table in a text file. Errors name the line, and the caller adds the file."""
+    with open_within_limits(path) as file:
+        return read_text(file, columns, source=str(path)).table()

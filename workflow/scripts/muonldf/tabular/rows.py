@@ -1,6 +1,14 @@
-"""A table while it is read: in packed chunks, since most columns repeat from row to row."""
+"""The rows of a table while it is being read, packed so that a long table fits in memory.
 
-from collections.abc import Callable, Iterator, Mapping
+A reader adds the rows in *chunks*. Most columns repeat from row to row, as an event's number
+does, so a chunk stores each run of equal values once. Text is stored as integer *codes*. At the
+end the rows are unpacked into one `Table` of plain arrays, or into several smaller ones.
+
+A *row number* says where a row is in its source, such as its line. A *remainder* is the part of
+a very long number that its double lacks.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,112 +16,149 @@ from numpy.typing import NDArray
 
 from muonldf.tabular.table import Labels, Table, changes
 
-_REMAINDER = "remainder of "
+# Remainders are stored as further columns, under this prefix.
+_REMAINDER_OF = "remainder of "
 
 
-class _Packed(NamedTuple):
+class _PackedColumn(NamedTuple):
     values: NDArray[Any]
-    repeats: NDArray[np.int32] | None
-
-    @classmethod
-    def of(cls, column: NDArray[Any]) -> "_Packed":
-        is_float, repeats = column.dtype.kind == "f", None
-        first = np.flatnonzero(changes(column.view(np.int64) if is_float else column))
-        if 3 * len(first) < len(column):
-            column, repeats = column[first], np.diff(first, append=len(column)).astype(np.int32)
-        with np.errstate(over="ignore"):
-            narrow = column.astype(np.float32 if is_float else np.int16)
-        return cls(narrow if np.array_equal(narrow, column, is_float) else column, repeats)
+    run_lengths: NDArray[np.int32] | None  # how often each value repeats; None for once each
 
     def unpacked(self) -> NDArray[Any]:
-        return self.values if self.repeats is None else self.values.repeat(self.repeats)
+        return self.values if self.run_lengths is None else self.values.repeat(self.run_lengths)
+
+
+def _packed(column: NDArray[Any]) -> _PackedColumn:
+    """Return a column of doubles or integers in less memory, without any loss."""
+    is_float = column.dtype.kind == "f"
+    # Doubles are compared by their bits, so that NaNs form runs too.
+    run_starts = np.flatnonzero(changes(column.view(np.int64) if is_float else column))
+    run_lengths = None
+    if 3 * len(run_starts) < len(column):
+        run_lengths = np.diff(run_starts, append=len(column)).astype(np.int32)
+        column = column[run_starts]
+    with np.errstate(over="ignore"):
+        narrow = column.astype(np.float32 if is_float else np.int16)
+    is_lossless = np.array_equal(narrow, column, equal_nan=is_float)
+    return _PackedColumn(narrow if is_lossless else column, run_lengths)
 
 
 class _Chunk(NamedTuple):
-    columns: dict[str, _Packed]
-    skipped: _Packed  # each row's number in its source, less its place in the chunk
+    columns: dict[str, _PackedColumn]
+    # Each row's number less its index in the chunk, which is constant over consecutive lines.
+    number_offsets: _PackedColumn
     size: int
 
+    def column(self, name: str) -> NDArray[Any]:
+        """Return a column unpacked. Remainders that this chunk did not need are zero."""
+        return self.columns[name].unpacked() if name in self.columns else np.zeros(self.size)
 
-def _labels(codes: NDArray[Any], names: list[str]) -> Labels:
-    """With only the names that are in use."""
-    used = np.bincount(codes, minlength=len(names)) > 0
-    new = np.cumsum(used, dtype=np.int32) - 1
-    return Labels(new[codes], [names[code] for code in np.flatnonzero(used).tolist()])
+    def row_numbers(self) -> NDArray[Any]:
+        return self.number_offsets.unpacked() + np.arange(self.size)
+
+
+# Some chunks, each with the mask or slice of the rows that are wanted from it.
+_Selection = list[tuple[_Chunk, NDArray[np.bool_] | slice]]
+_ALL_ROWS = slice(None)
+
+
+def _labels_in_use(codes: NDArray[Any], texts: list[str]) -> Labels:
+    """Return a column of text with only the texts that occur, and codes to match."""
+    is_used = np.bincount(codes, minlength=len(texts)) > 0
+    new_code = np.cumsum(is_used, dtype=np.int32) - 1
+    return Labels(new_code[codes], [texts[code] for code in np.flatnonzero(is_used).tolist()])
 
 
 class Rows:
-    """`place` says where the row with some number is in the source, such as "line 12"."""
+    """The rows that have been read from one source."""
 
     def __init__(self, name: str, place: Callable[[int], str]) -> None:
-        self.name, self.place = name, place
-        self.names: dict[str, dict[str, int]] = {}  # of each text column, with their codes
+        self.name = name  # of the source, for messages
+        self.place = place  # turns a row number into words, such as "line 12"
+        # For each text column, the code of each of its texts, in order of first appearance.
+        self.names: dict[str, dict[str, int]] = {}
         self._chunks: list[_Chunk] = []
 
     def __len__(self) -> int:
         return sum(chunk.size for chunk in self._chunks)
 
-    def code(self, column: str, text: str) -> int:
-        codes = self.names.setdefault(column, {})
-        return codes.setdefault(text, len(codes))
+    def encode(self, column: str, texts: Iterable[str]) -> NDArray[np.int32]:
+        """Return the code of each text in a column. A new text gets the next free code."""
+        code_of = self.names.setdefault(column, {})
+        return np.array([code_of.setdefault(text, len(code_of)) for text in texts], np.int32)
 
     def add(
         self,
         columns: Mapping[str, NDArray[Any]],
-        numbers: NDArray[Any],
+        row_numbers: NDArray[Any],
         remainders: Mapping[str, NDArray[Any]],
     ) -> None:
-        """Text comes as codes, and numbers as doubles."""
-        every = {**columns, **{_REMAINDER + name: own for name, own in remainders.items()}}
-        packed = {name: _Packed.of(np.ascontiguousarray(own)) for name, own in every.items()}
-        if len(numbers):
-            skipped = _Packed.of(numbers - np.arange(len(numbers)))
-            self._chunks.append(_Chunk(packed, skipped, len(numbers)))
+        """Append a chunk of rows. Text must come as codes, and numbers as doubles."""
+        size = len(row_numbers)
+        if not size:
+            return
+        stored = dict(columns)
+        for name, values in remainders.items():
+            stored[_REMAINDER_OF + name] = values
+        packed = {name: _packed(np.ascontiguousarray(values)) for name, values in stored.items()}
+        number_offsets = _packed(row_numbers - np.arange(size))
+        self._chunks.append(_Chunk(packed, number_offsets, size))
 
-    def drop(self, column: str, names: list[str]) -> None:
-        """The rows that have one of these names."""
-        codes, chunks, self._chunks = [self.names[column][n] for n in names], self._chunks, []
-        for chunk in chunks:
-            kept = ~np.isin(chunk.columns[column].unpacked(), codes)
-            values, numbers = self._unpacked([(chunk, kept)])
-            self.add(values, numbers, {})
-
-    def _unpacked(self, chosen: list[tuple[_Chunk, Any]]) -> tuple[dict[str, Any], NDArray[Any]]:
-        def column(chunk: _Chunk, name: str) -> NDArray[Any]:
-            return chunk.columns[name].unpacked() if name in chunk.columns else np.zeros(chunk.size)
-
-        values = {
-            name: np.concatenate(
-                [column(chunk, name)[kept] for chunk, kept in chosen],
-                dtype=np.int32 if name in self.names else float,
-            )
-            for name in dict.fromkeys(name for chunk, _ in chosen for name in chunk.columns)
-        }
-        numbers = [(c.skipped.unpacked() + np.arange(c.size))[kept] for c, kept in chosen]
-        return values, np.concatenate(numbers)
-
-    def _table(self, chosen: list[tuple[_Chunk, Any]]) -> Table:
-        values, numbers = self._unpacked(chosen)
-        labels = {key: _labels(values.pop(key), list(names)) for key, names in self.names.items()}
-        exact = [key for key in values if key.startswith(_REMAINDER)]
-        remainders = {key.removeprefix(_REMAINDER): values.pop(key) for key in exact}
-        return Table(values, labels, lambda row: self.place(numbers[row]), self.name, remainders)
+    def drop(self, column: str, texts: list[str]) -> None:
+        """Remove the rows that have one of these texts in the column."""
+        codes = [self.names[column][text] for text in texts]
+        old_chunks = self._chunks
+        self._chunks = []
+        for chunk in old_chunks:
+            kept = ~np.isin(chunk.column(column), codes)
+            columns, row_numbers = self._unpack([(chunk, kept)])
+            self.add(columns, row_numbers, remainders={})
 
     def table(self) -> Table:
-        return self._table([(chunk, slice(None)) for chunk in self._chunks])
+        """Return all rows as one table."""
+        return self._table_of([(chunk, _ALL_ROWS) for chunk in self._chunks])
 
     def tables(self, column: str, size: int) -> Iterator[Table]:
-        """Of about that size. Each has all rows of some names of the column, in their order."""
-        counts, each = np.zeros(len(self.names[column])), [c.columns[column] for c in self._chunks]
-        for own in each:
-            np.add.at(counts, own.values, 1.0 if own.repeats is None else own.repeats)
-        share = ((np.cumsum(counts) - counts) // size).astype(int)
-        spans = [(share[own.values.min()], share[own.values.max()]) for own in each]
-        for number in np.unique(share[counts > 0]):
-            yield self._table(
-                [
-                    (chunk, slice(None) if low == high else share[own.unpacked()] == number)
-                    for chunk, own, (low, high) in zip(self._chunks, each, spans, strict=True)
-                    if low <= number <= high
-                ]
-            )
+        """Yield tables of about `size` rows, without parting rows that share a text in `column`.
+
+        With the column "event", each table has whole events, in order of first appearance.
+        """
+        packed_codes = [chunk.columns[column] for chunk in self._chunks]
+        rows_of_code = np.zeros(len(self.names[column]))
+        for codes, run_lengths in packed_codes:
+            np.add.at(rows_of_code, codes, 1.0 if run_lengths is None else run_lengths)
+        rows_before_code = np.cumsum(rows_of_code) - rows_of_code
+        table_of_code = (rows_before_code // size).astype(int)
+        first_table = [table_of_code[codes.values.min()] for codes in packed_codes]
+        last_table = [table_of_code[codes.values.max()] for codes in packed_codes]
+
+        for table in np.unique(table_of_code[rows_of_code > 0]):
+            selection: _Selection = []
+            for chunk, first, last in zip(self._chunks, first_table, last_table, strict=True):
+                if first == last == table:
+                    selection.append((chunk, _ALL_ROWS))
+                elif first <= table <= last:
+                    selection.append((chunk, table_of_code[chunk.column(column)] == table))
+            yield self._table_of(selection)
+
+    def _unpack(self, selection: _Selection) -> tuple[dict[str, NDArray[Any]], NDArray[Any]]:
+        """Return the columns of the selected rows, and their row numbers."""
+        names = dict.fromkeys(name for chunk, _ in selection for name in chunk.columns)
+        columns = {}
+        for name in names:
+            pieces = [chunk.column(name)[wanted] for chunk, wanted in selection]
+            columns[name] = np.concatenate(pieces, dtype=np.int32 if name in self.names else float)
+        row_numbers = np.concatenate([chunk.row_numbers()[wanted] for chunk, wanted in selection])
+        return columns, row_numbers
+
+    def _table_of(self, selection: _Selection) -> Table:
+        columns, row_numbers = self._unpack(selection)
+        table = Table({}, {}, place=lambda row: self.place(row_numbers[row]), name=self.name)
+        for name, values in columns.items():
+            if name in self.names:
+                table.labels[name] = _labels_in_use(values, list(self.names[name]))
+            elif name.startswith(_REMAINDER_OF):
+                table.remainders[name.removeprefix(_REMAINDER_OF)] = values
+            else:
+                table.numbers[name] = values
+        return table

@@ -1,17 +1,23 @@
-"""The registry of the formats of users' events, which are told by their first bytes."""
+"""Reading a user's table in any format. The format is told by the file's first bytes.
+
+A *source* is what the user types to name a table: a path, "-" for standard input, or FILE:PART.
+A *part* is one tree of a ROOT file or one sheet of a workbook. A file that begins like none of
+the registered formats is read as text.
+"""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 from muonldf.errors import InputError, NoRowsError
 from muonldf.imports import load_entry
 from muonldf.tabular.header import Columns
-from muonldf.tabular.limits import within_limits
+from muonldf.tabular.limits import open_within_limits
 from muonldf.tabular.reader import Progress, read_text
 from muonldf.tabular.rows import Rows
 
 STANDARD_STREAM = "-"
+# The first bytes of each binary format, with its name and its reader as module:function.
 FORMATS = {
     b"PAR1": ("Parquet", "muonldf.tabular.formats.parquet:read"),
     b"root\0": ("ROOT", "muonldf.tabular.formats.root:read"),
@@ -20,39 +26,70 @@ FORMATS = {
 
 
 def source_name(source: str) -> str:
+    """Return what messages call a source."""
     return "standard input" if source == STANDARD_STREAM else source
 
 
 def file_and_part(source: str) -> tuple[str, str | None]:
-    """`events.root:muons` names a tree or a sheet, unless it names a file."""
-    for at in (at for at, character in enumerate(source) if character == ":"):
-        if not os.path.exists(source) and os.path.isfile(source[:at]):
-            return source[:at], source[at + 1 :]
+    """Split a source such as `events.root:muons`, unless a file has that whole name."""
+    if not os.path.exists(source):
+        for index, character in enumerate(source):
+            if character == ":" and os.path.isfile(source[:index]):
+                return source[:index], source[index + 1 :]
     return source, None
 
 
+def choose_part(
+    kind: str, *, asked: str | None, parts: Sequence[str], has_columns: Callable[[str], bool]
+) -> str:
+    """Return the part that was asked for, else the only one, else the only one with the columns.
+
+    `kind` is the format's word for a part, "tree" or "sheet".
+    """
+    listed = ", ".join(map(repr, parts))[:300] or "none"
+    if asked is not None:
+        if asked not in parts:
+            raise InputError(f"it has no {kind} {asked!r}; its {kind}s: {listed}")
+        return asked
+    if len(parts) == 1:
+        return parts[0]
+    suitable = [part for part in parts if has_columns(part)]
+    if len(suitable) == 1:
+        return suitable[0]
+    cause = f"several {kind}s hold events" if suitable else f"no {kind} has the columns of events"
+    raise InputError(f"{cause}; name one, as in FILE:{kind.upper()}. Its {kind}s: {listed}")
+
+
 @contextmanager
-def _unless_damaged(kind: str) -> Iterator[None]:
+def _reporting_damage(format_name: str) -> Iterator[None]:
+    """Turn whatever a format's library raises into an InputError."""
     try:
         yield
     except (InputError, MemoryError):
         raise
     except Exception as error:  # each library has errors of its own, and lets others through
-        cause = (str(error).strip().splitlines() or [type(error).__name__])[0][:150]
-        raise InputError(f"damaged, or no {kind} file ({cause})") from None
+        lines = str(error).strip().splitlines()
+        cause = lines[0] if lines else type(error).__name__
+        raise InputError(f"damaged, or no {format_name} file ({cause[:150]})") from None
 
 
 def read_rows(source: str, columns: Columns, progress: Progress = lambda _: None) -> Rows:
-    """Errors name the place; callers add the source with `located`."""
-    (path, part), name = file_and_part(source), source_name(source)
-    with within_limits(os.dup(0) if path == STANDARD_STREAM else path) as file:
-        for mark, (kind, entry) in FORMATS.items():
-            if file.peek(8).startswith(mark):
-                with _unless_damaged(kind):
-                    rows: Rows = load_entry(entry)(file, part, columns, name, progress)
+    """Return these columns of a source. Errors name the row, and the caller adds the source.
+
+    `progress` is called now and then with the share of the source that has been read.
+    """
+    path, part = file_and_part(source)
+    name = source_name(source)
+    # A copy of standard input's descriptor may be closed without harm.
+    with open_within_limits(os.dup(0) if path == STANDARD_STREAM else path) as file:
+        for first_bytes, (format_name, reader) in FORMATS.items():
+            if file.peek(8).startswith(first_bytes):
+                with _reporting_damage(format_name):
+                    read = load_entry(reader)
+                    rows: Rows = read(file, columns, part=part, source=name, progress=progress)
                 if not len(rows):
                     raise NoRowsError("it has no rows")
                 return rows
         if part is not None:
             raise InputError("a text table has no trees or sheets")
-        return read_text(file, columns, name, progress)
+        return read_text(file, columns, source=name, progress=progress)

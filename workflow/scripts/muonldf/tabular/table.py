@@ -1,4 +1,8 @@
-"""A table in memory, which can say where a bad value came from."""
+"""A user's table in memory, and checks of its values that say where a bad one came from.
+
+A *row* is an index into the columns, counted from 0. Its *place* is where it stood in the user's
+file, in words such as "line 12".
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -12,7 +16,11 @@ from muonldf.errors import InputError, warn
 
 
 def changes(*keys: NDArray[Any]) -> NDArray[np.bool_]:
-    """For sorted rows, where a new combination of the keys begins."""
+    """Return for each row whether any key differs from the row before. The first row does.
+
+    >>> changes(np.array([7, 7, 8, 8]), np.array([1, 1, 1, 2])).tolist()
+    [True, False, True, True]
+    """
     new = np.zeros(len(keys[0]), bool)
     new[:1] = True
     for key in keys:
@@ -21,29 +29,33 @@ def changes(*keys: NDArray[Any]) -> NDArray[np.bool_]:
 
 
 class Labels(NamedTuple):
-    """A column of text. Names are in order of first appearance."""
+    """A column of text, in which each distinct text is stored once."""
 
-    codes: NDArray[np.int32]
-    names: list[str]
+    codes: NDArray[Any]  # for each row, the index of its text in `names`
+    names: list[str]  # the distinct texts, in order of first appearance
 
     def at(self, row: int) -> str:
+        """Return the text of a row."""
         return self.names[self.codes[row]]
 
 
 @dataclass
 class Table:
-    numbers: dict[str, Floats]  # NaN where empty
-    labels: dict[str, Labels]
-    place: Callable[[int], str]  # such as "line 12", for a row
-    name: str
-    # What the doubles of an exact column lack, if any of them is large.
+    """Columns of equal length, by their names."""
+
+    numbers: dict[str, Floats]  # the columns of numbers, with NaN in empty cells
+    labels: dict[str, Labels]  # the columns of text
+    place: Callable[[int], str]  # gives the place of a row
+    name: str  # of the file, for messages
+    # For a column of very long numbers, such as GPS times in ns, the part that its doubles lack.
     remainders: dict[str, Floats] = field(default_factory=dict)
 
     def warn(self, cause: str) -> None:
+        """Give a warning that names the table."""
         warn(f"{self.name}: {cause}")
 
     def refuse(self, wrong: NDArray[np.bool_], cause: Callable[[int], str]) -> None:
-        """Raise for the first wrong row, if there is one."""
+        """Raise an InputError for the first wrong row, if any. `cause` words a row's fault."""
         if wrong.any():
             row = int(np.argmax(wrong))
             raise InputError(f"{self.place(row)}: {cause(row)}")
@@ -51,11 +63,16 @@ class Table:
     def refuse_repeats(
         self, order: NDArray[np.intp], is_new: NDArray[np.bool_], what: Callable[[int], str]
     ) -> None:
-        """`order` sorts the rows stably by some key, and `is_new` is `changes` of that key."""
+        """Raise an InputError if two rows have the same key, and name both.
+
+        `order` sorts the rows stably by the key, and `is_new` is `changes` of the sorted key.
+        `what` words the key of a row.
+        """
         if not is_new.all():
-            at = int(np.argmin(is_new))
-            row, twin = int(order[at]), int(order[at - 1])
-            raise InputError(f"{self.place(row)}: {what(row)} repeats {self.place(twin)}")
+            repeat = int(np.argmin(is_new))
+            row = int(order[repeat])
+            earlier_row = int(order[repeat - 1])
+            raise InputError(f"{self.place(row)}: {what(row)} repeats {self.place(earlier_row)}")
 
     def checked(
         self,
@@ -67,22 +84,25 @@ class Table:
         positive: bool = False,
         may_be_empty: bool = False,
     ) -> Floats:
+        """Return a column of numbers, after checking that all lie from `least` to `most`."""
         values = self.numbers[name]
 
-        def refuse(wrong: NDArray[np.bool_], cause: str) -> None:
+        def refuse_values(wrong: NDArray[np.bool_], cause: str) -> None:
             self.refuse(wrong, lambda row: f"{name} is {values[row]:.10g}, {cause}")
 
         if not may_be_empty:
             self.refuse(np.isnan(values), lambda _: f"{name} is missing")
         if positive:
-            refuse(values <= 0, "but must be above zero")
-        refuse(values < least, f"but must be at least {least:g}" if least else "which is negative")
-        refuse(values > most, f"but must be at most {most:g}")
+            refuse_values(values <= 0, "but must be above zero")
+        too_small = f"but must be at least {least:g}" if least else "which is negative"
+        refuse_values(values < least, too_small)
+        refuse_values(values > most, f"but must be at most {most:g}")
         if whole:
-            refuse(np.floor(values) < values, "but must be a whole number")
+            refuse_values(np.floor(values) < values, "but must be a whole number")
         return values
 
     def filled(self, name: str) -> Labels:
+        """Return a column of text, after checking that no cell is empty."""
         labels = self.labels[name]
         if "" in labels.names:
             self.refuse(labels.codes == labels.names.index(""), lambda _: f"{name} is missing")

@@ -9,17 +9,19 @@ from muonldf import InputError
 from muonldf.detector import Counter
 from muonldf.simulation.array import axis_distances, central_cell, draw_cores, grid_positions
 from muonldf.simulation.events import Events
+from muonldf.simulation.ideal_counter import record_ideal
 from muonldf.simulation.layout_table import read_positions
-from muonldf.simulation.readout import record
 from muonldf.simulation.sampler import sample_events
 
 
 def recorded(mu, delays_ns, count=20_000, **detector):
-    counter, counters = (
+    return record_ideal(
+        np.random.default_rng(3),
         Counter(trigger_muons=1, **detector),
-        (np.full(count, float(mu)), np.zeros(count)),
+        np.array([delays_ns], float),
+        mu=np.full(count, float(mu)),
+        delay_row=np.zeros(count),
     )
-    return record(np.random.default_rng(3), counter, np.array([delays_ns], float), counters)
 
 
 # The two means take the sampler's two ways of timing muons.

@@ -5,7 +5,7 @@ from scipy import stats
 
 from muonldf import Ldf
 from muonldf.analysis.bound import information
-from muonldf.analysis.distance import DISTANCES_M, ldf_spread, lowest_point
+from muonldf.analysis.optimal_distance import DISTANCES_M, ldf_spread, lowest_point
 from muonldf.analysis.separation import merit_factor
 from muonldf.analysis.statistics import excess_spread, jackknife, spread
 

@@ -1,1 +1,1 @@
-"""From fits to the performance of each method."""
+"""The study's datasets, and the statistics that turn fits into each method's performance."""

@@ -1,4 +1,11 @@
-"""summary.nc from fits.nc, one cell and method in memory at a time."""
+"""Reducing the fits of every event (fits.nc) to the performance of each method (summary.nc).
+
+A *cell* of the study is one model, detector, primary, zenith angle and energy. Each fit gives a
+lateral distribution function (LDF) mu(r), with the slope beta and the value mu0 at the reference
+distance. `_MEANINGS` below says what each variable of the summary is, and most of them have a
+statistical error under NAME_error. The fits are read one cell and method at a time, so that
+memory does not grow with the study.
+"""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -7,8 +14,20 @@ import numpy as np
 import xarray as xr
 
 from muonldf.analysis.bound import resolution_bound
-from muonldf.analysis.distance import BATCHES, DISTANCES_M, ldf_spread, lowest_point
-from muonldf.analysis.performance import NEEDED, SELECTIONS, accuracy, outcomes, selected
+from muonldf.analysis.optimal_distance import (
+    DISTANCES_M,
+    JACKKNIFE_BATCHES,
+    ldf_spread,
+    lowest_point,
+)
+from muonldf.analysis.performance import (
+    SELECTIONS,
+    SUMMARISED_QUANTITIES,
+    Fits,
+    accuracy,
+    outcomes,
+    selected,
+)
 from muonldf.analysis.separation import assumed_fluctuation, merit_factor
 from muonldf.analysis.statistics import Estimate, jackknife
 from muonldf.arrays import Floats
@@ -42,102 +61,151 @@ _MEANINGS = {
 _CORES_FOR_BOUND = 2000
 
 
-class _Builder:
-    """Variables that are filled in one place at a time."""
+class _SummaryBuilder:
+    """The summary while its variables are filled in, one element at a time."""
 
     def __init__(self, fits: xr.Dataset) -> None:
-        self.summary = fits[
-            ["mu0_true", "beta_true", "showers", "prior_mean", "prior_width"]
-        ].load()
+        copied = ["mu0_true", "beta_true", "showers", "prior_mean", "prior_width"]
+        self.summary = fits[copied].load()
         self.summary.coords.update({"selection": list(SELECTIONS), "distance": DISTANCES_M})
-        self._dims = (*map(str, fits["prior_mean"].dims), "selection")
+        self._dims = (*_cell_and_method_dims(fits), "selection")
         self._arrays: dict[str, Floats] = {}
 
-    def set(self, place: tuple[int, ...], values: Mapping[str, Estimate | float]) -> None:
-        dims = self._dims[: len(place)]
+    def store(self, index: tuple[int, ...], values: Mapping[str, Estimate | float]) -> None:
+        """Set variables at the index of a cell, to which a method and a selection may be added."""
         for name, value in values.items():
             if isinstance(value, Estimate):
-                self.set(place, {name: value.value, f"{name}_error": value.error})
-                continue
-            if name not in self._arrays:
-                self._arrays[name] = np.full([self.summary.sizes[dim] for dim in dims], np.nan)
-                self.summary[name] = dims, self._arrays[name]
-            self._arrays[name][place] = value
+                self._store_number(index, name, value.value)
+                self._store_number(index, f"{name}_error", value.error)
+            else:
+                self._store_number(index, name, value)
+
+    def _store_number(self, index: tuple[int, ...], name: str, number: float) -> None:
+        if name not in self._arrays:
+            dims = self._dims[: len(index)]
+            # The dataset shares this array's memory, and numpy sets an element much faster.
+            self._arrays[name] = np.full([self.summary.sizes[dim] for dim in dims], np.nan)
+            self.summary[name] = (dims, self._arrays[name])
+        self._arrays[name][index] = number
 
 
-def _bound(cell: xr.Dataset, positions: Floats, ldf: Ldf, trigger: int, settings: Any) -> float:
-    shower = Cell(*(cell[dim].item() for dim in Cell._fields))
+def _cell_and_method_dims(dataset: xr.Dataset) -> tuple[str, ...]:
+    """Return the names of the dimensions of a cell, followed by "method"."""
+    return tuple(map(str, dataset["prior_mean"].dims))
+
+
+def _read_fits(fits: xr.Dataset, cell_and_method: tuple[int, ...]) -> Fits:
+    """Return the fits of all events at these indices of a cell and a method."""
+    return {name: fits[name].variable[cell_and_method].values for name in SUMMARISED_QUANTITIES}
+
+
+def _cramer_rao_bound(
+    truth: xr.Dataset,
+    *,
+    positions: Floats,
+    ldf: Ldf,
+    trigger_muons: int,
+    settings: Mapping[str, Any],
+) -> float:
+    """Return the bound on the resolution in the cell with this truth, over random cores."""
+    shower = Cell(**{dim: truth[dim].item() for dim in Cell._fields})
     rng = shower.stream(settings["seed"], "bound")
     cores = draw_cores(central_cell(positions), rng, _CORES_FOR_BOUND)
-    distance = axis_distances(
-        positions, cores, rng.uniform(0, 2 * np.pi, len(cores)), shower.zenith
-    )
-    mu = ldf(distance, cell["mu0_true"].item(), cell["beta_true"].item())
-    low, high = settings["beta_range"]
-    return resolution_bound(mu, ldf.lever(distance), trigger, free_slope=low < high)
+    azimuth = rng.uniform(0, 2 * np.pi, _CORES_FOR_BOUND)
+    distance_m = axis_distances(positions, cores, azimuth, shower.zenith)
+    mu = ldf(distance_m, truth["mu0_true"].item(), truth["beta_true"].item())
+    least_beta, most_beta = settings["beta_range"]
+    lever = ldf.lever(distance_m)
+    return resolution_bound(mu, lever, trigger_muons, free_slope=least_beta < most_beta)
 
 
-def _add_distances(summary: xr.Dataset, spreads: Floats) -> None:
-    """`spreads` has the jackknife's samples on its first axis."""
-    dims = ("sample", *summary["prior_mean"].dims, "distance")
-    each = xr.DataArray(spreads, dims=dims)
-    overall = (each**2).mean(("primary", "zenith", "lg_energy")) ** 0.5
-    for name, optimum, curves in (
-        ("ldf_resolution", "cell_optimal_distance", each),
-        ("global_ldf_resolution", "optimal_distance", overall),
+def _add_with_jackknife_error(
+    summary: xr.Dataset, name: str, dims: Sequence[Any], samples: Floats
+) -> None:
+    """Add a variable and its error, from the jackknife's samples along the first axis."""
+    value, error = jackknife(samples)
+    summary[name] = (dims, value)
+    summary[f"{name}_error"] = (dims, error)
+
+
+def _add_optimal_distances(summary: xr.Dataset, spreads: Floats) -> None:
+    """Add the LDF's resolution against distance and its minimum, by cell and over all showers.
+
+    `spreads` is that resolution by the jackknife's sample, cell, method and distance.
+    """
+    by_cell = xr.DataArray(spreads, dims=("sample", *_cell_and_method_dims(summary), "distance"))
+    over_showers = (by_cell**2).mean(("primary", "zenith", "lg_energy")) ** 0.5
+    for curve_name, minimum_name, curves in (
+        ("ldf_resolution", "cell_optimal_distance", by_cell),
+        ("global_ldf_resolution", "optimal_distance", over_showers),
     ):
-        value, error = jackknife(curves.values)
-        summary[name], summary[f"{name}_error"] = (curves.dims[1:], value), (curves.dims[1:], error)
-        value, error = jackknife(lowest_point(curves.values))
-        summary[optimum] = curves.dims[1:-1], value
-        summary[f"{optimum}_error"] = curves.dims[1:-1], error
+        dims = curves.dims[1:-1]  # without the sample and the distance
+        _add_with_jackknife_error(summary, curve_name, (*dims, "distance"), curves.values)
+        _add_with_jackknife_error(summary, minimum_name, dims, lowest_point(curves.values))
 
 
 def _add_separation(summary: xr.Dataset, fits: xr.Dataset, assumed: Mapping[str, float]) -> None:
+    """Add the showers' fluctuation, assumed where it is not known, and the merit factors."""
     by_primary = [assumed_fluctuation(primary, assumed) for primary in fits["primary"].values]
     measured = fits["shower_fluctuation"]
     summary["fluctuation"] = measured.fillna(xr.DataArray(by_primary, dims="primary"))
-    if len(by_primary) > 1:
-        for name, with_showers in (("merit_factor_detector", False), ("merit_factor", True)):
-            summary[name], summary[f"{name}_error"] = merit_factor(
-                summary, with_showers=with_showers
-            )
+    if len(by_primary) < 2:
+        return
+    for name, with_showers in (("merit_factor_detector", False), ("merit_factor", True)):
+        merit, error = merit_factor(summary, with_showers=with_showers)
+        summary[name] = merit
+        summary[f"{name}_error"] = error
 
 
-def _describe(summary: xr.Dataset) -> None:
+def _add_descriptions(summary: xr.Dataset) -> None:
+    """Give each variable its meaning and units as attributes."""
     for name, meaning in _MEANINGS.items():
         units = "m" if name.endswith("distance") else "1"
-        for key, text in ((name, meaning), (f"{name}_error", f"statistical error of {name}")):
-            if key in summary.variables:
-                summary[key].attrs = {"long_name": text, "units": units}
+        long_names = {name: meaning, f"{name}_error": f"statistical error of {name}"}
+        for variable, long_name in long_names.items():
+            if variable in summary.variables:
+                summary[variable].attrs = {"long_name": long_name, "units": units}
 
 
 def summarise(
     fits: xr.Dataset, layouts: Sequence[Floats], settings: Mapping[str, Any]
 ) -> xr.Dataset:
-    builder, methods = _Builder(fits), settings["methods"]
-    summary, truth = builder.summary, builder.summary[["mu0_true", "beta_true"]]
-    spreads = np.empty((1 + BATCHES, *fits["prior_mean"].shape, len(DISTANCES_M)))
+    """Return the summary of a study. `layouts` has the counters' positions for each detector."""
+    builder = _SummaryBuilder(fits)
+    summary = builder.summary
+    methods = settings["methods"]
+    truths = summary[["mu0_true", "beta_true"]]
+    spreads = np.empty((1 + JACKKNIFE_BATCHES, *fits["prior_mean"].shape, len(DISTANCES_M)))
 
-    def read(*place: int) -> dict[str, Any]:
-        return {name: fits[name].variable[place].values for name in NEEDED}
-
-    for place in np.ndindex(fits["mu0_true"].shape):
-        cell = truth.isel(dict(zip(fits["mu0_true"].dims, place, strict=True)))
-        detector = settings["detectors"][place[1]]
+    for cell in np.ndindex(fits["mu0_true"].shape):
+        index_along = dict(zip(fits["mu0_true"].dims, cell, strict=True))
+        truth = truths.isel(index_along)
+        detector = settings["detectors"][index_along["detector"]]
         ldf = Ldf(reference_m=detector["reference_distance_m"], **settings["ldf"])
-        bound = _bound(cell, layouts[place[1]], ldf, detector["trigger_muons"], settings)
-        builder.set(place, {"resolution_bound": bound})
-        ideal = read(*place, methods.index("ideal")) if "ideal" in methods else None
+        bound = _cramer_rao_bound(
+            truth,
+            positions=layouts[index_along["detector"]],
+            ldf=ldf,
+            trigger_muons=detector["trigger_muons"],
+            settings=settings,
+        )
+        builder.store(cell, {"resolution_bound": bound})
+
+        ideal_fits = None
+        if "ideal" in methods:
+            ideal_fits = _read_fits(fits, (*cell, methods.index("ideal")))
         for method in range(len(methods)):
-            own = read(*place, method)
-            builder.set((*place, method), outcomes(own))
-            for index, selection in enumerate(SELECTIONS):
-                values = accuracy(own, selection, cell["mu0_true"].item(), ideal)
-                builder.set((*place, method, index), values)
-            used = selected(own, "unsaturated")
-            spreads[:, *place, method] = ldf_spread(ldf, own["mu0"][used], own["beta"][used])
-    _add_distances(summary, spreads)
+            method_fits = _read_fits(fits, (*cell, method))
+            builder.store((*cell, method), outcomes(method_fits))
+            for selection_index, selection in enumerate(SELECTIONS):
+                values = accuracy(method_fits, selection, truth["mu0_true"].item(), ideal_fits)
+                builder.store((*cell, method, selection_index), values)
+            used = selected(method_fits, "unsaturated")
+            mu0 = method_fits["mu0"][used]
+            beta = method_fits["beta"][used]
+            spreads[:, *cell, method] = ldf_spread(ldf, mu0, beta)
+
+    _add_optimal_distances(summary, spreads)
     _add_separation(summary, fits, settings["fluctuations"])
-    _describe(summary)
+    _add_descriptions(summary)
     return summary

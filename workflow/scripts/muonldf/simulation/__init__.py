@@ -1,1 +1,1 @@
-"""From a template to the events that an array records."""
+"""The simulation of events: from a template of a shower's muons to what an array records."""

@@ -1,4 +1,13 @@
-"""The muons of one counter, and the time bins in which they arrive."""
+"""Drawing the number of muons that hit one counter, and the time bin in which each arrives.
+
+The number is Poisson with mean `mu`. A muon's *delay* is its time after the shower front, and
+its distribution depends on the distance from the axis. It is given as a table of quantiles: a
+*row* for each of some distances, and a column for each of some equally spaced *levels* of
+probability. The table is interpolated linearly both ways, so a counter's row may be fractional.
+The front passes at a random *phase* within the first time bin, from 0 to 1.
+
+The functions marked `inner` or `allocating` are compiled by numba into the loops that call them.
+"""
 
 from typing import NamedTuple
 
@@ -12,68 +21,92 @@ from muonldf.compiled import allocating, inner
 _MANY_MUONS = 300.0
 
 
-class Clock(NamedTuple):
-    delay_quantiles: Floats  # in time bins; a row a distance
-    muons_in_bin: NDArray[np.int64]  # scratch, zero between counters
+class Arrivals(NamedTuple):
+    """The distribution of the delays, and room for the muons of one counter."""
+
+    delay_quantiles: Floats  # in units of the time bin, by row and level
+    muons_in_bin: NDArray[np.int64]  # the caller must reset it to zero after each counter
 
 
-def clock_of(quantiles_ns: Floats, bin_ns: float, least_bins: int = 0) -> Clock:
-    table = np.vstack([quantiles_ns, quantiles_ns[-1:]]) / bin_ns
-    return Clock(table, np.zeros(max(int(table.max()) + 3, least_bins), np.int64))
+def empty_arrivals(quantiles_ns: Floats, bin_ns: float, least_bins: int = 0) -> Arrivals:
+    """Return arrivals without muons, with enough time bins for the longest delay."""
+    # The last row is doubled, so that interpolation at that row finds one after it.
+    quantiles = np.vstack([quantiles_ns, quantiles_ns[-1:]]) / bin_ns
+    bins = max(int(quantiles.max()) + 3, least_bins)
+    return Arrivals(quantiles, np.zeros(bins, np.int64))
 
 
 @allocating
 def poisson(rng: np.random.Generator, mean: float) -> int:
+    """Draw a Poisson number. numba's own code for it allocates, so it has to stand apart."""
     return rng.poisson(mean)
 
 
 @inner
-def _quantile(table: Floats, row: float, level: int) -> float:
+def _delay(quantiles: Floats, row: float, level: int) -> float:
+    """Return the quantile at a level, interpolated between two rows."""
     below = int(row)
-    return float(
-        table[below, level] + (row - below) * (table[below + 1, level] - table[below, level])
-    )
+    nearer = quantiles[below, level]
+    farther = quantiles[below + 1, level]
+    return float(nearer + (row - below) * (farther - nearer))
 
 
 @inner
-def _time_each_muon(rng: np.random.Generator, clock: Clock, row: float, muons: int) -> int:
-    """Fill the time bins, and return how many are in use."""
-    table, phase, used = clock.delay_quantiles, rng.random(), 0
+def _draw_each_muon(rng: np.random.Generator, arrivals: Arrivals, row: float, muons: int) -> int:
+    """Draw each muon's delay by inverting the distribution. Return the number of bins in use."""
+    quantiles = arrivals.delay_quantiles
+    last_level = quantiles.shape[1] - 1
+    phase = rng.random()
+    used_bins = 0
     for _ in range(muons):
-        place = rng.random() * (table.shape[1] - 1)
-        level = int(place)
-        early, late = _quantile(table, row, level), _quantile(table, row, level + 1)
-        time_bin = int(phase + early + (place - level) * (late - early))
-        clock.muons_in_bin[time_bin] += 1
-        used = max(used, time_bin + 1)
-    return used
+        drawn_level = rng.random() * last_level
+        level = int(drawn_level)
+        early = _delay(quantiles, row, level)
+        late = _delay(quantiles, row, level + 1)
+        time_bin = int(phase + early + (drawn_level - level) * (late - early))
+        arrivals.muons_in_bin[time_bin] += 1
+        used_bins = max(used_bins, time_bin + 1)
+    return used_bins
 
 
 @inner
-def _time_each_bin(rng: np.random.Generator, clock: Clock, row: float, mu: float) -> int:
-    """The same law, at a cost that does not grow with mu: bins are independent Poisson counts."""
-    table, phase = clock.delay_quantiles, rng.random()
-    intervals = table.shape[1] - 1
-    used = int(phase + _quantile(table, row, intervals)) + 1
-    level, before = 0, 0.0
-    for time_bin in range(used):
+def _draw_each_bin(rng: np.random.Generator, arrivals: Arrivals, row: float, mu: float) -> int:
+    """Draw each time bin's muons. Return the number of bins in use.
+
+    The bins are independent Poisson counts of mean mu (F(end) - F(start)), where F is the
+    cumulative distribution of the delays. That is the same law as drawing each muon, at a cost
+    that does not grow with mu.
+    """
+    quantiles = arrivals.delay_quantiles
+    last_level = quantiles.shape[1] - 1
+    phase = rng.random()
+    used_bins = int(phase + _delay(quantiles, row, last_level)) + 1
+    level = 0
+    level_at_start = 0.0
+    for time_bin in range(used_bins):
         end = time_bin + 1 - phase
-        while level < intervals and _quantile(table, row, level + 1) <= end:
+        while level < last_level and _delay(quantiles, row, level + 1) <= end:
             level += 1
-        reached = float(level)
-        early = _quantile(table, row, level)
-        if level < intervals and early < end:
-            reached += (end - early) / (_quantile(table, row, level + 1) - early)
-        clock.muons_in_bin[time_bin] = poisson(rng, mu * (reached - before) / intervals)
-        before = reached
-    return used
+        level_at_end = float(level)
+        early = _delay(quantiles, row, level)
+        if level < last_level and early < end:
+            late = _delay(quantiles, row, level + 1)
+            level_at_end += (end - early) / (late - early)
+        mean = mu * (level_at_end - level_at_start) / last_level
+        arrivals.muons_in_bin[time_bin] = poisson(rng, mean)
+        level_at_start = level_at_end
+    return used_bins
 
 
 @inner
-def arrive(rng: np.random.Generator, clock: Clock, row: float, mu: float) -> tuple[int, int]:
-    """The muons, and the number of bins in use. `row` is a fractional row of the delays."""
+def draw_arrivals(
+    rng: np.random.Generator, arrivals: Arrivals, row: float, mu: float
+) -> tuple[int, int]:
+    """Fill `arrivals.muons_in_bin`. Return the number of muons, and the number of bins in use."""
     if mu > _MANY_MUONS:
-        used = _time_each_bin(rng, clock, row, mu)
-        return clock.muons_in_bin[:used].sum(), used
+        used_bins = _draw_each_bin(rng, arrivals, row, mu)
+        return arrivals.muons_in_bin[:used_bins].sum(), used_bins
     muons = poisson(rng, mu)
-    return muons, _time_each_muon(rng, clock, row, muons) if muons else 0
+    if muons == 0:
+        return 0, 0
+    return muons, _draw_each_muon(rng, arrivals, row, muons)

@@ -1,4 +1,15 @@
-"""A real counter: muons and noise make pulses on strips, which merge where they touch."""
+"""The simulation of real counters, in which muons and noise make pulses on strips.
+
+A counter is cut into *strips* (its segments), which are grouped into modules, and each strip is
+read as on or off once in every *sample* of time. A muon falls on a strip at random, and makes a
+pulse there with a probability called the *efficiency*. With the probability of *corner
+clipping* it then also makes one on a neighbouring strip of that module. *Noise* makes a Poisson
+number of pulses, on any strip and at any time of the trace. A pulse has a Gaussian width, and
+pulses on one strip merge unless an off sample lies between them.
+
+The functions marked `kernel`, `inner` or `allocating` are compiled by numba, and fill arrays
+made for them. They count time in samples.
+"""
 
 import math
 from typing import NamedTuple
@@ -10,132 +21,198 @@ from muonldf.arrays import Counts, Floats
 from muonldf.compiled import allocating, inner, kernel
 from muonldf.detector import Counter, PulseWidth
 from muonldf.fitting.live_strips import Pulses
-from muonldf.simulation.arrivals import Clock, arrive, clock_of, poisson
+from muonldf.simulation.arrivals import Arrivals, draw_arrivals, empty_arrivals, poisson
 
-TRACE_NS = 6400.0  # over which the noise is spread
-# With this many muons a strip in one sample, more would fire no further strip.
-_FLOOD = 25
+# The length of a counter's trace, over which the noise is spread.
+TRACE_NS = 6400.0
+# With this many detected muons a strip in one sample, more would fire no further strip.
+_MOST_MUONS_A_STRIP = 25
 
 
-class _Channel(NamedTuple):
-    """Times are in samples."""
+class _Response(NamedTuple):
+    """How a counter answers to muons."""
 
     efficiency: float
-    clipping: float
-    noise: float
+    corner_clipping: float
+    noise_hits: float  # the mean number in a counter's trace
+    strips: int
     strips_in_module: int
-    width: float  # 0 if pulses are over within their sample
-    width_sd: float
-    phases: int  # of a time bin against the samples
-    noise_in_sample: NDArray[np.int64]  # scratch, zero between counters
-    last_pulse: NDArray[np.int64]  # scratch: the latest on each strip
+    mean_width: float  # in samples; 0 if a pulse is over within its sample
+    width_sd: float  # in samples
+    samples_in_bin: int  # in a time bin of the analysis
+
+
+class _PulseList(NamedTuple):
+    """The pulses so far. Those of counter c are first[c] up to first[c + 1], in order of time."""
+
+    first: NDArray[np.int64]
+    strip: Counts
+    start: Floats  # in samples
+    width: Floats  # in samples
+    latest_on_strip: NDArray[np.int64]  # the index of each strip's latest pulse, or -1
 
 
 @allocating
-def _normal(rng: np.random.Generator) -> float:
+def _standard_normal(rng: np.random.Generator) -> float:
     return rng.standard_normal()
 
 
 @inner
-def _fire(
-    rng: np.random.Generator, channel: _Channel, strip: int, at: int, out: Pulses, counter: int
-) -> None:
-    """Begin a pulse, or prolong the last one if no off sample would lie between them."""
-    width = 0.0
-    if channel.width:
-        drawn = channel.width + channel.width_sd * _normal(rng)
-        width = max(np.rint(max(drawn, channel.width / 2)), 1.0)
-    last, new = channel.last_pulse[strip], out.first[counter + 1]
-    if last >= out.first[counter] and at <= out.time_ns[last] + out.width_ns[last]:
-        out.width_ns[last] = max(out.width_ns[last], at + width - out.time_ns[last])
+def _draw_width(rng: np.random.Generator, response: _Response) -> float:
+    """Draw a pulse's width in whole samples. It is at least one, and half the mean."""
+    if response.mean_width == 0:
+        return 0.0
+    width = response.mean_width + response.width_sd * _standard_normal(rng)
+    width = max(width, response.mean_width / 2)
+    return float(max(np.rint(width), 1.0))
+
+
+@inner
+def _add_pulse(pulses: _PulseList, counter: int, strip: int, start: int, width: float) -> None:
+    """Begin a pulse, or prolong the strip's latest if no off sample would lie between them."""
+    latest = pulses.latest_on_strip[strip]
+    is_of_this_counter = latest >= pulses.first[counter]
+    if is_of_this_counter and start <= pulses.start[latest] + pulses.width[latest]:
+        pulses.width[latest] = max(pulses.width[latest], start + width - pulses.start[latest])
     else:
-        out.strip[new], out.time_ns[new], out.width_ns[new] = strip, at, width
-        channel.last_pulse[strip], out.first[counter + 1] = new, new + 1
+        new = pulses.first[counter + 1]
+        pulses.strip[new] = strip
+        pulses.start[new] = start
+        pulses.width[new] = width
+        pulses.latest_on_strip[strip] = new
+        pulses.first[counter + 1] = new + 1
 
 
 @inner
-def _neighbour(rng: np.random.Generator, strip: int, in_module: int) -> int:
-    place = strip % in_module
-    return strip + (1 if place == 0 or (place < in_module - 1 and rng.random() < 0.5) else -1)
+def _draw_neighbour(rng: np.random.Generator, strip: int, strips_in_module: int) -> int:
+    """Draw one of the strips beside this one, within its module."""
+    place_in_module = strip % strips_in_module
+    if place_in_module == 0:
+        return strip + 1
+    if place_in_module == strips_in_module - 1:
+        return strip - 1
+    return strip + (1 if rng.random() < 0.5 else -1)
 
 
 @inner
-def _detect(
-    rng: np.random.Generator, channel: _Channel, muons: int, at: int, out: Pulses, counter: int
+def _detect_muons(
+    rng: np.random.Generator,
+    response: _Response,
+    pulses: _PulseList,
+    counter: int,
+    muons: int,
+    start: int,
 ) -> None:
-    strips = len(channel.last_pulse)
-    for _ in range(min(muons, int(_FLOOD * strips / channel.efficiency))):
-        if rng.random() < channel.efficiency:
-            strip = int(rng.random() * strips)
-            _fire(rng, channel, strip, at, out, counter)
-            if channel.strips_in_module > 1 and rng.random() < channel.clipping:
-                _fire(
-                    rng, channel, _neighbour(rng, strip, channel.strips_in_module), at, out, counter
-                )
+    """Add the pulses of the muons that hit a counter in the sample `start`."""
+    most_muons = int(_MOST_MUONS_A_STRIP * response.strips / response.efficiency)
+    for _ in range(min(muons, most_muons)):
+        if rng.random() >= response.efficiency:
+            continue
+        strip = int(rng.random() * response.strips)
+        _add_pulse(pulses, counter, strip, start, _draw_width(rng, response))
+        if response.strips_in_module > 1 and rng.random() < response.corner_clipping:
+            neighbour = _draw_neighbour(rng, strip, response.strips_in_module)
+            _add_pulse(pulses, counter, neighbour, start, _draw_width(rng, response))
 
 
 @inner
-def _add_noise(rng: np.random.Generator, channel: _Channel) -> int:
-    used = 0
-    for _ in range(poisson(rng, channel.noise)):
-        sample = int(rng.random() * len(channel.noise_in_sample))
-        channel.noise_in_sample[sample] += 1
-        used = max(used, sample + 1)
-    return used
+def _draw_noise(rng: np.random.Generator, mean: float, noise_in_sample: NDArray[np.int64]) -> int:
+    """Spread one counter's noise over the trace, and return the number of samples in use."""
+    used_samples = 0
+    for _ in range(poisson(rng, mean)):
+        sample = int(rng.random() * len(noise_in_sample))
+        noise_in_sample[sample] += 1
+        used_samples = max(used_samples, sample + 1)
+    return used_samples
 
 
 @kernel
-def _record(
+def _record_counters(
     rng: np.random.Generator,
-    clock: Clock,
-    channel: _Channel,
-    counters: tuple[Floats, Floats],
+    arrivals: Arrivals,
+    response: _Response,
+    mu: Floats,
+    delay_row: Floats,
+    noise_in_sample: NDArray[np.int64],
     muons: Counts,
-    out: Pulses,
+    pulses: _PulseList,
 ) -> None:
-    (mu, row), strips = counters, len(channel.last_pulse)
+    """Fill `muons` and `pulses`. `noise_in_sample` is working room, which starts and ends at 0."""
     for counter in range(len(mu)):
-        out.first[counter + 1] = out.first[counter]
-        muons[counter], used = arrive(rng, clock, row[counter], mu[counter])
-        noisy, phase = _add_noise(rng, channel), int(rng.random() * channel.phases)
-        for sample in range(max(used, noisy)):
-            if clock.muons_in_bin[sample]:
-                _detect(rng, channel, clock.muons_in_bin[sample], phase + sample, out, counter)
-                clock.muons_in_bin[sample] = 0
-            if sample < noisy:
-                for _ in range(channel.noise_in_sample[sample]):
-                    _fire(rng, channel, int(rng.random() * strips), phase + sample, out, counter)
-                channel.noise_in_sample[sample] = 0
+        pulses.first[counter + 1] = pulses.first[counter]
+        arrived, muon_samples = draw_arrivals(rng, arrivals, delay_row[counter], mu[counter])
+        muons[counter] = arrived
+        noise_samples = _draw_noise(rng, response.noise_hits, noise_in_sample)
+        # The shower front falls on any sample of a time bin.
+        front_sample = int(rng.random() * response.samples_in_bin)
+        for sample in range(max(muon_samples, noise_samples)):
+            start = front_sample + sample
+            in_sample = arrivals.muons_in_bin[sample]
+            if in_sample:
+                _detect_muons(rng, response, pulses, counter, muons=in_sample, start=start)
+                arrivals.muons_in_bin[sample] = 0
+            if sample < noise_samples:
+                for _ in range(noise_in_sample[sample]):
+                    strip = int(rng.random() * response.strips)
+                    _add_pulse(pulses, counter, strip, start, _draw_width(rng, response))
+                noise_in_sample[sample] = 0
+
+
+def _response_of(counter: Counter) -> _Response:
+    width_ns = counter.pulse_width_ns or PulseWidth(0)
+    return _Response(
+        efficiency=float(counter.efficiency),
+        corner_clipping=float(counter.corner_clipping),
+        noise_hits=float(counter.noise_hits),
+        strips=counter.segments,
+        strips_in_module=counter.segments // (counter.modules or 1),
+        mean_width=width_ns.mean / counter.tick_ns,
+        width_sd=width_ns.sd / counter.tick_ns,
+        samples_in_bin=min(math.ceil(counter.window_ns / counter.tick_ns), 10**6),
+    )
 
 
 def record_pulses(
     rng: np.random.Generator, counter: Counter, delays_ns: Floats, counters: tuple[Floats, Floats]
 ) -> tuple[Counts, Pulses]:
-    """The muons of each counter and its pulses. The arguments are those of `record`."""
-    tick, width, mu = counter.tick_ns, counter.pulse_width_ns or PulseWidth(0), counters[0]
-    trace = math.ceil(TRACE_NS / tick)
-    clock = clock_of(delays_ns, tick, trace)
-    channel = _Channel(
-        float(counter.efficiency),
-        float(counter.corner_clipping),
-        float(counter.noise_hits),
-        counter.segments // (counter.modules or 1),
-        width.mean / tick,
-        width.sd / tick,
-        min(math.ceil(counter.window_ns / tick), 10**6),
-        np.zeros(trace, np.int64),
-        np.full(counter.segments, -1),
+    """Return the muons that hit each of a series of counters of one design, and their pulses.
+
+    `delays_ns` holds quantiles of the muons' delays, with a row for each of some distances.
+    `counters` is a pair of arrays: each one's expected muons, and its fractional row there.
+    """
+    mu, delay_row = counters
+    sample_ns = counter.tick_ns
+    trace_samples = math.ceil(TRACE_NS / sample_ns)
+    arrivals = empty_arrivals(delays_ns, sample_ns, least_bins=trace_samples)
+    response = _response_of(counter)
+
+    # The arrays are far longer than needed, but the system only backs the part that is used.
+    most_pulses = 4 * (mu + counter.noise_hits) + 100
+    room = int(np.minimum(most_pulses, counter.segments * len(arrivals.muons_in_bin)).sum())
+    muons = np.zeros(len(mu), np.int32)
+    pulses = _PulseList(
+        first=np.zeros(len(mu) + 1, np.int64),
+        strip=np.empty(room, np.int32),
+        start=np.empty(room),
+        width=np.empty(room),
+        latest_on_strip=np.full(counter.segments, -1),
     )
-    # The room is certain to suffice, and the system only backs the part that is used.
-    most = 4 * (mu + counter.noise_hits) + 100
-    room = int(np.minimum(most, counter.segments * len(clock.muons_in_bin)).sum())
-    first, muons = np.zeros(len(mu) + 1, np.int64), np.zeros(len(mu), np.int32)
-    out = Pulses(first, np.empty(room, np.int32), np.empty(room), np.empty(room))
-    _record(rng, clock, channel, counters, muons, out)
-    strip, start, samples = (
-        out.strip[: first[-1]],
-        out.time_ns[: first[-1]],
-        out.width_ns[: first[-1]],
+    _record_counters(
+        rng,
+        arrivals,
+        response,
+        mu=mu,
+        delay_row=delay_row,
+        noise_in_sample=np.zeros(trace_samples, np.int64),
+        muons=muons,
+        pulses=pulses,
     )
-    width_ns = tick * samples if width.mean else np.full(len(strip), np.nan)
-    return muons, Pulses(first, strip.copy(), tick * start, width_ns)
+
+    count = pulses.first[-1]
+    width_ns = sample_ns * pulses.width[:count] if response.mean_width else np.full(count, np.nan)
+    return muons, Pulses(
+        first=pulses.first,
+        strip=pulses.strip[:count].copy(),
+        time_ns=sample_ns * pulses.start[:count],
+        width_ns=width_ns,
+    )

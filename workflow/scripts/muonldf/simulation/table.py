@@ -1,32 +1,67 @@
-"""Simulated events as the table of hits that a user would have, with the truth beside it."""
+"""Simulated events as the table of hits that a user would have, with the truth beside it.
+
+The table has a row for each *hit*, which is one segment turning on at one time. A station
+without hits has one row with empty cells in their place. Columns with "true" in their names
+hold what only a simulation knows. The other columns of the core, direction and distance hold
+what the fit is told, which may include errors of reconstruction.
+
+mu0 is the expected number of muons in a counter at the reference distance from the axis, and
+beta is the slope of their lateral distribution.
+"""
 
 import math
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from muonldf.detector import Counter
+from muonldf.fitting.live_strips import Pulses
+from muonldf.simulation.events import Events
 from muonldf.simulation.readings import simulated_readings, told_geometry
 from muonldf.simulation.sampler import Block
 from muonldf.templates.template import Template
 
 
-def _of_events(block: Block, counter: Counter, truth: tuple[float, float]) -> dict[str, Any]:
-    events = block.events
+def _hit_columns(hits: Pulses, counter: Counter) -> dict[str, NDArray[Any]]:
+    """Return the columns that have a value for each hit."""
+    module, segment = np.divmod(hits.strip, counter.segments // (counter.modules or 1))
+    columns: dict[str, NDArray[Any]] = {}
+    if counter.modules:
+        columns["module"] = module
+    columns["segment"] = segment
+    columns["time_ns"] = hits.time_ns
+    if counter.pulse_width_ns:
+        columns["width_ns"] = hits.width_ns
+    return columns
+
+
+def _told_columns(events: Events, counter: Counter) -> dict[str, Any]:
+    """Return what the fit is told of each event, as one value or as a value for each."""
     core, zenith, azimuth = told_geometry(events)
-    return {
-        "event": events.event,
+    columns = {
         "core_x_m": core[:, 0],
         "core_y_m": core[:, 1],
         "core_error_m": float(counter.core_error_m),
         "zenith_deg": np.degrees(zenith).round(12),
         "azimuth_deg": np.degrees(azimuth) % 360,
         "segments": counter.segments,
-        # With another area, mu0 would by default refer to one that is not the counter's.
-        **({"area_m2": counter.area_m2} if counter.area_m2 == Counter.area_m2 else {}),
-        "mu0_true": truth[0],
-        "beta_true": truth[1],
+    }
+    # A fit refers mu0 to the default area. Told of another, it would no longer match mu0_true.
+    if counter.area_m2 == Counter.area_m2:
+        columns["area_m2"] = counter.area_m2
+    return columns
+
+
+def _truth_columns(
+    events: Events, counter: Counter, template: Template, reference_m: float
+) -> dict[str, Any]:
+    """Return the truth of each event, as one value or as a value for each."""
+    projected_area_m2 = counter.area_m2 * math.cos(math.radians(events.zenith))
+    return {
+        "mu0_true": projected_area_m2 * float(template.density(reference_m)),
+        "beta_true": template.beta,
         "core_x_true_m": events.core[:, 0],
         "core_y_true_m": events.core[:, 1],
         "zenith_true_deg": events.zenith,
@@ -37,33 +72,31 @@ def _of_events(block: Block, counter: Counter, truth: tuple[float, float]) -> di
 def hits_table(
     block: Block, counter: Counter, template: Template, reference_m: float
 ) -> pd.DataFrame:
+    """Return the table of a block of events that were drawn from this template with their hits."""
     events, hits = block
     assert hits is not None, "the block must list its hits"
-    count, stations = events.muons.shape
-    exposure = counter.area_m2 * math.cos(math.radians(events.zenith))
-    truth = exposure * float(template.density(reference_m)), template.beta
-    # A silent station has one row.
-    owner = np.arange(count * stations).repeat(np.maximum(np.diff(hits.first), 1))
-    is_hit, (event, station) = np.diff(hits.first)[owner] > 0, np.divmod(owner, stations)
-    module, segment = np.divmod(hits.strip, counter.segments // (counter.modules or 1))
-    of_hits = {
-        **({"module": module} if counter.modules else {}),
-        "segment": segment,
-        "time_ns": hits.time_ns,
-        **({"width_ns": hits.width_ns} if counter.pulse_width_ns else {}),
-    }
-    of_events = _of_events(block, counter, truth)
+    event_count, stations = events.muons.shape
+    # A "reading" is one station in one event, numbered as in the flattened arrays of the events.
+    hits_in_reading = np.diff(hits.first)
+    reading = np.arange(event_count * stations).repeat(np.maximum(hits_in_reading, 1))
+    event, station = np.divmod(reading, stations)
+    row_is_hit = hits_in_reading[reading] > 0
+
     table = {
-        "event": of_events.pop("event")[event],
+        "event": events.event[event],
         "station": station,
-        "distance_m": simulated_readings(events, "muons").distance_m[owner],
+        "distance_m": simulated_readings(events, "muons").distance_m[reading],
         "x_m": events.position[station, 0],
         "y_m": events.position[station, 1],
     }
-    for name, values in of_hits.items():
-        table[name] = np.full(len(owner), np.nan)
-        table[name][is_hit] = values
-    table |= {name: np.broadcast_to(values, count)[event] for name, values in of_events.items()}
-    table["distance_true_m"] = events.distance_m.ravel()[owner]
-    table["muons_true"] = events.muons.ravel()[owner]
-    return pd.DataFrame(table).astype(dict.fromkeys({"module", "segment"} & table.keys(), "Int32"))
+    for name, values in _hit_columns(hits, counter).items():
+        table[name] = np.full(len(reading), np.nan)
+        table[name][row_is_hit] = values
+    told = _told_columns(events, counter)
+    truth = _truth_columns(events, counter, template, reference_m)
+    for name, values in (told | truth).items():
+        table[name] = np.broadcast_to(values, event_count)[event]
+    table["distance_true_m"] = events.distance_m.ravel()[reading]
+    table["muons_true"] = events.muons.ravel()[reading]
+    nullable_integers = {name: "Int32" for name in ("module", "segment") if name in table}
+    return pd.DataFrame(table).astype(nullable_integers)

@@ -1,18 +1,27 @@
-"""Each function runs a sampler once, so that numba compiles and caches it."""
+"""The smallest runs of the two simulations of counters, which make numba compile and cache them.
+
+The workflow calls these once, so that the jobs that sample events need not each compile.
+"""
 
 import numpy as np
 
 from muonldf.detector import Counter
 from muonldf.fitting.live_strips import count_hits
+from muonldf.simulation.ideal_counter import record_ideal
 from muonldf.simulation.pulses import record_pulses
-from muonldf.simulation.readout import record
 
-_DELAYS_NS, _ONE_COUNTER = np.array([[0.0, 1.0]]), (np.ones(1), np.zeros(1))
+# One counter that expects one muon, with a delay of up to 1 ns.
+_MU = np.ones(1)
+_DELAYS_NS = np.array([[0.0, 1.0]])
+_DELAY_ROW = np.zeros(1)
 
 
 def sampler() -> None:
-    record(np.random.default_rng(0), Counter(), _DELAYS_NS, _ONE_COUNTER)
+    """Compile the simulation of idealised counters."""
+    record_ideal(np.random.default_rng(0), Counter(), _DELAYS_NS, mu=_MU, delay_row=_DELAY_ROW)
 
 
 def pulses() -> None:
-    count_hits(record_pulses(np.random.default_rng(0), Counter(), _DELAYS_NS, _ONE_COUNTER)[1], 1)
+    """Compile the simulation of real counters, and the counting of their pulses."""
+    _, recorded = record_pulses(np.random.default_rng(0), Counter(), _DELAYS_NS, (_MU, _DELAY_ROW))
+    count_hits(recorded, bin_ns=1)

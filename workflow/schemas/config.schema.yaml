@@ -1,6 +1,8 @@
 $schema: https://json-schema.org/draft/2020-12/schema
 description: >-
-  The config of a study. The defaults of a counter, the LDF and beta_range are the library's.
+  The config of a study. The keys of a counter, of the LDF and beta_range get their types, defaults,
+  limits and descriptions from the library (see study/config.py). A limit that stands here for one
+  of them is narrower, because a study must simulate the showers as well as fit them.
 type: object
 additionalProperties: false
 required: [seed, events, events_per_job, primaries, zeniths, lg_energies, methods, models, detectors]
@@ -113,30 +115,26 @@ properties:
       required: [name]
       properties:
         name: *name
-        area_m2: {description: Area of a counter., type: number, exclusiveMinimum: 0}
-        segments:
-          {description: Segments of a counter., type: integer, minimum: 1, maximum: 1000000}
-        window_ns: {description: Width of a time bin., type: number, minimum: 1}
-        trigger_muons:
-          {description: Fewest muons that trigger., type: integer, minimum: 1, maximum: 100}
-        modules: {description: Equal modules of a counter; a clipped corner stays in one., type: integer, minimum: 1}
-        sample_ns: {description: Time between samples of a strip., type: number, minimum: 0.1}
+        area_m2: {}
+        segments: {}
+        window_ns: {minimum: 1}
+        trigger_muons: {}
+        modules: {}
+        sample_ns: {}
         pulse_width_ns:
-          description: A normal distribution, of at least half its mean and one sample.
           type: object
           additionalProperties: false
           required: [mean]
           properties:
             mean: {type: number, exclusiveMinimum: 0, maximum: 10000}
             sd: {type: number, minimum: 0, maximum: 10000, default: 0}
-        dead_time_ns: {description: For which a hit leaves its strip dead., type: number, minimum: 0}
-        efficiency: {description: Chance that a muon is seen., type: number}
-        corner_clipping: {description: Chance that it fires a neighbour too., type: number}
-        noise_hits: {description: Mean in a counter's trace., type: number}
-        core_error_m: {description: Of the core that the fit is told, along x and y., type: number}
-        direction_error_deg: {description: Of the axis, in each of two directions., type: number}
-        reference_distance_m:
-          {description: Distance at which mu0 is given., type: number, minimum: 1}
+        dead_time_ns: {}
+        efficiency: {}
+        corner_clipping: {}
+        noise_hits: {}
+        core_error_m: {}
+        direction_error_deg: {}
+        reference_distance_m: {minimum: 1}
         layout:
           <<: *section
           description: A grid, or a table of positions.
@@ -150,13 +148,13 @@ properties:
     <<: *section
     description: The fixed shape of the LDF.
     properties:
-      alpha: {type: number, minimum: 0, maximum: 2}
-      r1_m: {type: number, minimum: 1}
-      gamma: {type: number, minimum: 0, maximum: 20}
+      alpha: {minimum: 0, maximum: 2}
+      r1_m: {minimum: 1}
+      gamma: {minimum: 0}
   beta_range:
     <<: *pair
     description: Limits of the fitted slope. Equal limits fix it.
-    items: {type: number, minimum: -20, maximum: 20}
+    items: {}
   slope_prior:
     <<: *section
     description: The Gaussian prior of the method profile_prior.

@@ -3,9 +3,10 @@
 from importlib import import_module
 from typing import Any
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
-# Loaded on first use: every job imports this package, and few need numba or pandas.
+# The public names, each with its module. A module is loaded on first use, because every job
+# imports this package and few need numba or pandas.
 _PUBLIC = {
     "EventCost": "muonldf.measured.cost",
     "InputError": "muonldf.errors",
@@ -15,6 +16,7 @@ _PUBLIC = {
     "ProfileLikelihood": "muonldf.likelihoods.classes",
     "SingleWindowLikelihood": "muonldf.likelihoods.classes",
     "fit_events": "muonldf.measured.fit",
+    "fit_files": "muonldf.tasks.fit_files",
     "simulate_events": "muonldf.study.simulate",
 }
 __all__ = sorted(_PUBLIC)

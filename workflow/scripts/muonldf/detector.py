@@ -1,88 +1,143 @@
-"""The one description of a counter. Its defaults are those of the paper's idealised AMIGA."""
+"""The one description of a muon counter, for the config, the simulation and the fit.
+
+A counter is a scintillator that is cut into segments, also called strips. A segment is only on
+or off at a time, so two muons in one segment and one time bin count as one. Strips are grouped
+in equal modules. A hit is the rising edge of a pulse on a strip. The response is what makes hits
+differ from muons even without pile-up: the efficiency, corner clipping and noise.
+
+The defaults describe the paper's idealised AMIGA counter, whose response is perfect.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import Annotated, Any
 
+from muonldf.described import About, Limits, check_limits, limits_of
 from muonldf.errors import InputError, check_number
 
 MOST_SEGMENTS = 1_000_000
-# The fields of a counter's response, with their limits.
-RESPONSE_LIMITS = {"efficiency": (1e-3, 1), "corner_clipping": (0, 1), "noise_hits": (0, 1000)}
 
 
 @dataclass(frozen=True)
 class PulseWidth:
-    mean: float
-    sd: float = 0.0
+    """The normal distribution of the widths of a strip's pulses."""
+
+    mean: float  # in ns
+    sd: float = 0.0  # the standard deviation, in ns
 
 
 @dataclass(frozen=True, kw_only=True)
 class Counter:
-    """A scintillator that is cut into segments, each of which is on or off at a time."""
+    """A counter, and how well its array knows a shower. Impossible values raise an InputError.
 
-    area_m2: float = 30.0
-    segments: int = 192
-    window_ns: float = 25.0
-    trigger_muons: int = 3
-    # A real counter. None is what the idealised one has, or what is not known.
-    modules: int | None = None
-    sample_ns: float | None = None
-    pulse_width_ns: PulseWidth | None = None
-    dead_time_ns: float | None = None
-    efficiency: float = 1.0
-    corner_clipping: float = 0.0
-    noise_hits: float = 0.0
-    # How well the array that it belongs to knows a shower, along each of two axes.
-    core_error_m: float = 0.0
-    direction_error_deg: float = 0.0
+    None stands for what the idealised counter lacks, or for what is not known.
+    """
+
+    area_m2: Annotated[
+        float, About("The area of a counter, in square metres.", "M2", Limits(1e-6, 1e6))
+    ] = 30.0
+    segments: Annotated[
+        int,
+        About(
+            "The number of a counter's strips, in all its modules and with the dead ones.",
+            "N",
+            Limits(1, MOST_SEGMENTS, whole=True),
+        ),
+    ] = 192
+    window_ns: Annotated[
+        float, About("The width of a time bin for hits, in ns.", "NS", Limits(1e-3, 1e15))
+    ] = 25.0
+    trigger_muons: Annotated[
+        int,
+        About("The fewest counted muons that trigger a counter.", "K", Limits(1, 100, whole=True)),
+    ] = 3
+
+    # What a real counter adds.
+    modules: Annotated[
+        int | None,
+        About(
+            "The number of a counter's equal modules.", "N", Limits(1, MOST_SEGMENTS, whole=True)
+        ),
+    ] = None
+    sample_ns: Annotated[
+        float | None, About("The time between a strip's samples, in ns.", "NS", Limits(0.1, 1e15))
+    ] = None
+    pulse_width_ns: Annotated[
+        PulseWidth | None,
+        About("The normal distribution of widths, in ns, cut at half its mean and at one sample."),
+    ] = None
+    dead_time_ns: Annotated[
+        float | None,
+        About("The time for which a hit leaves its strip dead, in ns.", "NS", Limits(0, 1e6)),
+    ] = None
+    efficiency: Annotated[float, About("The chance that a muon is seen.", "E", Limits(1e-3, 1))] = (
+        1.0
+    )
+    corner_clipping: Annotated[
+        float, About("The chance that a muon that is seen fires a second strip.", "P", Limits(0, 1))
+    ] = 0.0
+    noise_hits: Annotated[
+        float, About("The mean number of noise hits in a counter's trace.", "B", Limits(0, 1000))
+    ] = 0.0
+
+    # How well the array knows a shower.
+    core_error_m: Annotated[
+        float,
+        About("The Gaussian error of the given core along x and y, in m.", "M", Limits(0, 1e6)),
+    ] = 0.0
+    direction_error_deg: Annotated[
+        float,
+        About("The Gaussian error of the axis in two directions, in degrees.", "DEG", Limits(0, 5)),
+    ] = 0.0
 
     def __post_init__(self) -> None:
-        check_number("area_m2", self.area_m2, 1e-6, 1e6)
-        check_number("segments", self.segments, 1, MOST_SEGMENTS, whole=True)
-        check_number("window_ns", self.window_ns, 1e-3, 1e15)
-        check_number("trigger_muons", self.trigger_muons, 1, 100, whole=True)
-        for name, limits in RESPONSE_LIMITS.items():
-            check_number(name, getattr(self, name), *limits)
-        check_number("core_error_m", self.core_error_m, 0, 1e6)
-        check_number("direction_error_deg", self.direction_error_deg, 0, 5)
-        if self.dead_time_ns is not None:
-            check_number("dead_time_ns", self.dead_time_ns, 0, 1e6)
+        check_limits(self)
         if self.sample_ns is not None:
-            check_number("sample_ns", self.sample_ns, 0.1, self.window_ns)
-        if self.modules is not None:
-            check_number("modules", self.modules, 1, self.segments, whole=True)
-            if self.segments % self.modules:
-                raise InputError(
-                    f"{self.segments} segments do not make {self.modules} equal modules"
-                )
+            shortest = limits_of(Counter, "sample_ns").least
+            check_number("sample_ns", self.sample_ns, shortest, self.window_ns)
+        if self.modules is not None and self.segments % self.modules:
+            raise InputError(f"{self.segments} segments do not make {self.modules} equal modules")
 
     @classmethod
     def from_settings(cls, settings: Mapping[str, Any]) -> "Counter":
-        """From a config's detector or a command's options, which hold other keys too."""
-        own = {field.name: settings[field.name] for field in fields(cls) if field.name in settings}
-        if own.get("pulse_width_ns"):
-            own["pulse_width_ns"] = PulseWidth(**own["pulse_width_ns"])
-        return cls(**own)
+        """Return the counter that a mapping describes, such as a detector of a config.
+
+        Keys that are no field of a counter, such as `layout`, are passed over.
+        """
+        given = {
+            field.name: settings[field.name] for field in fields(cls) if field.name in settings
+        }
+        if given.get("pulse_width_ns"):
+            given["pulse_width_ns"] = PulseWidth(**given["pulse_width_ns"])
+        return cls(**given)
 
     @property
     def response(self) -> tuple[float, float, float]:
+        """Return the efficiency, the corner clipping and the noise hits."""
         return self.efficiency, self.corner_clipping, self.noise_hits
 
     @property
     def is_perfect(self) -> bool:
-        """Whether every muon, and nothing else, fires one strip."""
-        return self.response == Counter().response
+        """Return whether every muon, and nothing else, fires one strip."""
+        return self.response == (1, 0, 0)
 
     @property
     def is_idealised(self) -> bool:
+        """Return whether the response is perfect and the pulses take no time."""
         return self.is_perfect and not (self.sample_ns or self.pulse_width_ns or self.dead_time_ns)
 
     @property
     def knows_geometry(self) -> bool:
+        """Return whether the array knows the core and the direction exactly."""
         return not (self.core_error_m or self.direction_error_deg)
 
     @property
     def tick_ns(self) -> float:
-        """The finest time that it resolves."""
+        """Return the finest time that the counter resolves, in ns."""
         return self.sample_ns or self.window_ns
+
+
+# The fields of a counter's response, each with its least and its greatest value.
+RESPONSE_LIMITS = {
+    name: limits_of(Counter, name)[:2] for name in ("efficiency", "corner_clipping", "noise_hits")
+}

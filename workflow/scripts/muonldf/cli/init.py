@@ -1,4 +1,4 @@
-"""`muonldf init`."""
+"""`muonldf init`: copy the default config, with its comments, to a file that the user can edit."""
 
 import argparse
 import shlex
@@ -10,6 +10,7 @@ from muonldf.study.locations import DEFAULT_CONFIG
 
 
 def main(arguments: list[str]) -> int:
+    """Run the command with these arguments, and return its exit status."""
     parser = argparse.ArgumentParser(
         prog="muonldf init", description="Write a config to start from."
     )

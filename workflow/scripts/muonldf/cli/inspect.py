@@ -1,4 +1,4 @@
-"""`muonldf inspect`."""
+"""`muonldf inspect`: print what CORSIKA particle files hold, for a reader or as JSON."""
 
 import argparse
 import json
@@ -9,6 +9,7 @@ from muonldf.errors import InputError, warn
 from muonldf.templates.corsika.contents import contents
 from muonldf.templates.corsika.finding import particle_files
 
+# What is printed of a file's contents, and the title of each line.
 _TITLES = {
     "showers": "showers",
     "primaries": "primary",
@@ -29,40 +30,47 @@ _TITLES = {
 
 
 def _text(value: Any) -> str:
-    if isinstance(value, list):
-        joint = " to " if value and isinstance(value[0], float) else ", "
-        return (
-            joint.join(f"{v:g}" if isinstance(v, float) else v for v in dict.fromkeys(value)) or "-"
-        )
+    """Return a value as it is printed. A list of floats is a range, and other lists hold names."""
+    if value is None or value == []:
+        return "-"
     if isinstance(value, bool):
         return "yes" if value else "no"
-    return "-" if value is None else f"{value:.2f}" if isinstance(value, float) else str(value)
+    if isinstance(value, float):
+        return f"{value:.2f}"
+    if isinstance(value, list):
+        distinct = dict.fromkeys(value)
+        if isinstance(value[0], float):
+            return " to ".join(f"{end:g}" for end in distinct)
+        return ", ".join(distinct) or "-"
+    return str(value)
 
 
 def main(arguments: list[str]) -> int:
+    """Run the command with these arguments, and return 1 if any file could not be read."""
     parser = argparse.ArgumentParser(
         prog="muonldf inspect", description="Say what CORSIKA particle files hold."
     )
     parser.add_argument("files", nargs="+", metavar="FILE", help="plain or compressed")
     parser.add_argument("--json", action="store_true", help="print a list with an object a file")
-    options = parser.parse_args(arguments)
-    found, failed = [], False
+    args = parser.parse_args(arguments)
     # Side files that a glob caught are passed over, unless they are all there is.
-    for path in particle_files(options.files) or options.files:
+    paths = particle_files(args.files) or args.files
+    summaries = []
+    for path in paths:
         try:
-            found.append(held := contents(path))
+            summary = contents(path)
         except InputError as error:
             print(f"error: {error}", file=sys.stderr)
-            failed = True
             continue
-        for warning in held["warnings"]:
+        summaries.append(summary)
+        for warning in summary["warnings"]:
             warn(f"{path}: {warning}")
-        if not options.json:
-            print(
-                path,
-                *(f"  {title:25}{_text(held[key])}" for key, title in _TITLES.items()),
-                sep="\n",
-            )
-    if options.json and not failed:
-        print(json.dumps(found, indent=2))
-    return int(failed)
+        if not args.json:
+            print(path)
+            for key, title in _TITLES.items():
+                print(f"  {title:25}{_text(summary[key])}")
+    if len(summaries) < len(paths):
+        return 1
+    if args.json:
+        print(json.dumps(summaries, indent=2))
+    return 0

@@ -1,4 +1,8 @@
-"""`muonldf`: each command is a module with `main(arguments)`, imported only when it is used."""
+"""The `muonldf` command, which picks a subcommand and turns errors into messages.
+
+Each subcommand is a module beside this one with a function `main(arguments)`. It is imported only
+when it is used.
+"""
 
 import argparse
 import os
@@ -18,19 +22,26 @@ _COMMANDS = {
 }
 
 
-def main(argv: Sequence[str] | None = None) -> int:
+def _parser() -> argparse.ArgumentParser:
+    listing = "\n".join(f"  {name:10}{purpose}" for name, purpose in _COMMANDS.items())
     parser = argparse.ArgumentParser(
         prog="muonldf",
         usage="muonldf [--version] COMMAND ...",
-        description="commands:\n" + "\n".join(f"  {c:10}{text}" for c, text in _COMMANDS.items()),
+        description=f"commands:\n{listing}",
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("--version", action="version", version=f"muonldf {__version__}")
     parser.add_argument("command", choices=_COMMANDS, metavar="COMMAND", help="one of the above")
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the subcommand that the first argument names, and return the exit status."""
     arguments = list(sys.argv[1:] if argv is None else argv)
-    command = parser.parse_args(arguments[:1]).command
+    command = _parser().parse_args(arguments[:1]).command
     try:
-        status = int(load_entry(f"muonldf.cli.{command}:main")(arguments[1:]))
+        run_command = load_entry(f"muonldf.cli.{command}:main")
+        status = int(run_command(arguments[1:]))
         sys.stdout.flush()
         return status
     except InputError as error:
@@ -38,7 +49,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 1
     except OSError as error:
         if not error.filename:
-            # Python must not flush into it again.
+            # Standard output has failed, and Python must not flush into it again at its exit.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             error.filename = "standard output"
         if isinstance(error, BrokenPipeError):
@@ -46,4 +57,4 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(f"error: {os_message(error)}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
-        return 130
+        return 130  # as a shell reports Ctrl-C

@@ -1,13 +1,13 @@
-"""`muonldf simulate`."""
+"""`muonldf simulate`: write simulated events as the table of hits that `muonldf fit` reads.
+
+A cell is one model, primary, zenith angle and energy of a study.
+"""
 
 import argparse
 import sys
-from collections.abc import Iterator, Mapping
-from dataclasses import asdict
-from typing import Any
 
+from muonldf.cli.fit_options import as_flags
 from muonldf.compiled import announcing_compilation
-from muonldf.ldf import Ldf
 from muonldf.measured.output import check_output, written
 from muonldf.study.simulate import USUAL_EVENTS, simulated_tables
 from muonldf.tabular.sources import STANDARD_STREAM
@@ -40,23 +40,20 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _flags(options: Mapping[str, Any]) -> Iterator[str]:
-    for name, value in options.items():
-        if isinstance(value, Ldf):
-            yield from _flags({k: v for k, v in asdict(value).items() if v != getattr(Ldf, k)})
-        else:
-            values = value if isinstance(value, tuple) else [value]
-            yield "--" + name.replace("_", "-")
-            yield from (each if isinstance(each, str) else f"{each:.12g}" for each in values)
-
-
 @announcing_compilation()
 def main(arguments: list[str]) -> int:
+    """Run the command with these arguments, and return its exit status."""
     args = _parser().parse_args(arguments)
-    check_output(args.output, args.configfile, (".csv", ".parquet"))
-    chosen = {key: vars(args)[key] for key in ("primary", "zenith", "lg_energy", "events", "seed")}
-    tables, options = simulated_tables(args.configfile, args.model, args.detector, chosen)
-    if options:
-        print("note: fit these events with", *_flags(options), file=sys.stderr)
+    check_output(args.output, args.configfile, suffixes=(".csv", ".parquet"))
+    chosen = {
+        "primary": args.primary,
+        "zenith": args.zenith,
+        "lg_energy": args.lg_energy,
+        "events": args.events,
+        "seed": args.seed,
+    }
+    tables, fit_options = simulated_tables(args.configfile, args.model, args.detector, chosen)
+    if fit_options:
+        print("note: fit these events with", *as_flags(fit_options), file=sys.stderr)
     with written(tables, args.output):
         return 0

@@ -1,7 +1,11 @@
-"""Fits of measured events as an xarray Dataset, with a row for each event or each counter."""
+"""The fits of users' events as xarray Datasets, with a row for each event or for each counter.
+
+The fits arrive in chunks of events. mu is the mean number of muons in a counter, and mu0 is that
+of a counter of the reference area at the reference distance. A density is muons per square metre
+of the shower plane, in which a counter of area A has the area A cos(zenith).
+"""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -17,10 +21,12 @@ from muonldf.fitting.results import CORE_LAYOUT, FIT_LAYOUT
 from muonldf.fitting.settings import FitSettings
 from muonldf.measured.events import Measured
 from muonldf.measured.fitted import Fitted
-from muonldf.measured.options import Readout
+from muonldf.measured.options import FitOptions
 
+# The endings of the names of a best value and of the two ends of its interval.
 _ENDS = ("", "_low", "_high")
-_COUNTER = {
+# The unit and the meaning of each column of the table of counters.
+_COUNTER_COLUMNS = {
     "event": ("1", "id of the event"),
     "station": ("1", "id of the station"),
     "distance_m": ("m", "distance from the axis, through the fitted core if there is one"),
@@ -34,86 +40,118 @@ _COUNTER = {
     "mu_fit": ("1", "muons that the fit expects"),
     "residual": ("1", "signed root of the counter's part of the deviance"),
 }
+# The LDF is infinite on the axis, so a counter there is taken to be this far from it.
+_NEAREST_M = 0.01
 
 
-def _exposure(events: Measured) -> Floats:
-    """The reference area as each shower sees it; NaN where that is not known."""
+def _attributes(units: str, meaning: str) -> dict[str, Any]:
+    return Field((), units, meaning).attrs
+
+
+def _projected_area_m2(events: Measured) -> Floats:
+    """Return the reference area in each event's shower plane, or NaN where it is not known."""
     if events.zenith_deg is None or not events.reference_area_m2:
         return np.full(len(events.ids), np.nan)
-    zenith = np.where(events.zenith_deg < 90, events.zenith_deg, np.nan)
-    return events.reference_area_m2 * np.cos(np.radians(zenith))
+    zenith_deg = np.where(events.zenith_deg < 90, events.zenith_deg, np.nan)
+    return events.reference_area_m2 * np.cos(np.radians(zenith_deg))
 
 
-def _reference_area(fitted: Sequence[Fitted]) -> float | None:
-    areas = {part.events.reference_area_m2 for part in fitted}
+def _reference_area_m2(fitted: Sequence[Fitted]) -> float | None:
+    """Return the area that mu0 refers to in all chunks, or None if no area is known."""
+    areas = {chunk.events.reference_area_m2 for chunk in fitted}
     if len(areas) > 1:
         raise InputError("only some of the files have area_m2; give --reference-area-m2")
     return areas.pop()
 
 
-def add_kept(dataset: xr.Dataset, title: str, values: Any) -> None:
-    name = title
-    while name in dataset.variables:
-        name = f"input_{name}"
-    dataset[name] = "event", values, {"long_name": f"the input's {title}", "units": "1"}
-
-
-def as_dataset(
-    fitted: Sequence[Fitted], readout: Readout, settings: FitSettings, inputs: Mapping[str, str]
+def fits_dataset(
+    fitted: Sequence[Fitted], options: FitOptions, checksums: Mapping[str, str]
 ) -> xr.Dataset:
-    fits = np.concatenate([part.fits for part in fitted])
-    ids = np.array([name for part in fitted for name in part.events.ids], object)
-    layout = FIT_LAYOUT | ({} if readout.core_mode == "fixed" else CORE_LAYOUT)
+    """Return a row for each event. The attributes hold the options and the files' checksums."""
+    fits = np.concatenate([chunk.fits for chunk in fitted])
+    ids = np.array([event for chunk in fitted for event in chunk.events.ids], object)
+    layout = FIT_LAYOUT if options.core_mode == "fixed" else FIT_LAYOUT | CORE_LAYOUT
     dataset = xr.Dataset(
         {name: ("event", fits[name].copy(), field.attrs) for name, field in layout.items()},
-        coords={"event": ids, "method": readout.method_name},
-    ).drop_vars("by_minuit")
+        coords={"event": ids, "method": options.method},
+    )
+    dataset = dataset.drop_vars("by_minuit")
     dataset["event"].attrs = {"long_name": "id of the event", "units": "1"}
     dataset["method"].attrs = {"long_name": "way of fitting", "units": "1"}
-    dataset["reference_m"] = (), settings.ldf.reference_m, Field((), "m", "distance of mu0").attrs
-    if area := _reference_area(fitted):
-        dataset["reference_area_m2"] = (), area, Field((), "m2", "area of mu0").attrs
-        if any(part.events.zenith_deg is not None for part in fitted):
-            exposure = np.concatenate([_exposure(part.events) for part in fitted])
-            for end in _ENDS:
-                meaning = Field((), "m-2", f"mu0{end} per area of the shower plane").attrs
-                dataset[f"density_per_m2{end}"] = "event", fits[f"mu0{end}"] / exposure, meaning
-    slope = {name: value for name, value in settings.slope._asdict().items() if np.isfinite(value)}
-    own = {"ldf": asdict(settings.ldf), "beta": slope if readout.beta_column is None else {}}
-    dataset.attrs = provenance(readout.described() | own, inputs)
+    reference_m = options.fit_settings.ldf.reference_m
+    dataset["reference_m"] = ((), reference_m, _attributes("m", "distance of mu0"))
+
+    area_m2 = _reference_area_m2(fitted)
+    if area_m2:
+        dataset["reference_area_m2"] = ((), area_m2, _attributes("m2", "area of mu0"))
+    if area_m2 and any(chunk.events.zenith_deg is not None for chunk in fitted):
+        projected_m2 = np.concatenate([_projected_area_m2(chunk.events) for chunk in fitted])
+        for end in _ENDS:
+            attributes = _attributes("m-2", f"mu0{end} per area of the shower plane")
+            density = fits[f"mu0{end}"] / projected_m2
+            dataset[f"density_per_m2{end}"] = ("event", density, attributes)
+    dataset.attrs = provenance(options.recorded(), checksums)
     return dataset
 
 
-def _counter_columns(part: Fitted, settings: FitSettings) -> dict[str, Any]:
-    events, readings, distance = part.events, part.events.readings, part.distance_m
-    fits, share = readings.at_stations(part.fits), events.working_share
-    # On the strips that work. Where none does, nothing is known.
-    expected = settings.ldf(np.maximum(distance, 0.01), fits["mu0"], fits["beta"])
+def kept_texts(fitted: Sequence[Fitted], title: str) -> list[str]:
+    """Return the text that each event has in a column that the user asked to keep."""
+    return [text for chunk in fitted for text in chunk.events.kept[title]]
+
+
+def add_kept(dataset: xr.Dataset, title: str, values: Any) -> None:
+    """Add a column of the input to the fits, with `input_` before its name if that is taken."""
+    name = title
+    while name in dataset.variables:
+        name = f"input_{name}"
+    dataset[name] = ("event", values, {"long_name": f"the input's {title}", "units": "1"})
+
+
+def _counter_columns(chunk: Fitted, settings: FitSettings) -> dict[str, Any]:
+    """Return the columns of the table of counters for one chunk of events."""
+    events = chunk.events
+    readings = events.readings
+    distance_m = chunk.distance_m
+    fits = readings.at_stations(chunk.fits)
+
+    # The readings are those of the strips that work, and so are these two.
+    expected = settings.ldf(np.maximum(distance_m, _NEAREST_M), fits["mu0"], fits["beta"])
     expected *= readings.relative_area
-    own = counter_estimates(readings, settings.likelihood, expected)
-    share = np.where(share > 0, share, np.nan)
-    exposure = readings.at_stations(_exposure(events)) * readings.relative_area / share
-    return {
+    estimates = counter_estimates(readings, settings.likelihood, expected)
+
+    # Dividing by the share that works gives the whole counter. Where none does, nothing is known.
+    share = np.where(events.working_share > 0, events.working_share, np.nan)
+    projected_m2 = readings.at_stations(_projected_area_m2(events)) * readings.relative_area / share
+    columns = {
         "event": readings.at_stations(np.array(events.ids, object)),
         "station": np.array(events.station_ids.names, object)[events.station_ids.codes],
-        "distance_m": distance,
+        "distance_m": distance_m,
         "hits": sum_runs(readings.k, readings.first_bin),
         "triggered": readings.triggered,
-        "saturated": own["saturated"],
-        **{f"mu{end}": own[f"mu{end}"] / share for end in _ENDS},
-        **{f"density_per_m2{end}": own[f"mu{end}"] / share / exposure for end in _ENDS},
+        "saturated": estimates["saturated"],
         "mu_fit": expected / share,
-        "residual": np.where(share > 0, own["residual"], np.nan),
+        "residual": np.where(share > 0, estimates["residual"], np.nan),
     }
+    for end in _ENDS:
+        columns[f"mu{end}"] = estimates[f"mu{end}"] / share
+        columns[f"density_per_m2{end}"] = columns[f"mu{end}"] / projected_m2
+    return columns
 
 
-def counters_dataset(fitted: Sequence[Fitted], settings: FitSettings) -> xr.Dataset:
-    if all(np.isnan(_exposure(part.events)).all() for part in fitted):
+def counters_dataset(fitted: Sequence[Fitted], options: FitOptions) -> xr.Dataset:
+    """Return a row for each counter of each event, with its own estimate and the fit's."""
+    if all(np.isnan(_projected_area_m2(chunk.events)).all() for chunk in fitted):
         warn("the stations' densities need zenith_deg, and area_m2 or --reference-area-m2")
-    parts = [_counter_columns(part, settings) for part in fitted]
-    return xr.Dataset(
-        {
-            name: ("counter", np.concatenate([p.pop(name) for p in parts]), Field((), *about).attrs)
-            for name, about in _COUNTER.items()
-        }
-    )
+    chunks = [_counter_columns(chunk, options.fit_settings) for chunk in fitted]
+    variables = {}
+    for name, (units, meaning) in _COUNTER_COLUMNS.items():
+        # Popping frees each chunk's column as soon as it has been copied.
+        values = np.concatenate([columns.pop(name) for columns in chunks])
+        variables[name] = ("counter", values, _attributes(units, meaning))
+    return xr.Dataset(variables)
+
+
+def add_counters(dataset: xr.Dataset, fitted: Sequence[Fitted], options: FitOptions) -> None:
+    """Add the table of counters to the fits, as the variables `counter_*`."""
+    counters = counters_dataset(fitted, options)
+    dataset.update(counters.rename({name: f"counter_{name}" for name in counters}))

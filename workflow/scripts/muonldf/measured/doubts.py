@@ -1,4 +1,8 @@
-"""Input that is possible, but more likely a mistake. Each gets one warning."""
+"""Warnings about users' events that are possible, but more likely a mistake such as a wrong unit.
+
+Each function looks at a table's values and gives at most one warning for each cause. A hit is a
+pulse on one strip (segment) of a station, and a window is the time bin in which hits are counted.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,13 +11,15 @@ from muonldf.arrays import Floats
 from muonldf.fitting.live_strips import Pulses
 from muonldf.tabular.table import Table
 
-# Pulses that are closer than these, in ns, are missing from a strip with a dead time.
+# A strip with a dead time lacks pairs of pulses that are closer than these, in ns.
 _CLOSE_NS = (20.0, 30.0)
+# The slower checks look only at this many pulses, the first of the table.
 _ENOUGH_PULSES = 100_000
 
 
 def doubt_geometry(table: Table, distance_m: Floats, zenith_deg: Floats) -> None:
-    distance_m, known = distance_m[distance_m > 0], np.unique(zenith_deg[zenith_deg >= 0])
+    """Warn of distances that do not look like metres, and of zenith angles in radians."""
+    distance_m = distance_m[distance_m > 0]
     if len(distance_m) and distance_m.max() < 10:
         table.warn("every distance is below 10; distances must be in metres, not kilometres")
     if len(distance_m) and np.median(distance_m) > 20_000:
@@ -21,66 +27,93 @@ def doubt_geometry(table: Table, distance_m: Floats, zenith_deg: Floats) -> None
             "most distances are above 20,000; they must be in metres, not centimetres, "
             "and a core must have the stations' origin"
         )
-    if (known % 1).any() and known.max() < np.pi / 2:
+    zenith_deg = zenith_deg[zenith_deg >= 0]
+    has_fractions = (zenith_deg % 1).any()
+    if has_fractions and zenith_deg.max() < np.pi / 2:
         table.warn("every zenith_deg is below π/2; it must be in degrees, not radians")
 
 
-def doubt_times(table: Table, delay_ns: Floats, spread_ns: Floats, window_ns: float) -> None:
-    """Delays are after each station's first hit, and a spread is that of its last."""
-    spread_ns, later = spread_ns[spread_ns > 0], np.unique(delay_ns[:_ENOUGH_PULSES])[1:]
-    if not len(spread_ns):
-        if len(delay_ns) >= 100:
+def doubt_times(table: Table, delay_ns: Floats, duration_ns: Floats, window_ns: float) -> None:
+    """Warn of times that do not look like nanoseconds, or that have lost their last digits.
+
+    A hit's delay is its time after its station's first hit, and a station's duration is the delay
+    of its last hit.
+    """
+    has_many_hits = len(delay_ns) >= 100
+    duration_ns = duration_ns[duration_ns > 0]
+    if not len(duration_ns):
+        if has_many_hits:
             table.warn("all hits of a station have one time; has time_ns lost its last digits?")
-    elif spread_ns.max() < 10 and (later % 0.125).any():
+        return
+
+    delays_above_zero = np.unique(delay_ns[:_ENOUGH_PULSES])[1:]
+    # Real samples, such as those of 3.125 ns, are whole eighths of a nanosecond.
+    are_samples = not (delays_above_zero % 0.125).any()
+    least_step_ns = delays_above_zero.min(initial=np.inf)
+    if duration_ns.max() < 10 and not are_samples:
         table.warn(
             "no station's hits span 10; time_ns must be in nanoseconds, not seconds or microseconds"
         )
-    elif np.median(spread_ns) > 50_000:
+    elif np.median(duration_ns) > 50_000:
         table.warn(
             "most stations' hits span over 50,000; time_ns must be in nanoseconds, not picoseconds"
         )
-    elif len(delay_ns) >= 100 and later.min(initial=np.inf) >= 100 > window_ns:
+    elif has_many_hits and least_step_ns >= 100 and window_ns < 100:
         table.warn("time_ns comes in steps far above the time bin; has it lost its last digits?")
 
 
 def doubt_precision(table: Table, time_ns: Floats, window_ns: float) -> None:
-    single = time_ns[:_ENOUGH_PULSES].astype(np.float32)
-    step = float(np.spacing(np.abs(single).max(initial=0)))
-    is_single = len(np.unique(single)) >= 10 and (single == time_ns[:_ENOUGH_PULSES]).all()
-    if is_single and step > window_ns / 2 and window_ns % step:
+    """Warn of times that 32-bit numbers have rounded enough to move hits to other windows."""
+    time_ns = time_ns[:_ENOUGH_PULSES]
+    rounded_ns = time_ns.astype(np.float32)
+    were_rounded = len(np.unique(rounded_ns)) >= 10 and (rounded_ns == time_ns).all()
+    step_ns = float(np.spacing(np.abs(rounded_ns).max(initial=0)))
+    if were_rounded and step_ns > window_ns / 2 and window_ns % step_ns:
         table.warn(
-            f"time_ns has passed through 32-bit numbers, which round it to {step:g} ns; store it "
-            "with 64 bits, or from the start of its event"
+            f"time_ns has passed through 32-bit numbers, which round it to {step_ns:g} ns; store "
+            "it with 64 bits, or from the start of its event"
         )
 
 
 def doubt_strips(table: Table, strip: NDArray[np.int32], segments: int) -> None:
+    """Warn if many of a station's segments never fire, though there are hits enough for all."""
     used = np.count_nonzero(np.bincount(strip))
-    if used <= 0.7 * segments and len(strip) > 4 * used + 20:
+    has_enough_hits = len(strip) > 4 * used + 20
+    if used <= 0.7 * segments and has_enough_hits:
         table.warn(
             "many strips never fire. Give the column module if their numbers repeat in each, "
             f"--segments if a station has fewer, or --mask if they are dead [{used} of {segments}]"
         )
 
 
-def _close_pairs(owner: NDArray[np.integer], time_ns: Floats, within_ns: float) -> int:
-    """Those of one owner, and not at one time."""
-    key = np.sort(owner * 1e6 + time_ns)
-    return int((np.searchsorted(key, key + within_ns) - np.searchsorted(key, key + 0.01)).sum())
+def _close_pairs(group: NDArray[np.integer], time_ns: Floats, within_ns: float) -> int:
+    """Count the pairs of hits in one group that are close in time, but not at the same time.
+
+    All times must be far below a millisecond, which is what keeps the groups apart.
+    """
+    timeline_ns = np.sort(group * 1e6 + time_ns)
+    first_later = np.searchsorted(timeline_ns, timeline_ns + 0.01)
+    first_too_late = np.searchsorted(timeline_ns, timeline_ns + within_ns)
+    return int((first_too_late - first_later).sum())
 
 
 def doubt_dead_time(table: Table, pulses: Pulses, segments: NDArray[np.int32]) -> None:
-    """Without a dead time, one close pair of hits in n shares a strip."""
+    """Warn if strips fire twice in quick succession far more rarely than they would by chance.
+
+    Without a dead time, one in n close pairs of hits in a station of n strips shares a strip.
+    """
     station = np.arange(len(segments)).repeat(np.diff(pulses.first))[:_ENOUGH_PULSES]
-    time = pulses.time_ns[: len(station)] - pulses.time_ns[pulses.first[station]]
-    near = np.flatnonzero(time < 1e5)
-    station, strip, time = station[near], pulses.strip[near], time[near]
-    channel = np.unique(station * np.int64(strip.max(initial=0) + 1) + strip, return_inverse=True)[
-        1
-    ]
-    for within in _CLOSE_NS:
-        expected = _close_pairs(station, time, within) / segments.max(initial=1)
-        if expected >= 8 and _close_pairs(channel, time, within) < 0.15 * expected:
+    delay_ns = pulses.time_ns[: len(station)] - pulses.time_ns[pulses.first[station]]
+    early = np.flatnonzero(delay_ns < 1e5)
+    station = station[early]
+    delay_ns = delay_ns[early]
+    strip = pulses.strip[early]
+    # A channel is one strip of one station.
+    channel_keys = station * np.int64(strip.max(initial=0) + 1) + strip
+    _, channel = np.unique(channel_keys, return_inverse=True)
+    for within_ns in _CLOSE_NS:
+        by_chance = _close_pairs(station, delay_ns, within_ns) / segments.max(initial=1)
+        if by_chance >= 8 and _close_pairs(channel, delay_ns, within_ns) < 0.15 * by_chance:
             table.warn(
                 "a strip hardly ever fires twice in quick succession, as if it had a dead time; "
                 "without --dead-time-ns, mu0 comes out low"
@@ -88,10 +121,11 @@ def doubt_dead_time(table: Table, pulses: Pulses, segments: NDArray[np.int32]) -
             return
 
 
-def doubt_areas(table: Table, segments: NDArray[np.int32], area: Floats) -> None:
-    if np.median(area) > 5000:
+def doubt_areas(table: Table, segments: NDArray[np.int32], area_m2: Floats) -> None:
+    """Warn of areas that do not look like square metres, or that ignore missing segments."""
+    if np.median(area_m2) > 5000:
         table.warn("most areas are above 5,000; area_m2 must be in square metres")
-    if segments.min() < segments.max() and np.ptp(area) == 0:
+    if segments.min() < segments.max() and np.ptp(area_m2) == 0:
         table.warn(
             "stations differ in their segments, but have all the same "
             "area. If the missing segments are dead, mu0 comes out low: give each station's "

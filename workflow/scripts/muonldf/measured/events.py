@@ -1,4 +1,9 @@
-"""Measured events, ready for the fit."""
+"""From a user's table to the readings that a fit takes, with every value checked on the way.
+
+A station is one counter in one event, and k is the number of its segments (strips) that fire in a
+time bin. Dead strips make a counter smaller: the readings have only the segments and the area that
+work. A counter's response is its efficiency, corner clipping and noise.
+"""
 
 from typing import Any, NamedTuple
 
@@ -6,91 +11,121 @@ import numpy as np
 from numpy.typing import NDArray
 
 from muonldf.arrays import Floats
+from muonldf.described import limits_of
 from muonldf.detector import MOST_SEGMENTS, RESPONSE_LIMITS, Counter
 from muonldf.fitting.readings import RESPONSE, Readings, starts, sum_runs
+from muonldf.ldf import SLOPE_LIMITS
 from muonldf.measured.doubts import doubt_areas, doubt_geometry
-from muonldf.measured.mask import Masked
-from muonldf.measured.options import Readout
-from muonldf.measured.placement import Ground, placement
-from muonldf.measured.signals import from_counts, from_hits
-from muonldf.measured.stations import BETA, HITS, KEPT, MOST_BINS, Stations, form_of
+from muonldf.measured.mask import Mask
+from muonldf.measured.options import FitOptions
+from muonldf.measured.placement import Ground, place_stations
+from muonldf.measured.signals import bins_from_counts, bins_from_hits
+from muonldf.measured.stations import BETA, HITS, KEPT, Stations, form_of
 from muonldf.tabular.table import Labels, Table
 
-# The share of a counter in which no strip works. It expects nothing, and adds nothing.
-_NO_SHARE = 1e-100
+_MOST_BINS = 10_000
+# The relative area of a counter in which no strip works. It expects nothing, and adds nothing.
+_NO_AREA = 1e-100
 
 
 class Measured(NamedTuple):
-    ids: list[str]
+    """A user's events, ready for the fit."""
+
+    ids: list[str]  # of the events
     readings: Readings  # of the strips that work
-    station_ids: Labels
-    working_share: Floats  # of each station
-    reference_area_m2: float | None  # None if no area is known
-    zenith_deg: Floats | None
-    ground: Ground | None
-    kept: dict[str, list[str]]  # columns that the user asked for, with a text an event
+    station_ids: Labels  # of each station
+    working_share: Floats  # the fraction of each station's strips that work
+    reference_area_m2: float | None  # the area that mu0 refers to; None if no area is known
+    zenith_deg: Floats | None  # of each event; None if the table has no such column
+    ground: Ground | None  # None if the table has no positions
+    kept: dict[str, list[str]]  # the columns that the user asked for, with a text for each event
 
 
-def _areas(stations: Stations, reference: float | None) -> tuple[Floats, float | None]:
+def _relative_areas(stations: Stations, options: FitOptions) -> tuple[Floats, float | None]:
+    """Return each station's area over the reference area, and that area in m² if it is known."""
     if "area_m2" not in stations.table.numbers:
-        return np.ones(len(stations.event)), reference
-    reference = reference or Counter.area_m2
-    return stations.filled("area_m2", 1e-6, 1e6) / reference, reference
+        return np.ones(stations.count), options.reference_area_m2
+    reference_m2 = options.reference_area_m2 or Counter.area_m2
+    limits = limits_of(Counter, "area_m2")
+    area_m2 = stations.required("area_m2", limits.least, limits.most)
+    return area_m2 / reference_m2, reference_m2
 
 
-def _response(stations: Stations, readout: Readout, share: Floats) -> NDArray[Any]:
-    if readout.counter.is_perfect and not RESPONSE_LIMITS.keys() & stations.table.numbers.keys():
+def _responses(stations: Stations, options: FitOptions, working_share: Floats) -> NDArray[Any]:
+    """Return the response of each station, or an empty array if all counters are perfect."""
+    has_column = any(name in stations.table.numbers for name in RESPONSE_LIMITS)
+    if options.counter.is_perfect and not has_column:
         return np.zeros(0, RESPONSE)
-    readout.need_response()
-    response = np.empty(len(share), RESPONSE)
-    for name, limits in RESPONSE_LIMITS.items():
-        response[name] = stations.of_stations(name, *limits, getattr(readout.counter, name))
-    response["noise_hits"] *= share
+    options.require_response()
+    response = np.empty(stations.count, RESPONSE)
+    for name, (least, most) in RESPONSE_LIMITS.items():
+        response[name] = stations.of_stations(name, least, most, getattr(options.counter, name))
+    response["noise_hits"] *= working_share
     return response
 
 
-def measured_events(table: Table, readout: Readout) -> Measured:
-    form, stations, counter = form_of(table), Stations.of(table), readout.counter
-    given = stations.of_stations("segments", 1, MOST_SEGMENTS, counter.segments, whole=True)
-    segments = given.astype(np.int32)
-    relative_area, reference_area = _areas(stations, readout.reference_area_m2)
-    masked = Masked(np.zeros_like(segments), np.zeros(len(stations.of_row), bool))
-    if readout.mask:
-        masked = readout.mask.apply(stations, segments, counter.modules)
-    bins = (from_hits if form == HITS else from_counts)(stations, segments, masked, readout)
-    stations.refuse(
-        bins.sizes > MOST_BINS, f"it is above the limit of {MOST_BINS:,} occupied time bins"
-    )
-    totals, share = sum_runs(bins.k, starts(bins.sizes)), bins.working / segments
-    stations.refuse(totals >= 2**31, "it has too many muons")
-    if readout.method.observable == "muons":
-        bins = bins._replace(sizes=np.ones_like(totals), k=totals.astype(np.int32))
+def _fixed_slopes(stations: Stations, options: FitOptions) -> Floats:
+    """Return the slope of each event from the user's column, or an empty array without one."""
+    if options.beta_column is None:
+        return np.zeros(0)
+    return stations.of_events(BETA, SLOPE_LIMITS.least, SLOPE_LIMITS.most)
 
-    zenith, working_area = stations.of_events("zenith_deg", 0, 90), relative_area * share
-    placed = placement(stations, readout, zenith, totals / np.maximum(working_area, _NO_SHARE))
-    doubt_geometry(table, placed.distance_m, zenith)
-    doubt_areas(table, segments, relative_area * (reference_area or 1))
+
+def measured_events(table: Table, options: FitOptions, mask: Mask) -> Measured:
+    """Return the events of a table of counts or hits. A wrong row raises an InputError."""
+    form = form_of(table)
+    stations = Stations.from_table(table)
+
+    # The counters.
+    as_floats = stations.of_stations("segments", 1, MOST_SEGMENTS, options.segments, whole=True)
+    segments = as_floats.astype(np.int32)
+    relative_area, reference_area_m2 = _relative_areas(stations, options)
+    masked = mask.apply(stations, segments, options.modules)
+
+    # What they counted.
+    if form == HITS:
+        bins = bins_from_hits(stations, segments, masked, options)
+    else:
+        bins = bins_from_counts(stations, segments, masked, options)
+    stations.refuse(
+        bins.sizes > _MOST_BINS, f"it is above the limit of {_MOST_BINS:,} occupied time bins"
+    )
+    total_k = sum_runs(bins.k, starts(bins.sizes))
+    stations.refuse(total_k >= 2**31, "it has too many muons")
+    if options.fit_method.observable == "muons":
+        # An ideal counter has no pile-up, so one bin holds all its muons.
+        bins = bins._replace(sizes=np.ones_like(total_k), k=total_k.astype(np.int32))
+    working_share = bins.working / segments
+    working_area = np.maximum(relative_area * working_share, _NO_AREA)
+
+    # Where they are.
+    zenith_deg = stations.of_events("zenith_deg", 0, 90)
+    placement = place_stations(stations, options, zenith_deg, hit_density=total_k / working_area)
+    doubt_geometry(table, placement.distance_m, zenith_deg)
+    doubt_areas(table, segments, relative_area * (reference_area_m2 or 1))
+
     readings = Readings(
         first_station=starts(np.bincount(stations.event)),
-        distance_m=placed.distance_m,
-        relative_area=np.maximum(working_area, _NO_SHARE),
+        distance_m=placement.distance_m,
+        relative_area=working_area,
         segments=np.maximum(bins.working, 1),
-        triggered=totals >= counter.trigger_muons,
+        triggered=total_k >= options.trigger_muons,
         first_bin=starts(bins.sizes),
         k=bins.k,
-        trigger_muons=int(counter.trigger_muons),
+        trigger_muons=int(options.trigger_muons),
         live=bins.live,
-        response=_response(stations, readout, share),
-        beta=np.zeros(0) if readout.beta_column is None else stations.of_events(BETA, -20, 20),
-        **placed.for_core_fit,
+        response=_responses(stations, options, working_share),
+        beta=_fixed_slopes(stations, options),
+        place=placement.place,
+        core=placement.core,
     )
     return Measured(
-        table.labels["event"].names,
-        readings,
-        Labels(stations.label, table.labels["station"].names),
-        share,
-        reference_area,
-        zenith if "zenith_deg" in table.numbers else None,
-        placed.ground,
-        {title: stations.text_of_events(KEPT + title, title) for title in readout.keep},
+        ids=table.labels["event"].names,
+        readings=readings,
+        station_ids=Labels(stations.id_code, table.labels["station"].names),
+        working_share=working_share,
+        reference_area_m2=reference_area_m2,
+        zenith_deg=zenith_deg if "zenith_deg" in table.numbers else None,
+        ground=placement.ground,
+        kept={title: stations.text_of_events(KEPT + title, title) for title in options.kept_titles},
     )

@@ -1,82 +1,142 @@
-"""`fit_events`: from a DataFrame to fits."""
+"""`fit_events`: from a DataFrame of counts or hits to a Dataset of fits."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from muonldf.detector import Counter
 from muonldf.errors import InputError
-from muonldf.fitting.settings import BETA_RANGE
 from muonldf.ldf import Ldf
-from muonldf.measured.dataset import add_kept, as_dataset, counters_dataset
+from muonldf.measured.dataset import add_counters, add_kept, fits_dataset, kept_texts
 from muonldf.measured.fitted import fit_rows
-from muonldf.measured.mask import Mask
-from muonldf.measured.options import Readout, fit_settings, titles_in
+from muonldf.measured.mask import Mask, MaskSource
+from muonldf.measured.options import FitOptions, with_options_described
 from muonldf.measured.stations import KEPT
 from muonldf.tabular.frame import frame_rows, spelt_cells
 
-
-def _originals(column: pd.Series, texts: Any) -> Any:
-    """The column's own values, which were read as these texts."""
-    cells, places = spelt_cells(column, str)
-    first = dict(zip(cells[::-1], np.unique(places, return_index=True)[1][::-1], strict=True))
-    return column.iloc[[first[text] for text in texts]].to_numpy()
+# The variables of a result that hold ids, and the column that each comes from.
+_ID_COLUMNS = {"event": "event", "counter_event": "event", "counter_station": "station"}
 
 
+@with_options_described
 def fit_events(
     rows: pd.DataFrame,
-    method: str = "profile",
+    method: str = FitOptions.method,
     *,
-    segments: int = Counter.segments,
-    window_ns: float = Counter.window_ns,
-    trigger_muons: int = Counter.trigger_muons,
-    reference_area_m2: float | None = None,
+    segments: int = FitOptions.segments,
+    window_ns: float = FitOptions.window_ns,
+    trigger_muons: int = FitOptions.trigger_muons,
+    reference_area_m2: float | None = FitOptions.reference_area_m2,
     ldf: Ldf | None = None,
-    beta: float | None = None,
-    beta_prior: tuple[float, float] | None = None,
-    beta_range: tuple[float, float] = BETA_RANGE,
-    beta_column: str | None = None,
-    dead_time_ns: float | None = Counter.dead_time_ns,
-    efficiency: float = Counter.efficiency,
-    corner_clipping: float = Counter.corner_clipping,
-    noise_hits: float = Counter.noise_hits,
-    mask: Any = None,
-    modules: int | None = Counter.modules,
-    core: str | None = None,
-    core_error_m: float = Counter.core_error_m,
-    keep: str | Sequence[str] = (),
+    beta: float | None = FitOptions.beta,
+    beta_prior: Sequence[float] | None = FitOptions.beta_prior,
+    beta_range: Sequence[float] = FitOptions.beta_range,
+    beta_column: str | None = FitOptions.beta_column,
+    dead_time_ns: float | None = FitOptions.dead_time_ns,
+    efficiency: float = FitOptions.efficiency,
+    corner_clipping: float = FitOptions.corner_clipping,
+    noise_hits: float = FitOptions.noise_hits,
+    mask: MaskSource | None = FitOptions.mask,
+    modules: int | None = FitOptions.modules,
+    core: str | None = FitOptions.core,
+    core_error_m: float = FitOptions.core_error_m,
+    keep: str | Sequence[str] = FitOptions.keep,
     stations: bool = False,
     original_ids: bool = False,
 ) -> xr.Dataset:
-    """Fit the LDF to each event of a table of counts or hits; docs/fitting.md has the options.
+    """Fit the lateral distribution of muons (LDF) to each event of a table.
 
-    `mask` is a DataFrame or a path. `stations` adds the variables `counter_*`, with an entry for
-    each counter. Ids come back as text, or with `original_ids` as the frame has them.
-    Bad rows raise InputError. An event that cannot be fitted gets its `status`.
+    The fit finds the size mu0 and the slope beta that minimise ::
+
+        sum over counters i of -2 ln lambda_i(a_i mu(r_i; mu0, beta))
+
+    Here mu(r) is the LDF, r_i is a counter's distance from the axis, a_i is its working area over
+    the reference area, and lambda_i is the method's likelihood ratio for what it counted. A prior
+    on beta and a constrained core each add a Gaussian term.
+
+    Parameters
+    ----------
+    rows : pandas.DataFrame
+        Counts, with the columns event, station, distance_m, bin and k, where k segments were on
+        in that time bin; or hits, with time_ns and segment in place of bin and k. In place of
+        distance_m it may have x_m, y_m, core_x_m, core_y_m, zenith_deg and azimuth_deg.
+    {options}
+    stations : bool, default False
+        Whether to add the variables `counter_*`, which have an entry for each counter.
+    original_ids : bool, default False
+        Whether ids keep the type that they have in `rows`. Otherwise they come back as text.
+
+    Returns
+    -------
+    xarray.Dataset
+        For each `event`: `mu0`, in muons per counter at the reference distance, and `beta`, each
+        with the ends `_low` and `_high` of its 1-sigma interval; `status`, which says why if there
+        is no fit; `saturated`, `triggered` and `deviance`; and the core in m, if it was fitted.
+
+    Raises
+    ------
+    InputError
+        If an option or a row is wrong. The message names it and the cause.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from muonldf import fit_events
+    >>> rows = pd.DataFrame({"event": "A", "station": [1, 2, 3], "bin": 0})
+    >>> rows["distance_m"] = [300, 500, 800]
+    >>> rows["k"] = [80, 30, 9]
+    >>> fits = fit_events(rows, beta_prior=(2.8, 0.2))
+    >>> fits["mu0"].round(1).values.tolist()
+    [41.4]
     """
-    dead, counter = None if mask is None else Mask(mask), Counter.from_settings(locals())
-    readout = Readout(method, counter, reference_area_m2, dead, core, beta_column, titles_in(keep))
-    settings = fit_settings(readout, Ldf() if ldf is None else ldf, beta, beta_prior, beta_range)
+    options = FitOptions(
+        method=method,
+        segments=segments,
+        window_ns=window_ns,
+        trigger_muons=trigger_muons,
+        reference_area_m2=reference_area_m2,
+        ldf=ldf,
+        beta=beta,
+        beta_prior=beta_prior,
+        beta_range=beta_range,
+        beta_column=beta_column,
+        dead_time_ns=dead_time_ns,
+        efficiency=efficiency,
+        corner_clipping=corner_clipping,
+        noise_hits=noise_hits,
+        mask=mask,
+        modules=modules,
+        core=core,
+        core_error_m=core_error_m,
+        keep=keep,
+    )
     if not isinstance(stations, bool):
         raise InputError(f"stations must be True or False, not {stations!r}")
-    fitted = fit_rows(frame_rows(rows, readout.columns), readout, settings)
-    if dead:
-        dead.note_unused()
-    dataset, places = (
-        as_dataset(fitted, readout, settings, {}),
-        readout.columns.places(rows.columns),
-    )
-    for title in readout.keep:
-        texts = (text for part in fitted for text in part.events.kept[title])
-        add_kept(dataset, title, _originals(rows.iloc[:, places[KEPT + title]], texts))
+    dead_strips = Mask(options.mask)
+    fitted = fit_rows(frame_rows(rows, options.columns), options, dead_strips)
+    dead_strips.warn_of_unused()
+
+    dataset = fits_dataset(fitted, options, checksums={})
+    column_number = options.columns.places(rows.columns)
+    for title in options.kept_titles:
+        column = rows.iloc[:, column_number[KEPT + title]]
+        add_kept(dataset, title, _original_values(column, kept_texts(fitted, title)))
     if stations:
-        counters = counters_dataset(fitted, settings)
-        dataset.update(counters.rename({name: f"counter_{name}" for name in counters}))
-    ids = {"event": "event", "counter_event": "event", "counter_station": "station"}
-    for name in (name for name in ids if original_ids and name in dataset.variables):
-        own = _originals(rows.iloc[:, places[ids[name]]], dataset[name].values)
-        dataset[name] = dataset[name].dims, own, dataset[name].attrs
+        add_counters(dataset, fitted, options)
+    for name, source in _ID_COLUMNS.items():
+        if original_ids and name in dataset.variables:
+            ids = _original_values(rows.iloc[:, column_number[source]], dataset[name].values)
+            dataset[name] = (dataset[name].dims, ids, dataset[name].attrs)
     return dataset
+
+
+def _original_values(column: pd.Series, texts: Iterable[str]) -> Any:
+    """Return the values of a column, in its own type, that were read as these texts."""
+    spellings, spelling_of_row = spelt_cells(column, str)
+    _, first_rows = np.unique(spelling_of_row, return_index=True)
+    row_of_text: dict[str, int] = {}
+    for spelling, row in zip(spellings, first_rows, strict=True):
+        row_of_text.setdefault(spelling, row)
+    return column.iloc[[row_of_text[text] for text in texts]].to_numpy()

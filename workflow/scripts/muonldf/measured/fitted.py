@@ -1,4 +1,4 @@
-"""The fits of a table of any size, a share of its events at a time."""
+"""The fits of a user's table of any size, made for one chunk of its events at a time."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -7,45 +7,52 @@ import numpy as np
 
 from muonldf.arrays import Floats, Records
 from muonldf.errors import held_warnings, once_each, warn
-from muonldf.fitting.readings import Readings
-from muonldf.fitting.settings import FitSettings
 from muonldf.geometry import moved_distances
 from muonldf.measured.events import Measured, measured_events
-from muonldf.measured.options import Readout
+from muonldf.measured.mask import Mask
+from muonldf.measured.options import FitOptions
 from muonldf.tabular.rows import Rows
 
+# The rows of a chunk. This bounds the memory of the arrays that the checks make.
 _ROWS_AT_ONCE = 1_000_000
 
 
 class Fitted(NamedTuple):
+    """A chunk of events with their fits."""
+
     events: Measured
-    fits: Records
+    fits: Records  # one for each event
 
     @property
     def distance_m(self) -> Floats:
-        """Of each station, from the fitted core if there is one."""
-        readings: Readings = self.events.readings
+        """Return each station's distance from the axis, through the fitted core if there is one."""
+        readings = self.events.readings
         if not len(readings.core):
             return readings.distance_m
-        core, fits = readings.at_stations(readings.core), readings.at_stations(self.fits)
-        moved = moved_distances(readings.place, core, fits["core_x_m"], fits["core_y_m"])
-        # A free core has no given one to fall back on.
-        return np.where(np.isnan(moved) & np.isfinite(core["error_m"]), readings.distance_m, moved)
+        given_core = readings.at_stations(readings.core)
+        fits = readings.at_stations(self.fits)
+        moved = moved_distances(readings.place, given_core, fits["core_x_m"], fits["core_y_m"])
+        # Without a fit the given core stands in. A free core, whose error is infinite, has none.
+        falls_back = np.isnan(moved) & np.isfinite(given_core["error_m"])
+        return np.where(falls_back, readings.distance_m, moved)
 
 
 def fit_rows(
-    rows: Rows,
-    readout: Readout,
-    settings: FitSettings,
-    progress: Callable[[float], None] = lambda _: None,
+    rows: Rows, options: FitOptions, mask: Mask, progress: Callable[[float], None] = lambda _: None
 ) -> list[Fitted]:
-    fitted, done = [], 0
-    with held_warnings() as doubts:
+    """Check and fit all events of a table, and tell `progress` the fraction that is done.
+
+    A warning that several chunks give is printed once.
+    """
+    fitted = []
+    events_done = 0
+    with held_warnings() as warnings:
         for table in rows.tables("event", _ROWS_AT_ONCE):
-            events = measured_events(table, readout)
-            fitted.append(Fitted(events, readout.method.fit(events.readings, settings)))
-            done += len(events.ids)
-            progress(done / len(rows.names["event"]))
-    for doubt in once_each(doubts):
-        warn(doubt)
+            events = measured_events(table, options, mask)
+            fits = options.fit_method.fit(events.readings, options.fit_settings)
+            fitted.append(Fitted(events, fits))
+            events_done += len(events.ids)
+            progress(events_done / len(rows.names["event"]))
+    for warning in once_each(warnings):
+        warn(warning)
     return fitted

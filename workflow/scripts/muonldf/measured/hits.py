@@ -1,9 +1,14 @@
-"""The rows of a table of hits, checked: which strip fired, and when."""
+"""The rows of a user's table of hits, checked and sorted into pulses.
+
+A row says that a strip fired at `time_ns`, perhaps for `width_ns`. The strip is named by its
+`segment`, and by its `module` if there are modules. A silent station has one row with no time and
+no segment.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from muonldf.arrays import Floats
+from muonldf.arrays import Counts, Floats
 from muonldf.detector import MOST_SEGMENTS
 from muonldf.fitting.live_strips import Pulses
 from muonldf.fitting.readings import starts
@@ -11,46 +16,84 @@ from muonldf.measured.doubts import doubt_precision, doubt_strips, doubt_times
 from muonldf.measured.mask import Masked
 from muonldf.measured.stations import Stations, module_codes
 from muonldf.tabular.numbers import EXACT_ABOVE
+from muonldf.tabular.table import Labels, Table
 
 _MASK_ADVICE = (
     "`segments` counts all strips of a station, in all its modules and dead ones too; "
     "name the dead ones with --mask"
 )
+# Above this, a double holds only one whole number in eight, or fewer.
+_COARSE_ABOVE = 2.0**55
 
 
-def _extremes(owner: NDArray[np.integer], values: Floats, count: int) -> tuple[Floats, Floats]:
-    least, most = np.full(count, np.inf), np.full(count, -np.inf)
-    np.minimum.at(least, owner, values)
-    np.maximum.at(most, owner, values)
-    return least, most
+def _extremes(group: NDArray[np.integer], values: Floats, groups: int) -> tuple[Floats, Floats]:
+    """Return the least and the greatest value in each group; +inf and -inf for an empty one."""
+    least = np.full(groups, np.inf)
+    greatest = np.full(groups, -np.inf)
+    np.minimum.at(least, group, values)
+    np.maximum.at(greatest, group, values)
+    return least, greatest
 
 
-def _times(stations: Stations, hit: NDArray[np.bool_], window_ns: float) -> Floats:
-    """Those of a running clock lose a whole number of time bins, so that they keep their digits."""
-    table, station = stations.table, stations.of_row[hit]
-    time = table.numbers["time_ns"][hit]
-    first, last = _extremes(station, time, len(stations.event))
-    doubt_precision(table, time, window_ns)
-    if (remainder := table.remainders.get("time_ns")) is not None:
-        # Whole numbers that all fit a double, though most could not, have passed through one.
-        coarse = np.abs(table.numbers["time_ns"]) > 2.0**55
-        is_rounded = not remainder.any() and len(np.unique(table.numbers["time_ns"][coarse])) > 1
-        table.refuse(
-            np.isnan(remainder) | (coarse & is_rounded),
-            lambda _: "time_ns has lost its last digits; keep it as whole numbers or as text",
-        )
-        start = np.where(np.abs(first[station]) > EXACT_ABOVE, first[station], 0.0)
-        time = (time - start) + remainder[hit] + np.mod(start, window_ns)
-        first, last = _extremes(station, time, len(stations.event))
-    doubt_times(table, time - first[station], last - first, window_ns)
-    return time
+def _refuse_rounded_times(table: Table, remainder_ns: Floats) -> None:
+    """Refuse large times that lost digits before they reached us.
+
+    The remainder is what the double of a time lacks of the time as typed; NaN if it is lost.
+    """
+    time_ns = table.numbers["time_ns"]
+    is_coarse = np.abs(time_ns) > _COARSE_ABOVE
+    # Whole numbers that all fit a double, though most could not, have passed through one.
+    were_doubles = not remainder_ns.any() and len(np.unique(time_ns[is_coarse])) > 1
+    table.refuse(
+        np.isnan(remainder_ns) | (is_coarse & were_doubles),
+        lambda _: "time_ns has lost its last digits; keep it as whole numbers or as text",
+    )
+
+
+def _times_ns(stations: Stations, is_hit: NDArray[np.bool_], window_ns: float) -> Floats:
+    """Return the time of each hit.
+
+    The times of a running clock, such as GPS, have more digits than a double. They are moved
+    towards zero by a whole number of time bins, which leaves the hits in the same bins.
+    """
+    table = stations.table
+    station = stations.of_row[is_hit]
+    time_ns = table.numbers["time_ns"][is_hit]
+    first_ns, last_ns = _extremes(station, time_ns, stations.count)
+    doubt_precision(table, time_ns, window_ns)
+    remainder_ns = table.remainders.get("time_ns")
+    if remainder_ns is not None:
+        _refuse_rounded_times(table, remainder_ns)
+        start_ns = np.where(np.abs(first_ns[station]) > EXACT_ABOVE, first_ns[station], 0.0)
+        time_ns = (time_ns - start_ns) + remainder_ns[is_hit] + np.mod(start_ns, window_ns)
+        first_ns, last_ns = _extremes(station, time_ns, stations.count)
+    doubt_times(table, time_ns - first_ns[station], last_ns - first_ns, window_ns)
+    return time_ns
+
+
+def _segments_needed(stations: Stations, is_hit: NDArray[np.bool_], modules: Labels) -> Floats:
+    """Return each station's strips from the lowest to the highest that fired, in all modules."""
+    module_count = len(modules.names)
+    # A pair is one module of one station.
+    pair_of_hit = stations.of_row[is_hit].astype(np.int64) * module_count + modules.codes[is_hit]
+    possible_pairs = module_count * stations.count
+    if possible_pairs > max(len(pair_of_hit), stations.count):
+        # To save memory, number only the pairs that occur.
+        pairs, pair_of_hit = np.unique(pair_of_hit, return_inverse=True)
+    else:
+        pairs = np.arange(possible_pairs)
+    lowest, highest = _extremes(pair_of_hit, stations.table.numbers["segment"][is_hit], len(pairs))
+    spans = np.maximum(highest - lowest + 1, 0)
+    needed = np.bincount(pairs // module_count, weights=spans, minlength=stations.count)
+    return np.asarray(needed, float)
 
 
 def _strips(
-    stations: Stations, hit: NDArray[np.bool_], segments: NDArray[np.int32]
+    stations: Stations, is_hit: NDArray[np.bool_], segments: NDArray[np.int32]
 ) -> NDArray[np.int32]:
-    """A number for each pair of a module and a segment."""
-    table, segment = stations.table, stations.table.numbers["segment"]
+    """Return each hit's strip, as one number for its module and its segment."""
+    table = stations.table
+    segment = table.numbers["segment"]
     most = segments[stations.of_row]
     table.refuse(
         segment > most,
@@ -58,53 +101,65 @@ def _strips(
             f"segment is {segment[row]:.10g}, above the {most[row]} segments; " + _MASK_ADVICE
         ),
     )
-    module, modules = module_codes(table, hit)
-    owner = stations.of_row[hit].astype(np.int64) * len(modules) + module[hit]
-    if len(modules) * len(segments) > max(len(owner), len(segments)):
-        owners, owner = np.unique(owner, return_inverse=True)
-    else:
-        owners = np.arange(len(modules) * len(segments))
-    first, last = _extremes(owner, segment[hit], len(owners))
-    needed = np.bincount(owners // len(modules), np.maximum(last - first + 1, 0), len(segments))
-    cause = "its segments count both from 0 and from 1, which makes one too many"
-    if len(modules) > 1:
+    modules = module_codes(table, needed=is_hit)
+    if len(modules.names) > 1:
         cause = "the numbers of its modules' strips need more segments than it has"
+    else:
+        cause = "its segments count both from 0 and from 1, which makes one too many"
+    needed = _segments_needed(stations, is_hit, modules)
     stations.refuse(needed > segments, f"{cause}; {_MASK_ADVICE}")
-    strip = module[hit] * np.int64(segment[hit].max(initial=0) + 1) + segment[hit].astype(np.int64)
+
+    segment_of_hit = segment[is_hit].astype(np.int64)
+    numbers_per_module = segment_of_hit.max(initial=0) + 1
+    strip = modules.codes[is_hit] * numbers_per_module + segment_of_hit
     if strip.max(initial=0) > MOST_SEGMENTS:
-        strip = np.unique(strip, return_inverse=True)[1]
+        _, strip = np.unique(strip, return_inverse=True)
     return strip.astype(np.int32)
+
+
+def _distinct_strips(station: NDArray[np.int32], strip: NDArray[np.int32], stations: int) -> Counts:
+    """Return the number of different strips that fire in each station."""
+    numbers_per_station = np.int64(strip.max(initial=0) + 1)
+    fired = np.unique(station * numbers_per_station + strip)
+    return np.bincount(fired // numbers_per_station, minlength=stations).astype(np.int32)
 
 
 def checked_pulses(
     stations: Stations, segments: NDArray[np.int32], masked: Masked, window_ns: float
 ) -> Pulses:
-    """Without those on masked strips."""
+    """Return the pulses on strips that are not masked, in order of station and time."""
     table = stations.table
-    time = table.checked("time_ns", -1e24, 1e24, may_be_empty=True)
-    # A file whose whole numbers cannot be empty marks a silent station so.
-    table.numbers["segment"][np.isnan(time) & (table.numbers["segment"] == -1)] = np.nan
+    is_silent = np.isnan(table.checked("time_ns", -1e24, 1e24, may_be_empty=True))
+    # A file whose whole numbers cannot be empty gives a silent station the segment -1.
+    table.numbers["segment"][is_silent & (table.numbers["segment"] == -1)] = np.nan
     segment = table.checked("segment", 0, np.inf, whole=True, may_be_empty=True)
     table.refuse(
-        np.isnan(time) != np.isnan(segment),
+        is_silent != np.isnan(segment),
         lambda row: (
-            f"{'time_ns' if np.isnan(time[row]) else 'segment'} is missing; "
+            f"{'time_ns' if is_silent[row] else 'segment'} is missing; "
             "a hit needs both, and a silent station neither"
         ),
     )
-    table.numbers.get("width_ns", np.zeros(len(time)))[np.isnan(time)] = np.nan
-    width = np.full(len(time), np.nan)
     if "width_ns" in table.numbers:
-        width = table.checked("width_ns", 0, 1e6, may_be_empty=True)
-    hit = ~np.isnan(time) & ~masked.rows
-    station, strip = stations.of_row[hit], _strips(stations, hit, segments)
+        table.numbers["width_ns"][is_silent] = np.nan  # whatever stands there means nothing
+        width_ns = table.checked("width_ns", 0, 1e6, may_be_empty=True)
+    else:
+        width_ns = np.full(len(segment), np.nan)
+
+    is_hit = ~is_silent & ~masked.rows
+    station = stations.of_row[is_hit]
+    strip = _strips(stations, is_hit, segments)
+    working = segments - masked.dead
     if masked.dead.any():
-        fired = np.unique(station * np.int64(strip.max(initial=0) + 1) + strip)
-        count = np.bincount(fired // (strip.max(initial=0) + 1), minlength=len(segments))
         cause = "more of its strips fire than the mask leaves; are they numbered alike?"
-        stations.refuse(count > segments - masked.dead, cause)
-    doubt_strips(table, strip, int((segments - masked.dead).min()))
-    time = _times(stations, hit, window_ns)
-    order = np.lexsort((time, station))
-    first = starts(np.bincount(station, minlength=len(segments)))
-    return Pulses(first, strip[order], time[order], width[hit][order])
+        stations.refuse(_distinct_strips(station, strip, stations.count) > working, cause)
+    doubt_strips(table, strip, int(working.min()))
+
+    time_ns = _times_ns(stations, is_hit, window_ns)
+    order = np.lexsort((time_ns, station))
+    return Pulses(
+        first=starts(np.bincount(station, minlength=stations.count)),
+        strip=strip[order],
+        time_ns=time_ns[order],
+        width_ns=width_ns[is_hit][order],
+    )

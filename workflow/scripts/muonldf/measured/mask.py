@@ -1,172 +1,242 @@
-"""Dead strips and modules, by their hardware numbers.
+"""A user's list of dead strips and modules, and its effect on a table of events.
 
-A counter without some strips is a smaller counter with fewer segments, so every method can use it.
+A mask has the columns station, module, segment and perhaps event. Each row names a dead part: one
+strip (segment), or a whole module if the segment is empty. It holds for all events unless it names
+one. A counter without some strips is a smaller counter with fewer segments, so every method can use
+a mask. The rows of the events that lie on a dead part are dropped.
 """
 
 import os
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from muonldf.detector import MOST_SEGMENTS
 from muonldf.errors import InputError, NoRowsError, located, warn
-from muonldf.measured.modules import Strips, span, strips_shown
+from muonldf.measured.modules import StripsByModule, has_room, span, strips_shown
 from muonldf.measured.stations import Stations, hardware_name, module_codes
 from muonldf.tabular.frame import frame_rows
 from muonldf.tabular.header import Columns
 from muonldf.tabular.sources import read_rows
 from muonldf.tabular.table import Table
 
+MaskSource: TypeAlias = str | os.PathLike[str] | pd.DataFrame
+
 _COLUMNS = Columns(
-    ("station",),
-    ("module", "segment", "event"),
-    ("station", "module", "event"),
-    {"strip": "segment"},
+    required=("station",),
+    optional=("module", "segment", "event"),
+    text=("station", "module", "event"),
+    aliases={"strip": "segment"},
 )
-_WHOLE = -1
-# A module, or "" where there are none, and a segment or _WHOLE.
-Part = tuple[str, int]
+_WHOLE_MODULE = -1
+_ALL_EVENTS = ""
+
+
+class DeadPart(NamedTuple):
+    """One strip or one module of a station."""
+
+    module: str  # empty where the counters have no modules
+    segment: int  # the strip's number, or _WHOLE_MODULE
+
+
+# Dead parts, each with its place in the mask, such as "mask.csv, line 3".
+DeadParts = dict[DeadPart, str]
 
 
 class Masked(NamedTuple):
-    dead: NDArray[np.int32]  # strips of each station
-    rows: NDArray[np.bool_]  # that lie on one of them
+    """The effect of a mask on a table of events."""
+
+    dead: NDArray[np.int32]  # the number of each station's dead strips
+    rows: NDArray[np.bool_]  # whether each row lies on a dead part
 
 
-def _names(table: Table, column: str) -> list[str]:
+def mask_name(source: MaskSource | None) -> str:
+    """Return what messages and results call a mask."""
+    return os.fspath(source) if isinstance(source, str | os.PathLike) else "the mask"
+
+
+def _ids(table: Table, column: str) -> list[str]:
+    """Return each row's id in a column of the mask, or an empty one if there is no such column."""
     if column not in table.labels:
         return [""] * len(table.labels["station"].codes)
-    return [hardware_name(table.labels[column].names[code]) for code in table.labels[column].codes]
+    labels = table.labels[column]
+    return [hardware_name(labels.names[code]) for code in labels.codes]
 
 
-def _parts_in(table: Table, name: str) -> dict[tuple[str, str], dict[Part, str]]:
+def _dead_parts(table: Table, name: str) -> dict[tuple[str, str], DeadParts]:
+    """Return the parts that a mask's table names, by the ids of their event and their station."""
     if "module" not in table.labels and "segment" not in table.numbers:
         raise InputError("missing column module or segment")
-    size = len(table.filled("station").codes)
-    table.numbers.setdefault("segment", np.full(size, np.nan))
+    row_count = len(table.filled("station").codes)
+    table.numbers.setdefault("segment", np.full(row_count, np.nan))
     segment = table.checked("segment", 0, MOST_SEGMENTS, whole=True, may_be_empty=True)
-    codes, modules = module_codes(table, np.zeros(size, bool))
-    module = [modules[code] if code >= 0 else "" for code in codes]
+    modules = module_codes(table)
+    module = [modules.names[code] if code >= 0 else "" for code in modules.codes]
     table.refuse(
         np.isnan(segment) & (np.array(module) == ""),
         lambda _: "it names neither a module nor a segment",
     )
-    parts: dict[tuple[str, str], dict[Part, str]] = {}
-    for row, key in enumerate(zip(_names(table, "event"), _names(table, "station"), strict=True)):
-        part = module[row], _WHOLE if np.isnan(segment[row]) else int(segment[row])
-        parts.setdefault(key, {})[part] = f"{name}, {table.place(row)}"
+    event = _ids(table, "event")
+    station = _ids(table, "station")
+    parts: dict[tuple[str, str], DeadParts] = {}
+    for row in range(row_count):
+        number = _WHOLE_MODULE if np.isnan(segment[row]) else int(segment[row])
+        of_station = parts.setdefault((event[row], station[row]), {})
+        of_station[DeadPart(module[row], number)] = f"{name}, {table.place(row)}"
     return parts
 
 
+def _part_key(station: Any, module: Any, segment: Any, module_count: int) -> Any:
+    """Return one whole number for each triple of a station, a module and a segment, by number."""
+    # A module's number and a segment's may each be -1.
+    module_key = station * np.int64(module_count + 1) + module + 1
+    return module_key * (MOST_SEGMENTS + 2) + segment
+
+
 class Mask:
-    def __init__(self, source: Any) -> None:
-        is_file = isinstance(source, str | os.PathLike)
-        self.name = os.fspath(source) if is_file else "the mask"
-        # By event, which is "" for all, and station; each part with its place in the mask.
-        self._parts: dict[tuple[str, str], dict[Part, str]] = {}
-        # On a good day nothing is dead.
-        with located(self.name), suppress(NoRowsError):
-            rows = read_rows(self.name, _COLUMNS) if is_file else frame_rows(source, _COLUMNS, "")
-            self._parts = _parts_in(rows.table(), self.name)
-        self._unused = {
-            "station": {station for _, station in self._parts},
-            "id": {event for event, _ in self._parts if event},
-        }
+    """The dead parts that a file or a DataFrame names. With None, nothing is dead."""
 
-    def _groups(self, stations: Stations) -> Iterator[tuple[NDArray[np.intp], dict[Part, str]]]:
-        """Stations that have the same parts masked."""
+    def __init__(self, source: MaskSource | None) -> None:
+        self.name = mask_name(source)
+        self._parts: dict[tuple[str, str], DeadParts] = {}  # by the ids of event and station
+        if source is not None:
+            # A mask may have no rows: on a good day nothing is dead.
+            with located(self.name), suppress(NoRowsError):
+                if isinstance(source, str | os.PathLike):
+                    rows = read_rows(self.name, _COLUMNS)
+                else:
+                    rows = frame_rows(source, _COLUMNS, "")
+                self._parts = _dead_parts(rows.table(), self.name)
+        self._stations = {station for _, station in self._parts}
+        self._events = {event for event, _ in self._parts} - {_ALL_EVENTS}
+        # The ids of the mask that no table of events has had so far.
+        self._unused_stations = set(self._stations)
+        self._unused_events = set(self._events)
+
+    def apply(self, stations: Stations, segments: NDArray[np.int32], modules: int | None) -> Masked:
+        """Return how many strips of each station are dead, and which rows lie on them.
+
+        `segments` counts all strips of each station, and `modules` those of one if it is known.
+        """
+        table = stations.table
+        dead = np.zeros(stations.count, np.int32)
+        if not self._parts:
+            return Masked(dead, rows=np.zeros(len(stations.of_row), bool))
+
+        has_modules = "module" in table.labels
+        has_hits = "segment" in table.numbers
+        row_modules = module_codes(table)
+        module_count = len(row_modules.names)
+        shown = strips_shown(table, row_modules)
+        most_segments = int(segments.max())
+        module_size = 0  # found only if a whole module is masked
+        dead_keys = [np.zeros(0, np.int64)]
+        for group, parts in self._groups(stations):
+            for (module, segment), place in parts.items():
+                if has_hits and bool(module) != has_modules:
+                    which = "the mask" if has_modules else "the table of events"
+                    raise InputError(f"{place}: {which} gives no module; both or neither must")
+                if (segment > segments[group]).any():
+                    raise InputError(f"{place}: segment {segment} is above the station's segments")
+                if segment == _WHOLE_MODULE:
+                    module_size = module_size or self._module_size(shown, most_segments, modules)
+                    dead[group] += module_size
+                elif DeadPart(module, _WHOLE_MODULE) not in parts:
+                    dead[group] += 1
+                if module in row_modules.names:
+                    code = row_modules.names.index(module)
+                    dead_keys.append(_part_key(group, code, segment, module_count))
+        if has_hits or has_modules:
+            self._refuse_impossible_parts(shown, most_segments, modules, module_size)
+        stations.refuse(dead > segments, f"{self.name} masks more strips than it has")
+
+        all_dead_keys = np.concatenate(dead_keys)
+        module_keys = _part_key(stations.of_row, row_modules.codes, _WHOLE_MODULE, module_count)
+        is_masked = np.isin(module_keys, all_dead_keys)
+        if has_hits:
+            strip = np.nan_to_num(table.numbers["segment"], nan=_WHOLE_MODULE).astype(np.int64)
+            strip_keys = _part_key(stations.of_row, row_modules.codes, strip, module_count)
+            is_masked |= np.isin(strip_keys, all_dead_keys)
+        return Masked(dead, rows=is_masked)
+
+    def warn_of_unused(self) -> None:
+        """Warn of the mask's stations and events that no table had, since they may be mistyped."""
+        for kind, ids in (("station", self._unused_stations), ("id", self._unused_events)):
+            if ids:
+                warn(f"{self.name}: no event has the {kind} {', '.join(sorted(ids))[:200]}")
+
+    def _groups(self, stations: Stations) -> Iterator[tuple[NDArray[np.intp], DeadParts]]:
+        """Yield the numbers of stations that have the same dead parts, with those parts."""
         labels = stations.table.labels
-        names = np.array([hardware_name(name) for name in labels["station"].names], object)
-        events = [hardware_name(name) for name in labels["event"].names]
-        special = {event for event, _ in self._parts}
-        self._unused["id"] -= set(events)
-        self._unused["station"] -= set(names)
-        for name in {station for _, station in self._parts} & set(names):
-            own = np.flatnonzero((names == name)[stations.label])
-            is_special = np.array([event in special for event in events])[stations.event[own]]
-            general = self._parts.get(("", name), {})
-            yield own[~is_special], general
-            for at in own[is_special]:
-                yield (
-                    np.array([at]),
-                    general | self._parts.get((events[stations.event[at]], name), {}),
-                )
+        station_ids = np.array([hardware_name(name) for name in labels["station"].names], object)
+        event_ids = [hardware_name(name) for name in labels["event"].names]
+        self._unused_stations -= set(station_ids)
+        self._unused_events -= set(event_ids)
+        is_named_event = np.array([event in self._events for event in event_ids])
 
-    def _module_size(self, shown: Strips, segments: int, modules: int | None) -> int:
-        """Unless it is given, from the most modules that a station shows or has masked."""
-        if not modules and any(any(own) for own in shown.values()):
-            seen = {station: set(own) for station, own in shown.items()}
-            in_events = max(map(len, seen.values()))
-            for (_, station), parts in self._parts.items():
-                seen.setdefault(station, set()).update(module for module, _ in parts)
-            modules = max(map(len, seen.values()))
-            widest = max(span(strips) for own in shown.values() for strips in own.values())
-            is_unsure = modules > in_events or widest <= segments / (modules + 1)
-            if is_unsure and not segments % modules:
-                warn(f"{self.name}: taking a station to have {modules} modules; --modules says so")
+        for station_id in sorted(self._stations & set(station_ids)):
+            numbers = np.flatnonzero((station_ids == station_id)[stations.id_code])
+            in_named_event = is_named_event[stations.event[numbers]]
+            always_dead = self._parts.get((_ALL_EVENTS, station_id), {})
+            yield numbers[~in_named_event], always_dead
+            for number in numbers[in_named_event]:
+                event_id = event_ids[stations.event[number]]
+                yield np.array([number]), always_dead | self._parts.get((event_id, station_id), {})
+
+    def _module_size(
+        self, shown: dict[str, StripsByModule], segments: int, modules: int | None
+    ) -> int:
+        """Return the number of strips in a module."""
+        events_name_modules = any(module for strips in shown.values() for module in strips)
+        if not modules and events_name_modules:
+            modules = self._inferred_modules(shown, segments)
         if not modules or segments % modules:
             raise InputError(f"{self.name} names whole modules; give --modules, a station's number")
         return segments // modules
 
-    def _check_room(self, shown: Strips, segments: int, modules: int | None, size: int) -> None:
-        """A part that the station cannot have would make its counter too small."""
-
-        def fits(own: dict[str, set[int]], whole: set[str]) -> bool:
-            needed = sum(max(span(own[module]), size * (module in whole)) for module in own)
-            return needed <= segments and len(own) <= (modules or len(own))
-
+    def _inferred_modules(self, shown: dict[str, StripsByModule], segments: int) -> int:
+        """Return the most modules that any station has in the events and the mask together."""
+        modules_of = {station: set(strips) for station, strips in shown.items()}
+        in_events = max(len(names) for names in modules_of.values())
         for (_, station), parts in self._parts.items():
-            own = {module: set(strips) for module, strips in shown.get(station, {}).items()}
-            if not own or not fits(own, whole := set[str]()):
+            modules_of.setdefault(station, set()).update(part.module for part in parts)
+        modules = max(len(names) for names in modules_of.values())
+
+        widest = max(span(numbers) for strips in shown.values() for numbers in strips.values())
+        could_have_more = widest <= segments / (modules + 1)
+        if (modules > in_events or could_have_more) and segments % modules == 0:
+            warn(f"{self.name}: taking a station to have {modules} modules; --modules says so")
+        return modules
+
+    def _refuse_impossible_parts(
+        self, shown: dict[str, StripsByModule], segments: int, modules: int | None, module_size: int
+    ) -> None:
+        """Refuse the first dead part for which a station has no room beside the strips that fire.
+
+        That happens when the mask counts modules from 1 and the events from 0, for example. Such
+        a part would drop no hit, and yet make the counter smaller.
+        """
+        for (_, station), parts in self._parts.items():
+            fired = shown.get(station, {})
+            # If the strips that fire do not fit by themselves, the events are at fault.
+            if not fired or not has_room(fired, segments, modules):
                 continue
+            strips = {module: set(numbers) for module, numbers in fired.items()}
+            whole_modules: dict[str, int] = {}
             for (module, segment), place in parts.items():
-                own.setdefault(module, set()).update({segment} - {_WHOLE})
-                whole |= {module} if segment == _WHOLE else set()
-                if not fits(own, whole):
+                strips.setdefault(module, set())
+                if segment == _WHOLE_MODULE:
+                    whole_modules[module] = module_size
+                else:
+                    strips[module].add(segment)
+                if not has_room(strips, segments, modules, least_sizes=whole_modules):
+                    in_modules = f" in {modules} modules" if modules else ""
                     raise InputError(
                         f"{place}: station {station} cannot have this part beside those that "
-                        f"fire, with {segments} segments"
-                        + (f" in {modules} modules" if modules else "")
-                        + "; are mask and events numbered alike?"
+                        f"fire, with {segments} segments{in_modules}; are mask and events "
+                        "numbered alike?"
                     )
-
-    def apply(self, stations: Stations, segments: NDArray[np.int32], modules: int | None) -> Masked:
-        table, dead, size = stations.table, np.zeros(len(segments), np.int32), 0
-        codes, names = module_codes(table, np.zeros(len(stations.of_row), bool))
-        has_modules, is_hits = "module" in table.labels, "segment" in table.numbers
-
-        def key(station: Any, module: Any, segment: Any) -> Any:
-            return (station * np.int64(len(names) + 1) + module + 1) * (MOST_SEGMENTS + 2) + segment
-
-        keys, shown = [np.zeros(0, np.int64)], strips_shown(table)
-        for own, parts in self._groups(stations):
-            for (module, segment), place in parts.items():
-                if is_hits and bool(module) != has_modules:
-                    which = "the mask" if has_modules else "the table of events"
-                    raise InputError(f"{place}: {which} gives no module; both or neither must")
-                if (segment > segments[own]).any():
-                    raise InputError(f"{place}: segment {segment} is above the station's segments")
-                if segment == _WHOLE:
-                    size = size or self._module_size(shown, int(segments.max()), modules)
-                    dead[own] += size
-                elif (module, _WHOLE) not in parts:
-                    dead[own] += 1
-                if module in names:
-                    keys.append(key(own, names.index(module), segment))
-        if is_hits or has_modules:
-            self._check_room(shown, int(segments.max()), modules, size)
-        stations.refuse(dead > segments, f"{self.name} masks more strips than it has")
-        masked = np.concatenate(keys)
-        rows = np.isin(key(stations.of_row, codes, _WHOLE), masked)
-        if is_hits:
-            own_segment = np.nan_to_num(table.numbers["segment"], nan=_WHOLE).astype(np.int64)
-            rows |= np.isin(key(stations.of_row, codes, own_segment), masked)
-        return Masked(dead, rows)
-
-    def note_unused(self) -> None:
-        for kind, names in self._unused.items():
-            if names:
-                warn(f"{self.name}: no event has the {kind} {', '.join(sorted(names))[:200]}")

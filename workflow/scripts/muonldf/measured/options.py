@@ -1,27 +1,236 @@
-"""The options of a fit to measured events, checked."""
+"""The options of a fit to users' events, with their defaults, limits and descriptions.
 
+`fit_events`, `EventCost` and `fit_files` each make one `FitOptions`, and the flags of
+`muonldf fit` and the docstrings are made from its fields. So a new option is a field here, and a
+keyword that `fit_events` hands on. `EventCost` hands it on too unless it concerns only the slope
+or the output.
+
+The LDF is the lateral distribution of muons. Its fitted parameters are mu0, the muons in a counter
+at the reference distance, and the slope beta. The core is where the shower's axis meets the ground.
+"""
+
+import inspect
 import math
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass
-from typing import Any
+import re
+import textwrap
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, dataclass, fields
+from functools import cached_property
+from typing import Annotated, Any, TypeVar, get_args
 
-from muonldf.detector import RESPONSE_LIMITS, Counter
+from muonldf.described import About, Limits, about_fields, check_limits, limits_of
+from muonldf.detector import Counter
 from muonldf.errors import InputError, check_number
 from muonldf.fitting.method import Method
 from muonldf.fitting.methods import METHODS
-from muonldf.fitting.settings import FitSettings, Slope
-from muonldf.ldf import Ldf
+from muonldf.fitting.settings import BETA_RANGE, FitSettings, Slope
+from muonldf.ldf import SLOPE_LIMITS, Ldf
 from muonldf.likelihoods.kinds import PROFILE
-from muonldf.measured.mask import Mask
+from muonldf.measured.mask import MaskSource, mask_name
 from muonldf.measured.stations import BETA, EVENT_COLUMNS, KEPT
 from muonldf.tabular.header import Columns
 
-CORES = ("fixed", "constrained", "free")
-# Those of a counter's fields that the command and the library take.
-COUNTER_OPTIONS = (
-    *("segments", "window_ns", "trigger_muons", "modules", "dead_time_ns", "core_error_m"),
-    *RESPONSE_LIMITS,
-)
+_CORES = ("fixed", "constrained", "free")
+_PRIOR_WIDTH_LIMITS = Limits(1e-6, 1e6)
+_OF_COUNTER = about_fields(Counter)
+
+
+@dataclass(frozen=True, kw_only=True)
+class CounterOptions:
+    """What a user says of the counters. A station's own value in the table comes first."""
+
+    segments: Annotated[int, _OF_COUNTER["segments"]] = Counter.segments
+    window_ns: Annotated[float, _OF_COUNTER["window_ns"]] = Counter.window_ns
+    trigger_muons: Annotated[int, _OF_COUNTER["trigger_muons"]] = Counter.trigger_muons
+    dead_time_ns: Annotated[float | None, _OF_COUNTER["dead_time_ns"]] = Counter.dead_time_ns
+    efficiency: Annotated[float, _OF_COUNTER["efficiency"]] = Counter.efficiency
+    corner_clipping: Annotated[float, _OF_COUNTER["corner_clipping"]] = Counter.corner_clipping
+    noise_hits: Annotated[float, _OF_COUNTER["noise_hits"]] = Counter.noise_hits
+    modules: Annotated[int | None, _OF_COUNTER["modules"]] = Counter.modules
+    mask: Annotated[
+        MaskSource | None,
+        About("A table of dead strips, with the columns station, module and segment.", "FILE"),
+    ] = None
+    reference_area_m2: Annotated[
+        float | None,
+        About(
+            "The area that mu0 refers to, in square metres. "
+            f"It is {Counter.area_m2:g} by default if the table has areas.",
+            "M2",
+            limits_of(Counter, "area_m2"),
+        ),
+    ] = None
+
+    def __post_init__(self) -> None:
+        check_limits(self)
+        _ = self.counter  # refuses values that do not go together
+
+    @cached_property
+    def counter(self) -> Counter:
+        """Return the counter that these options describe."""
+        return Counter.from_settings(self.by_name())
+
+    def by_name(self) -> dict[str, Any]:
+        """Return the value of each option, by its name."""
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+
+@dataclass(frozen=True, kw_only=True)
+class FitOptions(CounterOptions):
+    """All options of a fit. Wrong values, or ones that do not go together, raise an InputError.
+
+    Plain values, as YAML gives them, will do: a list for a pair, and a mapping for the LDF.
+    """
+
+    method: Annotated[str, About("The way of fitting.", "NAME", choices=tuple(METHODS))] = "profile"
+    core: Annotated[
+        str | None,
+        About(
+            "Whether the core stays, is fitted within its error, or is found from the counters "
+            "alone. By default it stays, except with the method profile_core.",
+            "MODE",
+            choices=_CORES,
+        ),
+    ] = None
+    core_error_m: Annotated[float, _OF_COUNTER["core_error_m"]] = Counter.core_error_m
+    ldf: Annotated[
+        Ldf | Mapping[str, float] | None,
+        About("The fixed shape of the LDF, or the keywords of one. It is Ldf() by default."),
+    ] = None
+    beta: Annotated[
+        float | None,
+        About("A value to fix the slope to. It is free by default.", "B", SLOPE_LIMITS),
+    ] = None
+    beta_column: Annotated[
+        str | None, About("A column that fixes the slope of each event.", "NAME")
+    ] = None
+    beta_prior: Annotated[
+        Sequence[float] | None,
+        About("The mean and the width of a Gaussian prior on the slope.", ("MEAN", "WIDTH")),
+    ] = None
+    beta_range: Annotated[
+        Sequence[float], About("The limits of a slope that is not fixed.", ("LOW", "HIGH"))
+    ] = BETA_RANGE
+    keep: Annotated[
+        str | Sequence[str],
+        About("Columns with one value an event, which are carried into the result.", "A,B"),
+    ] = ()
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        method_named(self.method)
+        if self.core not in (None, *_CORES):
+            raise InputError(f"unknown core {self.core!r}; known: {', '.join(_CORES)}")
+        if self.dead_time_ns is not None:
+            self.require_live_strips("a dead time")
+        if not self.counter.is_perfect:
+            self.require_response()
+        if self.core_error_m and self.core_mode != "constrained":
+            raise InputError("an error of the core is used only with --core constrained")
+        _ = self.fit_settings  # refuses a wrong LDF or slope
+
+    @classmethod
+    def from_keywords(cls, keywords: Mapping[str, Any]) -> "FitOptions":
+        """Return the options that a user has named. An unknown name is an InputError."""
+        _refuse_unknown_names(keywords, cls, "option")
+        return cls(**keywords)
+
+    @property
+    def fit_method(self) -> Method:
+        """Return the method that the option `method` names."""
+        return METHODS[self.method]
+
+    @property
+    def core_mode(self) -> str:
+        """Return "fixed", "constrained" or "free": the user's choice, or else the method's."""
+        return self.core or ("constrained" if self.fit_method.fits_core else "fixed")
+
+    @cached_property
+    def kept_titles(self) -> tuple[str, ...]:
+        """Return the titles of the columns to keep, once each. Commas part those in a text."""
+        if isinstance(self.keep, str):
+            titles = [title.strip() for title in self.keep.split(",")]
+        else:
+            titles = [str(title) for title in self.keep]
+        return tuple(dict.fromkeys(title for title in titles if title))
+
+    @property
+    def columns(self) -> Columns:
+        """Return the columns to read: the usual ones, and those that the options name."""
+        kept = {KEPT + title: title for title in self.kept_titles}
+        named = dict(kept)
+        if self.beta_column is not None:
+            named[BETA] = self.beta_column
+        return EVENT_COLUMNS._replace(text=(*EVENT_COLUMNS.text, *kept), by_title=named)
+
+    @cached_property
+    def fit_settings(self) -> FitSettings:
+        """Return what the minimiser is told: the LDF, what is known of beta, and the likelihood."""
+        settings = FitSettings(ldf=_checked_ldf(self.ldf), slope=self._slope())
+        return self.fit_method.settings(settings)
+
+    def _slope(self) -> Slope:
+        """Return the limits of beta and its prior. Equal limits fix it."""
+        if self.fit_method.slope_prior and self.beta_prior is None:
+            raise InputError(f"the method {self.method} needs a prior on beta")
+        if self.beta_column is not None:
+            if self.beta is not None or self.beta_prior is not None:
+                raise InputError(
+                    "give only one of a column of slopes, a fixed beta and a prior on it"
+                )
+            return Slope(0.0, 0.0)  # fixed; each event's own value takes the place of the zero
+        if self.beta is not None:
+            if self.beta_prior is not None:
+                raise InputError("give either a fixed beta or a prior on it, not both")
+            return Slope(self.beta, self.beta)
+
+        low, high = _pair("beta_range", self.beta_range)
+        SLOPE_LIMITS.check("the lower limit of beta", low)
+        check_number("the upper limit of beta", high, low, SLOPE_LIMITS.most)
+        if self.beta_prior is None:
+            return Slope(low, high)
+        mean, width = _pair("beta_prior", self.beta_prior)
+        check_number("the mean of the prior on beta", mean, low, high)
+        _PRIOR_WIDTH_LIMITS.check("the width of the prior on beta", width)
+        return Slope(low, high, prior_mean=mean, prior_width=width)
+
+    def require_live_strips(self, feature: str) -> None:
+        """Refuse a feature unless the method can tell live strips from dead ones in a time bin."""
+        method = self.fit_method
+        if method.likelihood != PROFILE or method.observable == "window" or method.checks:
+            raise InputError(f"the method {self.method} cannot use {feature}; profile can")
+
+    def require_response(self) -> None:
+        """Refuse a counter that misses muons or adds hits, unless the method can allow for it."""
+        self.require_live_strips("an efficiency, corner clipping or noise")
+
+    def recorded(self) -> dict[str, Any]:
+        """Return the options as the plain values that a result stores in its attributes."""
+        record = self.by_name()
+        record["mask"] = None if self.mask is None else mask_name(self.mask)
+        record["core"] = self.core_mode
+        record["ldf"] = asdict(self.fit_settings.ldf)
+        # The entry "beta" holds the limits and the prior, and kept columns show by themselves.
+        del record["beta_range"], record["beta_prior"], record["keep"]
+        record["beta"] = {}
+        if self.beta_column is None:
+            slope = self.fit_settings.slope._asdict()
+            record["beta"] = {name: value for name, value in slope.items() if math.isfinite(value)}
+        return record
+
+
+def method_named(name: object) -> Method:
+    """Return the method of this name, or raise an InputError that lists the known ones."""
+    if not isinstance(name, str) or name not in METHODS:
+        raise InputError(f"unknown method {name!r}; known: {', '.join(METHODS)}")
+    return METHODS[name]
+
+
+def _refuse_unknown_names(keywords: Mapping[str, Any], record: type, kind: str) -> None:
+    known = about_fields(record)
+    for name in keywords:
+        if name not in known:
+            raise InputError(f"unknown {kind} {name!r}; known: {', '.join(known)}")
 
 
 def _pair(name: str, values: Any) -> tuple[Any, Any]:
@@ -32,109 +241,46 @@ def _pair(name: str, values: Any) -> tuple[Any, Any]:
     return first, second
 
 
-def titles_in(keep: str | Sequence[str]) -> tuple[str, ...]:
-    titles = map(str.strip, keep.split(",")) if isinstance(keep, str) else map(str, keep)
-    return tuple(dict.fromkeys(filter(None, titles)))
-
-
-@dataclass(frozen=True)
-class Readout:
-    """How the rows of a table become the counters of a fit."""
-
-    method_name: str
-    counter: Counter  # where the table says nothing else
-    reference_area_m2: float | None = None
-    mask: Mask | None = None
-    core: str | None = None  # None leaves it to the method
-    beta_column: str | None = None
-    keep: Sequence[str] = ()
-
-    def __post_init__(self) -> None:
-        if not isinstance(self.method_name, str) or self.method_name not in METHODS:
-            raise InputError(f"unknown method {self.method_name!r}; known: {', '.join(METHODS)}")
-        if self.reference_area_m2 is not None:
-            check_number("reference_area_m2", self.reference_area_m2, 1e-6, 1e6)
-        if self.core not in (None, *CORES):
-            raise InputError(f"unknown core {self.core!r}; known: {', '.join(CORES)}")
-        if self.counter.dead_time_ns is not None:
-            self.need_live("a dead time")
-        if not self.counter.is_perfect:
-            self.need_response()
-        if self.counter.core_error_m and self.core_mode != "constrained":
-            raise InputError("an error of the core is used only with --core constrained")
-
-    @property
-    def method(self) -> Method:
-        return METHODS[self.method_name]
-
-    @property
-    def core_mode(self) -> str:
-        return self.core or ("constrained" if self.method.fits_core else "fixed")
-
-    def need_live(self, what: str) -> None:
-        method = self.method
-        if method.likelihood != PROFILE or method.observable == "window" or method.checks:
-            raise InputError(f"the method {self.method_name} cannot use {what}; profile can")
-
-    def need_response(self) -> None:
-        self.need_live("an efficiency, corner clipping or noise")
-
-    @property
-    def columns(self) -> Columns:
-        kept = {KEPT + title: title for title in self.keep}
-        own = kept | ({} if self.beta_column is None else {BETA: self.beta_column})
-        return EVENT_COLUMNS._replace(text=(*EVENT_COLUMNS.text, *kept), by_title=own)
-
-    def described(self) -> dict[str, Any]:
-        return {
-            "method": self.method_name,
-            **{name: asdict(self.counter)[name] for name in COUNTER_OPTIONS},
-            "reference_area_m2": self.reference_area_m2,
-            "mask": self.mask and self.mask.name,
-            "core": self.core_mode,
-            "beta_column": self.beta_column,
-        }
-
-
-def _check_ldf(ldf: Ldf) -> None:
+def _checked_ldf(ldf: object) -> Ldf:
+    if ldf is None:
+        return Ldf()
+    if isinstance(ldf, Mapping):
+        _refuse_unknown_names(ldf, Ldf, "key of ldf")
+        ldf = Ldf(**ldf)
     if not isinstance(ldf, Ldf):
         raise InputError("ldf must be an Ldf; for a function of your own, use EventCost")
-    check_number("reference_m", ldf.reference_m, 1e-3, 1e6)
-    check_number("r1_m", ldf.r1_m, 1e-3, 1e6)
-    check_number("alpha", ldf.alpha, -20, 20)
-    check_number("gamma", ldf.gamma, -20, 20)
+    for name in about_fields(Ldf):
+        limits_of(Ldf, name).check(name, getattr(ldf, name))
+    return ldf
 
 
-def _slope(
-    beta: float | None, prior: tuple[float, float] | None, limits: tuple[float, float]
-) -> Slope:
-    if beta is not None:
-        if prior is not None:
-            raise InputError("give either a fixed beta or a prior on it, not both")
-        check_number("beta", beta, -20, 20)
-        return Slope(beta, beta)
-    low, high = _pair("beta_range", limits)
-    check_number("the lower limit of beta", low, -20, 20)
-    check_number("the upper limit of beta", high, low, 20)
-    mean, width = (0.0, math.inf) if prior is None else _pair("beta_prior", prior)
-    if prior is not None:
-        check_number("the mean of the prior on beta", mean, low, high)
-        check_number("the width of the prior on beta", width, 1e-6, 1e6)
-    return Slope(low, high, mean, width)
+_Public = TypeVar("_Public", bound=Callable[..., Any])
 
 
-def fit_settings(
-    readout: Readout,
-    ldf: Ldf,
-    beta: float | None,
-    beta_prior: tuple[float, float] | None,
-    beta_range: tuple[float, float],
-) -> FitSettings:
-    _check_ldf(ldf)
-    if readout.method.slope_prior and beta_prior is None:
-        raise InputError(f"the method {readout.method_name} needs a prior on beta")
-    if readout.beta_column is not None:
-        if beta is not None or beta_prior is not None:
-            raise InputError("give only one of a column of slopes, a fixed beta and a prior on it")
-        beta = 0.0  # each event's own takes its place
-    return readout.method.settings(FitSettings(ldf, _slope(beta, beta_prior, beta_range)))
+def with_options_described(public: _Public) -> _Public:
+    """Replace the line `{options}` in a docstring by an entry for each option that is taken.
+
+    An option that the docstring describes by itself is left out.
+    """
+    docstring = inspect.getdoc(public) or ""
+    parameters = inspect.signature(public).parameters
+    entries = []
+    for field in fields(FitOptions):
+        is_taken = field.name in parameters or "options" in parameters
+        if not is_taken or f"\n{field.name} : " in docstring:
+            continue
+        kind, about = get_args(field.type)
+        meaning = about.meaning
+        if about.choices:
+            meaning += f" It is one of {', '.join(about.choices)}."
+        if about.limits:
+            meaning += f" It may be from {about.limits.least:g} to {about.limits.most:g}."
+        entries.append(f"{field.name} : {_type_name(kind)}, default {field.default!r}")
+        entries.append(textwrap.indent(textwrap.fill(meaning, 88), "    "))
+    public.__doc__ = docstring.replace("{options}", "\n".join(entries))
+    return public
+
+
+def _type_name(kind: Any) -> str:
+    """Return a type as it is written in code, without the names of modules."""
+    return re.sub(r"\w+\.", "", inspect.formatannotation(kind))

@@ -1,4 +1,8 @@
-"""Tables of events, fits and counters, for a file or a terminal."""
+"""Writing tables of fits, of counters and of simulated events, to a file or a terminal.
+
+Results are xarray Datasets, and are rounded in a CSV file. Simulated events are a series of
+DataFrames, and keep every digit. The output `-` is CSV on standard output.
+"""
 
 import os
 import re
@@ -6,7 +10,7 @@ import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import BinaryIO
 
 import numpy as np
 import pandas as pd
@@ -19,12 +23,20 @@ from muonldf.fitting.results import Status
 from muonldf.imports import extra
 from muonldf.tabular.sources import STANDARD_STREAM
 
-SUFFIXES = (".csv", ".nc", ".parquet")
+_SUFFIXES = (".csv", ".nc", ".parquet")
+# A spreadsheet runs a cell that begins with one of = + - @, unless it is a signed number.
 _FORMULA = re.compile(r"(?![+-](\d+\.?\d*|\.\d+)([eE][+-]?\d+)?\Z)[=+\-@]")
+# The characters that netCDF allows at no place, or not at that place, of a variable's name.
+_NOT_IN_NETCDF_NAMES = re.compile(r"^\W|[/\0-\x1f]|\s$")
 _ROWS_AT_ONCE = 100_000
+_RESULT_DIGITS = 7
+# A position may be on a map's grid, with millions of metres, and so needs more digits.
+_POSITION_COLUMNS = ("core_x_m", "core_y_m")
+_POSITION_DIGITS = 10
 
 
-def _rows(dataset: xr.Dataset) -> pd.DataFrame:
+def _as_frame(dataset: xr.Dataset) -> pd.DataFrame:
+    """Return the fits or the counters as a table, with each status as a word."""
     rows = dataset.to_dataframe().reset_index()
     if "counter" in dataset.dims:
         return rows.drop(columns="counter")
@@ -36,55 +48,58 @@ def _is_text(column: pd.Series) -> bool:
     return not pd.api.types.is_numeric_dtype(column)
 
 
-def _digits(name: str, usual: int) -> int:
-    """A position may be on a map's grid, with millions of metres."""
-    return 10 if name in ("core_x_m", "core_y_m") else usual
-
-
 def as_text(fits: xr.Dataset) -> str:
-    rows = _rows(fits).drop(columns=["reference_m", "reference_area_m2"], errors="ignore")
+    """Return the fits as an aligned table for a terminal, with a last line that explains mu0."""
+    rows = _as_frame(fits).drop(columns=["reference_m", "reference_area_m2"], errors="ignore")
     for name in rows:
         if _is_text(rows[name]):
             rows[name] = rows[name].map(printable)
-        elif name in ("core_x_m", "core_y_m"):
+        elif name in _POSITION_COLUMNS:
             rows[name] = rows[name].map("{:.1f}".format, na_action="ignore")
-    table = rows.rename(columns=printable).to_string(
-        index=False, na_rep="-", float_format="{:.6g}".format
-    )
+    rows = rows.rename(columns=printable)
+    table = rows.to_string(index=False, na_rep="-", float_format="{:.6g}".format)
     area = f" of {fits['reference_area_m2'].item():g} m2" if "reference_area_m2" in fits else ""
     return f"{table}\nmu0: muons in a counter{area} at {fits['reference_m'].item():g} m"
 
 
-def _cell(text: str) -> str:
-    # A spreadsheet would run it as a formula; the apostrophe marks it as text.
-    text = "'" + text if _FORMULA.match(text) else text
-    return '"' + text.replace('"', '""') + '"' if set(text) & set(',"\r\n') else text
+def _csv_text(text: str) -> str:
+    """Return a text as a cell of a CSV file, which a spreadsheet will show and not run."""
+    if _FORMULA.match(text):
+        text = "'" + text
+    if set(text) & set(',"\r\n'):
+        text = '"' + text.replace('"', '""') + '"'
+    return text
 
 
-def _csv_cells(column: pd.Series, digits: int | None) -> Any:
-    """Each distinct value is spelt once, since most repeat."""
-    places, values = pd.factorize(column)
+def _csv_cells(column: pd.Series, *, rounded: bool) -> list[str]:
+    """Return the cells of a column. Each distinct value is formatted once, since most repeat."""
+    value_of_row, values = pd.factorize(column)
     if _is_text(column):
-        cells = [_cell(str(value)) for value in values]
-    elif digits and pd.api.types.is_float_dtype(column):
-        cells = [f"{value:.{_digits(column.name, digits)}g}" for value in values.tolist()]
+        cells = [_csv_text(str(value)) for value in values]
+    elif rounded and pd.api.types.is_float_dtype(column):
+        digits = _POSITION_DIGITS if column.name in _POSITION_COLUMNS else _RESULT_DIGITS
+        cells = [f"{value:.{digits}g}" for value in values.tolist()]
     else:
         cells = [str(value) for value in values.tolist()]
-    return np.array([*cells, ""], object)[places].tolist()
+    cells.append("")  # for a missing value, whose index is -1
+    return np.array(cells, object)[value_of_row].tolist()
 
 
-def _write_csv(frames: Iterable[pd.DataFrame], stream: Any, digits: int | None) -> None:
+def _write_csv(frames: Iterable[pd.DataFrame], stream: BinaryIO, *, rounded: bool) -> None:
     for number, frame in enumerate(frames):
-        if not number:
-            stream.write((",".join(map(_cell, frame.columns)) + "\n").encode())
+        if number == 0:
+            header = ",".join(_csv_text(title) for title in frame.columns)
+            stream.write(f"{header}\n".encode())
         for first in range(0, len(frame), _ROWS_AT_ONCE):
-            part = frame.iloc[first : first + _ROWS_AT_ONCE]
-            rows = zip(*(_csv_cells(part[name], digits) for name in part), strict=True)
-            stream.write(("\n".join(map(",".join, rows)) + "\n").encode(errors="replace"))
+            block = frame.iloc[first : first + _ROWS_AT_ONCE]
+            columns = [_csv_cells(block[name], rounded=rounded) for name in block]
+            lines = "\n".join(map(",".join, zip(*columns, strict=True)))
+            stream.write(f"{lines}\n".encode(errors="replace"))
 
 
 def _write_parquet(frames: Iterable[pd.DataFrame], path: Path) -> None:
-    arrow, parquet = extra("pyarrow", "formats"), extra("pyarrow.parquet", "formats")
+    arrow = extra("pyarrow", "formats")
+    parquet = extra("pyarrow.parquet", "formats")
     tables = (arrow.Table.from_pandas(frame, preserve_index=False) for frame in frames)
     first = next(tables)
     with open(path, "wb") as file, parquet.ParquetWriter(file, first.schema) as writer:
@@ -93,16 +108,25 @@ def _write_parquet(frames: Iterable[pd.DataFrame], path: Path) -> None:
             writer.write_table(table)
 
 
-def check_output(output: str, inputs: Sequence[str], suffixes: Sequence[str] = SUFFIXES) -> None:
-    """Before the work, so that none is lost."""
-    path = Path(output)
+def _write_netcdf(dataset: xr.Dataset, path: Path) -> None:
+    # A kept column may have any title.
+    allowed_names = {name: _NOT_IN_NETCDF_NAMES.sub("_", str(name)) for name in dataset}
+    dataset.rename(allowed_names).to_netcdf(path, engine=netcdf.ENGINE)
+
+
+def check_output(output: str, taken: Sequence[str], suffixes: Sequence[str] = _SUFFIXES) -> None:
+    """Refuse an output that cannot be written, or that is one of the files that are taken.
+
+    Call this before the work, so that none is lost.
+    """
     if output == STANDARD_STREAM:
         return
+    path = Path(output)
     with located(output):
         if path.suffix.lower() not in suffixes or path.is_dir():
-            ends = f"{', '.join(suffixes[:-1])} or {suffixes[-1]}"
-            raise InputError(f"the output must be a file whose name ends in {ends}")
-        for other in map(Path, inputs):
+            endings = f"{', '.join(suffixes[:-1])} or {suffixes[-1]}"
+            raise InputError(f"the output must be a file whose name ends in {endings}")
+        for other in map(Path, taken):
             both_exist = path.exists() and other.exists()
             if path.resolve() == other.resolve() or (both_exist and path.samefile(other)):
                 raise InputError(f"the output would overwrite {other}")
@@ -112,26 +136,30 @@ def check_output(output: str, inputs: Sequence[str], suffixes: Sequence[str] = S
             extra("pyarrow", "formats")
 
 
+def _frames(table: xr.Dataset | Iterable[pd.DataFrame]) -> Iterable[pd.DataFrame]:
+    return [_as_frame(table)] if isinstance(table, xr.Dataset) else table
+
+
 @contextmanager
 def written(table: xr.Dataset | Iterable[pd.DataFrame], output: str) -> Iterator[None]:
-    """The file gets its name when the block has succeeded too, so that several come together.
+    """Write a table in the format that the output's name asks for.
 
-    A Dataset of results is rounded in a CSV; frames of events keep every digit.
+    The file gets its name only when the `with` block has succeeded too. So several files that are
+    written in nested blocks appear together or not at all.
     """
-    is_result, suffix = isinstance(table, xr.Dataset), Path(output).suffix.lower()
-    frames: Any = map(_rows, [table]) if isinstance(table, xr.Dataset) else table
+    is_result = isinstance(table, xr.Dataset)
     if output == STANDARD_STREAM:
         yield
         sys.stdout.flush()
-        _write_csv(frames, sys.stdout.buffer, 7 if is_result else None)
+        _write_csv(_frames(table), sys.stdout.buffer, rounded=is_result)
         return
+    suffix = Path(output).suffix.lower()
     with atomic(output) as scratch:
         if suffix == ".nc" and isinstance(table, xr.Dataset):
-            plain = {name: re.sub(r"^\W|[/\0-\x1f]|\s$", "_", str(name)) for name in table}
-            table.rename(plain).to_netcdf(scratch, engine=netcdf.ENGINE)
+            _write_netcdf(table, scratch)
         elif suffix == ".parquet":
-            _write_parquet(frames, scratch)
+            _write_parquet(_frames(table), scratch)
         else:
             with open(scratch, "wb") as file:
-                _write_csv(frames, file, 7 if is_result else None)
+                _write_csv(_frames(table), file, rounded=is_result)
         yield

@@ -1,109 +1,166 @@
-"""Where the stations are: at given distances, or at positions around a core and an axis."""
+"""Where the stations of users' events lie relative to the shower's axis.
+
+A table gives either each station's distance from the axis, or its position on the ground with the
+event's core (where the axis meets the ground) and direction. The core is fixed, constrained (fitted
+within a Gaussian error) or free (found from the counters alone). Fitting it needs the positions.
+"""
 
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from muonldf.arrays import Floats
+from muonldf.described import limits_of
+from muonldf.detector import Counter
 from muonldf.errors import InputError
-from muonldf.geometry import distances, given_cores, places
-from muonldf.measured.options import Readout
+from muonldf.geometry import CORE, PLACE, distances, given_cores, places
+from muonldf.measured.options import FitOptions
 from muonldf.measured.stations import Stations
 
-_FARTHEST_M = 1e8
-_STEEPEST_M = 200.0
-_POSITION, _CORE, _AXIS = ("x_m", "y_m"), ("core_x_m", "core_y_m"), ("zenith_deg", "azimuth_deg")
+_MOST_COORDINATE_M = 1e8  # leaves room for the grid of a map
+_MOST_DISTANCE_M = 1e6
+_MOST_CORE_HEIGHT_M = 200.0  # above or below the nearest station, without a warning
+_POSITION_COLUMNS = ("x_m", "y_m")
+_CORE_COLUMNS = ("core_x_m", "core_y_m")
+_AXIS_COLUMNS = ("zenith_deg", "azimuth_deg")
 
 
 class Ground(NamedTuple):
-    """For a map."""
+    """The positions on the ground, for drawing a map."""
 
     position_m: Floats  # x and y of each station
-    core_m: Floats  # of each event, as given; NaN if it is not
+    core_m: Floats  # x and y of each event's core, as given; NaN if it is not
 
 
 class Placement(NamedTuple):
-    distance_m: Floats  # NaN in an event whose geometry is not known
+    """The geometry of some events. The last two fields are empty unless the core is fitted."""
+
+    distance_m: Floats  # of each station from the axis; NaN if its event's geometry is not known
     ground: Ground | None = None
-    for_core_fit: dict[str, Any] = {}  # noqa: RUF012
+    place: NDArray[Any] = np.zeros(0, PLACE)  # of each station in the shower plane
+    core: NDArray[Any] = np.zeros(0, CORE)  # of each event: where the fit starts, with its error
 
 
-def _core_errors(stations: Stations, readout: Readout) -> Floats:
-    if readout.core_mode != "constrained":
-        return np.full(stations.event[-1] + 1, np.inf if readout.core_mode == "free" else 0.0)
-    default = readout.counter.core_error_m or np.nan
-    if "core_error_m" not in stations.table.numbers and np.isnan(default):
+def _core_errors_m(stations: Stations, options: FitOptions) -> Floats:
+    """Return the error of each event's core: zero for a fixed one, and infinite for a free one."""
+    if options.core_mode == "fixed":
+        return np.zeros(stations.event_count)
+    if options.core_mode == "free":
+        return np.full(stations.event_count, np.inf)
+    if "core_error_m" not in stations.table.numbers and not options.core_error_m:
         raise InputError("a constrained core needs the column core_error_m, or --core-error-m")
-    return stations.of_events("core_error_m", 0, 1e6, default)
+    limits = limits_of(Counter, "core_error_m")
+    default = options.core_error_m or np.nan
+    return stations.of_events("core_error_m", limits.least, limits.most, default)
 
 
-def _first_of_events(stations: Stations, merit: Floats) -> Any:
-    """Each event's station with the least merit."""
-    order = np.lexsort((merit, stations.event))
-    return order[np.searchsorted(stations.event, np.arange(stations.event[-1] + 1))]
+def _station_with_least(stations: Stations, values: Floats) -> NDArray[np.intp]:
+    """Return, for each event, the number of its station that has the least of these values."""
+    order = np.lexsort((values, stations.event))
+    first_of_event = np.searchsorted(stations.event, np.arange(stations.event_count))
+    return order[first_of_event]
+
+
+def _azimuths_deg(stations: Stations, zenith_deg: Floats) -> Floats:
+    """Return each event's azimuth. A vertical shower needs none."""
+    azimuth_deg = np.where(zenith_deg == 0, 0.0, stations.of_events("azimuth_deg", -720, 720))
+    distinct = np.unique(azimuth_deg[azimuth_deg != 0])
+    if len(distinct) > 2 and np.abs(distinct).max() < 6.3:
+        stations.table.warn("every azimuth_deg is below 2π; it must be in degrees, not radians")
+    return azimuth_deg
+
+
+def _heights_above_core_m(stations: Stations, central: NDArray[np.intp]) -> Floats:
+    """Return each station's height above the core, which by default is at the central station's."""
+    z = stations.required("z_m", -_MOST_COORDINATE_M, _MOST_COORDINATE_M)
+    core_z = stations.of_events("core_z_m", -_MOST_COORDINATE_M, _MOST_COORDINATE_M, z[central])
+    if (np.abs(core_z - z[central]) > _MOST_CORE_HEIGHT_M).any():
+        stations.table.warn(
+            f"core_z_m is over {_MOST_CORE_HEIGHT_M:g} m from the height of the station next to "
+            "the core; it must have the origin of z_m"
+        )
+    return z - core_z[stations.event]
 
 
 def _from_positions(
-    stations: Stations, readout: Readout, zenith_deg: Floats, k: Floats
+    stations: Stations, options: FitOptions, zenith_deg: Floats, hit_density: Floats
 ) -> Placement:
-    x, y = (stations.filled(name, -_FARTHEST_M, _FARTHEST_M) for name in _POSITION)
-    given = np.column_stack([stations.of_events(n, -_FARTHEST_M, _FARTHEST_M) for n in _CORE])
-    azimuth_deg = np.where(zenith_deg == 0, 0.0, stations.of_events("azimuth_deg", -720, 720))
-    if len(known := np.unique(azimuth_deg[azimuth_deg != 0])) > 2 and np.abs(known).max() < 6.3:
-        stations.table.warn("every azimuth_deg is below 2π; it must be in degrees, not radians")
+    """Return the geometry that follows from the positions, the core and the direction."""
+    x = stations.required("x_m", -_MOST_COORDINATE_M, _MOST_COORDINATE_M)
+    y = stations.required("y_m", -_MOST_COORDINATE_M, _MOST_COORDINATE_M)
+    core_x = stations.of_events("core_x_m", -_MOST_COORDINATE_M, _MOST_COORDINATE_M)
+    core_y = stations.of_events("core_y_m", -_MOST_COORDINATE_M, _MOST_COORDINATE_M)
+    ground = Ground(position_m=np.column_stack([x, y]), core_m=np.column_stack([core_x, core_y]))
+    azimuth = np.radians(_azimuths_deg(stations, zenith_deg))
     zenith = np.radians(np.where(zenith_deg < 90, zenith_deg, np.nan))
-    if readout.core_mode == "free":
-        anchor = _first_of_events(stations, -k)
-        origin = x[anchor], y[anchor]
+
+    # The central station is the one next to the core. A free core starts at the fullest station.
+    if options.core_mode == "free":
+        central = _station_with_least(stations, -hit_density)
+        core_x = x[central]
+        core_y = y[central]
     else:
-        origin = given[:, 0], given[:, 1]
-        own = given[stations.event]
-        anchor = _first_of_events(stations, np.hypot(x - own[:, 0], y - own[:, 1]))
-    core = given_cores(*origin, _core_errors(stations, readout), zenith, np.radians(azimuth_deg))
-    lift = np.zeros(len(x))
+        from_core_m = np.hypot(x - core_x[stations.event], y - core_y[stations.event])
+        central = _station_with_least(stations, from_core_m)
+    core = given_cores(core_x, core_y, _core_errors_m(stations, options), zenith, azimuth)
+
+    # A height h moves a station by h sin(zenith) within the shower plane.
+    shift_m = np.zeros(stations.count)
     if "z_m" in stations.table.numbers:
-        z = stations.filled("z_m", -_FARTHEST_M, _FARTHEST_M)
-        core_z = stations.of_events("core_z_m", -_FARTHEST_M, _FARTHEST_M, z[anchor])
-        if (np.abs(core_z - z[anchor]) > _STEEPEST_M).any():
-            stations.table.warn(
-                f"core_z_m is over {_STEEPEST_M:g} m from the height of the station next to the "
-                "core; it must have the origin of z_m"
-            )
-        lift = (z - core_z[stations.event]) * np.sin(zenith)[stations.event]
-    place = places(core[stations.event], x, y, lift)
-    distance = np.where(np.isnan(core["error_m"])[stations.event], np.nan, distances(place))
-    moving = {} if readout.core_mode == "fixed" else {"place": place, "core": core}
-    return Placement(distance, Ground(np.column_stack([x, y]), given), moving)
+        shift_m = _heights_above_core_m(stations, central) * np.sin(zenith)[stations.event]
+    place = places(core[stations.event], x, y, shift_m)
+    is_unknown = np.isnan(core["error_m"])[stations.event]
+    distance_m = np.where(is_unknown, np.nan, distances(place))
+    if options.core_mode == "fixed":
+        return Placement(distance_m, ground)
+    return Placement(distance_m, ground, place=place, core=core)
 
 
-def _compare(stations: Stations, given: Floats, computed: Floats) -> None:
-    if (wrong := np.abs(given - computed) > 2 + 0.01 * given).any():
-        row = int(np.argmax(wrong[stations.of_row]))
-        at = stations.of_row[row]
+def _warn_if_distances_differ(stations: Stations, given_m: Floats, computed_m: Floats) -> None:
+    """Warn if a given distance is off the computed one by more than 2 m plus 1%."""
+    differs = np.abs(given_m - computed_m) > 2 + 0.01 * given_m
+    if differs.any():
+        row = int(np.argmax(differs[stations.of_row]))
+        station = stations.of_row[row]
         stations.table.warn(
             f"distance_m does not follow from the positions, the core and the direction; the "
             f"azimuth is the one that the shower comes from, anticlockwise from x "
-            f"[{stations.table.place(row)}: {given[at]:.6g}, not {computed[at]:.6g}]"
+            f"[{stations.table.place(row)}: {given_m[station]:.6g}, not {computed_m[station]:.6g}]"
         )
 
 
-def placement(stations: Stations, readout: Readout, zenith_deg: Floats, k: Floats) -> Placement:
-    """A fixed core takes distance_m if there is one. `k` is each station's density of hits."""
-    numbers, mode = stations.table.numbers, readout.core_mode
-    needed = (*_POSITION, *(() if mode == "free" else _CORE), *_AXIS)
+def place_stations(
+    stations: Stations, options: FitOptions, zenith_deg: Floats, hit_density: Floats
+) -> Placement:
+    """Return the geometry of the events. A fixed core takes distance_m if the table has it.
+
+    `zenith_deg` is that of each event, and `hit_density` is each station's hits over its area.
+    """
+    numbers = stations.table.numbers
+    mode = options.core_mode
+    if mode == "free":
+        needed = [*_POSITION_COLUMNS, *_AXIS_COLUMNS]
+    else:
+        needed = [*_POSITION_COLUMNS, *_CORE_COLUMNS, *_AXIS_COLUMNS]
     missing = [name for name in needed if name not in numbers]
-    has_distances = "distance_m" in numbers and not np.isnan(numbers["distance_m"]).all()
     if missing and not (mode == "fixed" and "distance_m" in numbers):
         use = "in place of distance_m" if mode == "fixed" else f"for a {mode} core"
         raise InputError(f"missing column {', '.join(missing)}; {use}, give {', '.join(needed)}")
+    has_distances = "distance_m" in numbers and not np.isnan(numbers["distance_m"]).all()
+
     if mode == "fixed" and (missing or has_distances):
-        distance = stations.constant("distance_m", stations.table.checked("distance_m", 0, 1e6))
-        if missing or any(np.isnan(numbers[name]).any() for name in _POSITION):
-            return Placement(distance)
-        placed = _from_positions(stations, readout, zenith_deg, k)
-        _compare(stations, distance, placed.distance_m)
-        return placed._replace(distance_m=distance)
-    placed = _from_positions(stations, readout, zenith_deg, k)
+        of_rows_m = stations.table.checked("distance_m", 0, _MOST_DISTANCE_M)
+        given_m = stations.one_value_each("distance_m", of_rows_m)
+        if missing or any(np.isnan(numbers[name]).any() for name in _POSITION_COLUMNS):
+            return Placement(given_m)
+        # The positions serve only for the map, and as a check.
+        placement = _from_positions(stations, options, zenith_deg, hit_density)
+        _warn_if_distances_differ(stations, given_m, placement.distance_m)
+        return placement._replace(distance_m=given_m)
+
+    placement = _from_positions(stations, options, zenith_deg, hit_density)
     if has_distances and mode == "constrained":
-        _compare(stations, stations.of_stations("distance_m", 0, 1e6), placed.distance_m)
-    return placed
+        given_m = stations.of_stations("distance_m", 0, _MOST_DISTANCE_M)
+        _warn_if_distances_differ(stations, given_m, placement.distance_m)
+    return placement

@@ -1,4 +1,9 @@
-"""The segments that fire in each time bin, and those that could, from counts or from hits."""
+"""From the rows of a user's table to each station's time bins.
+
+A bin has k, the segments (strips) that fire in it, and perhaps `live`, those that could have. A
+table of counts gives k for each bin, and a table of hits gives the strip and the time of each
+pulse. A segment works if it is not masked and is live in some bin.
+"""
 
 from typing import NamedTuple
 
@@ -11,87 +16,115 @@ from muonldf.fitting.live_strips import count_hits
 from muonldf.measured.doubts import doubt_dead_time
 from muonldf.measured.hits import checked_pulses
 from muonldf.measured.mask import Masked
-from muonldf.measured.options import Readout
+from muonldf.measured.options import FitOptions
 from muonldf.measured.stations import Stations, module_codes
 from muonldf.tabular.table import changes
 
-_FARTHEST = 2.0**53
+# Above this, a double no longer holds every whole number.
+_LAST_BIN = 2.0**53
+_ALL_LIVE = np.zeros(0, np.int32)
 
 
 class Bins(NamedTuple):
-    """In the order of the stations."""
+    """The time bins that say something, in the order of the stations."""
 
-    sizes: NDArray[np.integer]  # of each station
-    k: Counts
-    live: Counts  # empty if all segments that work always are
-    working: Counts  # the segments of each station that are ever live
+    sizes: NDArray[np.integer]  # the number of each station's bins
+    k: Counts  # the segments that fire in each bin
+    live: Counts  # the segments that could fire in each bin; empty if all that work always can
+    working: Counts  # the segments of each station that work
 
 
-def _with_live(stations: Stations, order: NDArray[np.intp], k: Counts, working: Counts) -> Bins:
-    table, most = stations.table, working[stations.of_row]
+def _bins_with_live(
+    stations: Stations, order: NDArray[np.intp], k: Counts, unmasked: Counts
+) -> Bins:
+    """Return the bins of a table of counts that has the column `live`.
+
+    `order` sorts the rows by station and bin, and `unmasked` counts each station's segments.
+    """
+    table = stations.table
     if "module" in table.labels:
         raise InputError("live is that of a whole station, so give a row a bin and no module")
-    live = table.checked("live", 0, np.inf, whole=True, may_be_empty=True)
-    table.refuse(np.isnan(live) & (k > 0), lambda _: "live is missing")
+    most = unmasked[stations.of_row]
+    given = table.checked("live", 0, np.inf, whole=True, may_be_empty=True)
+    table.refuse(np.isnan(given) & (k > 0), lambda _: "live is missing")
     table.refuse(
-        live > most, lambda row: f"live is {live[row]:.10g}, above the {most[row]} segments"
+        given > most, lambda row: f"live is {given[row]:.10g}, above the {most[row]} segments"
     )
-    table.refuse(k > live, lambda row: f"k is {k[row]}, above the {live[row]:.0f} that are live")
-    known, working = np.where(np.isnan(live), most, live).astype(np.int32), np.zeros_like(working)
-    np.maximum.at(working, stations.of_row, known)
-    kept = order[((k > 0) | (known < working[stations.of_row]))[order]]
-    return Bins(
-        np.bincount(stations.of_row[kept], minlength=len(working)), k[kept], known[kept], working
-    )
+    table.refuse(k > given, lambda row: f"k is {k[row]}, above the {given[row]:.0f} that are live")
+
+    live = np.where(np.isnan(given), most, given).astype(np.int32)
+    working = np.zeros_like(unmasked)
+    np.maximum.at(working, stations.of_row, live)
+    # An empty bin matters only if some of its segments are dead.
+    matters = (k > 0) | (live < working[stations.of_row])
+    rows = order[matters[order]]
+    sizes = np.bincount(stations.of_row[rows], minlength=stations.count)
+    return Bins(sizes=sizes, k=k[rows], live=live[rows], working=working)
 
 
-def from_counts(stations: Stations, segments: Counts, masked: Masked, readout: Readout) -> Bins:
-    table, working = stations.table, segments - masked.dead
-    if readout.method.observable == "window":
+def bins_from_counts(
+    stations: Stations, segments: Counts, masked: Masked, options: FitOptions
+) -> Bins:
+    """Return the bins of a table of counts, in which the modules of a station are added up."""
+    table = stations.table
+    if options.fit_method.observable == "window":
         raise InputError(
             "the single-window method needs hits (time_ns, segment): counts do not tell whether "
             "two bins have the same segments on"
         )
-    if readout.counter.dead_time_ns is not None:
+    if options.dead_time_ns is not None:
         raise InputError("a dead time needs hits (time_ns, segment); with counts, give live")
     if "width_ns" in table.numbers:
         table.warn("ignoring column width_ns, which belongs to hits")
-    k, most = table.checked("k", 0, np.inf, whole=True) * ~masked.rows, working[stations.of_row]
+
+    working = segments - masked.dead
+    most = working[stations.of_row]
+    k = np.where(masked.rows, 0.0, table.checked("k", 0, np.inf, whole=True))
     table.refuse(k > most, lambda row: f"k is {k[row]:.10g}, above the {most[row]} segments")
-    number = table.checked("bin", -_FARTHEST, _FARTHEST, whole=True, may_be_empty=True)
-    table.refuse(np.isnan(number) & (k > 0), lambda _: "bin is missing")
-    module, _ = module_codes(table, k > 0)
-    order = np.lexsort((module, number, stations.of_row))
+    bin_number = table.checked("bin", -_LAST_BIN, _LAST_BIN, whole=True, may_be_empty=True)
+    table.refuse(np.isnan(bin_number) & (k > 0), lambda _: "bin is missing")
+    module = module_codes(table, needed=k > 0).codes
+    order = np.lexsort((module, bin_number, stations.of_row))
     table.refuse_repeats(
         order,
-        changes(stations.of_row[order], number[order], module[order]),
-        lambda row: f"bin {number[row]:.0f} of {stations.name(row)}",
+        changes(stations.of_row[order], bin_number[order], module[order]),
+        lambda row: f"bin {bin_number[row]:.0f} of {stations.name(row)}",
     )
     if "live" in table.numbers:
-        readout.need_live("the column live")
-        return _with_live(stations, order, k.astype(np.int32), working)
+        options.require_live_strips("the column live")
+        return _bins_with_live(stations, order, k.astype(np.int32), working)
+
     occupied = order[k[order] > 0]
-    first = np.flatnonzero(changes(stations.of_row[occupied], number[occupied]))
-    station, on = stations.of_row[occupied[first]], np.add.reduceat(k[occupied], first)
-    overfull = np.bincount(station, on > working[station], len(working)) > 0
-    stations.refuse(overfull, "its modules together have more segments on than it has")
-    count = np.bincount(station, minlength=len(working))
-    return Bins(count, on.astype(np.int32), np.zeros(0, np.int32), working)
+    first_of_bin = np.flatnonzero(changes(stations.of_row[occupied], bin_number[occupied]))
+    station_of_bin = stations.of_row[occupied[first_of_bin]]
+    k_of_bin = np.add.reduceat(k[occupied], first_of_bin)
+    is_overfull = k_of_bin > working[station_of_bin]
+    overfull_bins = np.bincount(station_of_bin, weights=is_overfull, minlength=stations.count)
+    stations.refuse(overfull_bins > 0, "its modules together have more segments on than it has")
+    sizes = np.bincount(station_of_bin, minlength=stations.count)
+    return Bins(sizes=sizes, k=k_of_bin.astype(np.int32), live=_ALL_LIVE, working=working)
 
 
-def from_hits(stations: Stations, segments: Counts, masked: Masked, readout: Readout) -> Bins:
-    table, counter, working = stations.table, readout.counter, segments - masked.dead
+def bins_from_hits(
+    stations: Stations, segments: Counts, masked: Masked, options: FitOptions
+) -> Bins:
+    """Return the bins of a table of hits, counted in the way that the method needs."""
+    table = stations.table
     if "live" in table.numbers:
         raise InputError("live belongs to counts (bin, k); with hits, give a dead time")
-    pulses = checked_pulses(stations, segments, masked, counter.window_ns)
-    if counter.dead_time_ns is not None:
-        counted = count_hits(pulses, counter.window_ns, counter.dead_time_ns)
-        return Bins(counted.bins, counted.k, working.repeat(counted.bins) - counted.dead, working)
-    if readout.method.observable == "window":
-        counted = count_hits(pulses.without_widths(), np.inf)
+    working = segments - masked.dead
+    pulses = checked_pulses(stations, segments, masked, options.window_ns)
+
+    if options.dead_time_ns is not None:
+        binned = count_hits(pulses, options.window_ns, options.dead_time_ns)
+        live = working.repeat(binned.bins) - binned.dead
+        return Bins(sizes=binned.bins, k=binned.k, live=live, working=working)
+
+    if options.fit_method.observable == "window":
+        binned = count_hits(pulses.without_widths(), np.inf)  # one bin holds the whole trace
     else:
-        counted = count_hits(pulses.without_widths(), counter.window_ns)
+        binned = count_hits(pulses.without_widths(), options.window_ns)
         doubt_dead_time(table, pulses, working)
     if "width_ns" in table.numbers:
         table.warn("width_ns is not used without a dead time (--dead-time-ns), which may be 0")
-    return Bins(counted.bins, counted.k, np.zeros(0, np.int32), working)
+    return Bins(sizes=binned.bins, k=binned.k, live=_ALL_LIVE, working=working)

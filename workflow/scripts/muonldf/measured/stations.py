@@ -1,4 +1,9 @@
-"""The rows of a table of events, gathered into stations and checked."""
+"""The columns of a user's table of events, and its rows gathered into stations.
+
+A station is one counter in one event. Its rows are counts (k segments were on in a time bin) or
+hits (a segment fired at a time). A value of a whole station or event, such as an area or a zenith
+angle, is repeated on its rows or left empty on some, and must not differ between them.
+"""
 
 import re
 from dataclasses import dataclass
@@ -12,45 +17,50 @@ from muonldf.detector import RESPONSE_LIMITS
 from muonldf.errors import InputError
 from muonldf.tabular.header import Columns
 from muonldf.tabular.numbers import MISSING
-from muonldf.tabular.table import Table, changes
+from muonldf.tabular.table import Labels, Table, changes
 
-COUNTS, HITS = ("bin", "k"), ("time_ns", "segment")
+# The two forms of a table, each with the columns that mark it.
+COUNTS = ("bin", "k")
+HITS = ("time_ns", "segment")
 EVENT_COLUMNS = Columns(
     required=("event", "station", "distance_m"),
     optional=(
-        *(*COUNTS, "live", *HITS, "width_ns", "module", "segments", "area_m2", *RESPONSE_LIMITS),
-        *("x_m", "y_m", "z_m", "core_x_m", "core_y_m", "core_z_m", "core_error_m"),
-        *("zenith_deg", "azimuth_deg"),
+        *(*COUNTS, "live"),
+        *(*HITS, "width_ns"),
+        *("module", "segments", "area_m2", *RESPONSE_LIMITS),
+        *("x_m", "y_m", "z_m"),
+        *("core_x_m", "core_y_m", "core_z_m", "core_error_m", "zenith_deg", "azimuth_deg"),
     ),
     text=("event", "station", "module"),
     ids=("event", "station"),
     exact=("time_ns",),
     unless={"distance_m": "x_m"},
 )
-# The keys of columns that the user names.
-BETA, KEPT = "the slope", "kept "
-MOST_STATIONS, MOST_BINS = 10_000, 10_000
+# Columns that the user names are held under keys that none of the above can have.
+BETA = "the slope"  # the key of the column of slopes
+KEPT = "kept "  # stands before the title of a column that is carried into the result
+
+_MOST_STATIONS = 10_000
 
 
 def form_of(table: Table) -> tuple[str, str]:
-    forms = [form for form in (COUNTS, HITS) if all(name in table.numbers for name in form)]
-    if len(forms) == 2:
+    """Return COUNTS or HITS, whichever the table has both columns of."""
+    absent = {form: [name for name in form if name not in table.numbers] for form in (COUNTS, HITS)}
+    complete = [form for form in absent if not absent[form]]
+    if len(complete) == 2:
         raise InputError("it has the columns of both counts (bin, k) and hits (time_ns, segment)")
-    if not forms:
-        begun = [form for form in (COUNTS, HITS) if any(name in table.numbers for name in form)]
-        missing = [
-            " and ".join(n for n in form if n not in table.numbers)
-            for form in begun or (COUNTS, HITS)
-        ]
+    if not complete:
+        begun = [form for form in absent if len(absent[form]) < len(form)]
+        missing = [" and ".join(absent[form]) for form in begun or absent]
         raise InputError(
             f"missing column {', or '.join(missing)}; counts need bin and k, and hits need "
             "time_ns and segment"
         )
-    return forms[0]
+    return complete[0]
 
 
 def hardware_name(text: str) -> str:
-    """A whole number is one name however it is spelt.
+    """Return an id in one spelling, so that a whole number matches however it was typed.
 
     >>> [hardware_name(text) for text in ("07", "7.0", "７", "north")]
     ['7', '7', '7', 'north']
@@ -59,105 +69,135 @@ def hardware_name(text: str) -> str:
     return str(int(whole[1])) if whole else text
 
 
-def module_codes(table: Table, needed: NDArray[np.bool_]) -> tuple[NDArray[np.int32], list[str]]:
-    """Each row's place in a list of modules. Without the column, there is one with no name."""
+def module_codes(table: Table, needed: NDArray[np.bool_] | None = None) -> Labels:
+    """Return the names of the modules, and each row's index among them or -1 if it names none.
+
+    Without the column, all rows are in one module whose name is empty. A row that `needed` marks
+    must name its module.
+    """
     if "module" not in table.labels:
-        return np.zeros(len(needed), np.int32), [""]
-    labels = table.labels["module"]
-    plain = ["" if name.lower() in MISSING else hardware_name(name) for name in labels.names]
-    names = sorted(set(plain) - {""}) or [""]
-    codes = np.array([names.index(name) if name in names else -1 for name in plain], np.int32)
-    table.refuse(needed & (codes[labels.codes] < 0), lambda _: "module is missing")
-    return codes[labels.codes], names
+        return Labels(np.zeros(len(table.labels["station"].codes), np.int32), [""])
+    typed = table.labels["module"]
+    spelt = ["" if name.lower() in MISSING else hardware_name(name) for name in typed.names]
+    names = sorted(set(spelt) - {""}) or [""]
+    code_of_typed = np.array([names.index(name) if name in names else -1 for name in spelt])
+    codes = code_of_typed.astype(np.int32)[typed.codes]
+    if needed is not None:
+        table.refuse(needed & (codes < 0), lambda _: "module is missing")
+    return Labels(codes, names)
+
+
+def _first_given_rows(is_given: NDArray[np.bool_], owner: NDArray[np.int32]) -> Any:
+    """Return the first marked row of each owner (a station or an event), or -1 if it has none."""
+    first_row = np.full(owner.max() + 1, -1)
+    # Of several rows of one owner, the one that is assigned last stays.
+    last_to_first = np.flatnonzero(is_given)[::-1]
+    first_row[owner[last_to_first]] = last_to_first
+    return first_row
 
 
 @dataclass
 class Stations:
-    """Stations are numbered by event and then by name, so the order of rows changes no sum."""
+    """The stations of a table, numbered by event and then by id, whatever the order of its rows."""
 
     table: Table
-    of_row: NDArray[np.int32]
-    event: NDArray[np.int32]
-    label: NDArray[np.int32]  # the code of its id
+    of_row: NDArray[np.int32]  # the number of each row's station
+    event: NDArray[np.int32]  # the number of each station's event
+    id_code: NDArray[np.int32]  # the index of each station's id among the table's ids of stations
 
     @classmethod
-    def of(cls, table: Table) -> "Stations":
-        event, station = table.filled("event"), table.filled("station")
-        rank = np.argsort(np.argsort(np.array(station.names, object)))
-        key = event.codes.astype(np.int64) * len(rank) + rank[station.codes]
-        order = np.argsort(key, kind="stable")
-        new = changes(key[order])
-        of_row = np.empty(len(key), np.int32)
-        of_row[order] = np.cumsum(new, dtype=np.int32) - 1
-        stations = cls(table, of_row, event.codes[order[new]], station.codes[order[new]])
-        crowded = np.bincount(stations.event) > MOST_STATIONS
-        stations.refuse(
-            crowded[stations.event], f"its event is above the limit of {MOST_STATIONS:,} stations"
+    def from_table(cls, table: Table) -> "Stations":
+        """Return the stations of a table, in which every row must name its event and station."""
+        event = table.filled("event")
+        station = table.filled("station")
+        rank_of_id = np.argsort(np.argsort(np.array(station.names, object)))
+        sort_key = event.codes.astype(np.int64) * len(rank_of_id) + rank_of_id[station.codes]
+        order = np.argsort(sort_key, kind="stable")
+        begins_station = changes(sort_key[order])
+        of_row = np.empty(len(sort_key), np.int32)
+        of_row[order] = np.cumsum(begins_station, dtype=np.int32) - 1
+        first_rows = order[begins_station]
+        stations = cls(
+            table, of_row=of_row, event=event.codes[first_rows], id_code=station.codes[first_rows]
         )
+        is_crowded = np.bincount(stations.event) > _MOST_STATIONS
+        cause = f"its event is above the limit of {_MOST_STATIONS:,} stations"
+        stations.refuse(is_crowded[stations.event], cause)
         return stations
 
+    @property
+    def count(self) -> int:
+        """Return the number of stations in all events together."""
+        return len(self.event)
+
+    @property
+    def event_count(self) -> int:
+        """Return the number of events."""
+        return int(self.event[-1]) + 1
+
     def name(self, row: int) -> str:
-        event, station = (self.table.labels[key].at(row) for key in ("event", "station"))
+        """Return the words with which a message names the station of a row."""
+        event = self.table.labels["event"].at(row)
+        station = self.table.labels["station"].at(row)
         return f"station {station!r} of event {event!r}"
 
     def refuse(self, wrong: NDArray[np.bool_], cause: str) -> None:
-        """`wrong` has an entry for each station."""
+        """Raise an InputError at the first row of any station that is marked as wrong."""
         if wrong.any():
             self.table.refuse(wrong[self.of_row], lambda row: f"{self.name(row)}: {cause}")
 
-    def _first_given(self, is_given: NDArray[np.bool_], owner: NDArray[np.int32]) -> Any:
-        """For each station or event the first such row, or -1."""
-        given, source = np.flatnonzero(is_given)[::-1], np.full(owner.max() + 1, -1)
-        source[owner[given]] = given
-        return source
-
-    def constant(self, name: str, values: Floats, *, per_event: bool = False) -> Floats:
-        """The one value of each station, or event. It may be left empty in some of its rows."""
+    def one_value_each(self, name: str, values: Floats, *, per_event: bool = False) -> Floats:
+        """Return the one value that the rows of each station, or event, have; NaN if none has."""
         owner = self.table.labels["event"].codes if per_event else self.of_row
-        source = self._first_given(~np.isnan(values), owner)
-        result = np.where(source < 0, np.nan, values[source])
+        first_row = _first_given_rows(~np.isnan(values), owner)
+        of_owner = np.where(first_row < 0, np.nan, values[first_row])
 
         def cause(row: int) -> str:
-            first = source[owner[row]]
+            first = first_row[owner[row]]
             whose = "its event" if per_event else self.name(row)
             earlier = f"{values[first]:.10g} in {self.table.place(first)}"
             return f"{name} is {values[row]:.10g}, but {whose} has {earlier}"
 
-        self.table.refuse(np.abs(values - result[owner]) > 0, cause)
-        return result
+        # Unlike !=, this lets an empty cell pass.
+        self.table.refuse(np.abs(values - of_owner[owner]) > 0, cause)
+        return of_owner
 
     def of_stations(
         self, name: str, least: float, most: float, default: float = np.nan, *, whole: bool = False
     ) -> Floats:
-        """The default stands in where the column is empty or absent."""
+        """Return each station's checked value in a column, or the default where it has none."""
         if name not in self.table.numbers:
-            return np.full(len(self.event), float(default))
-        own = self.constant(
-            name, self.table.checked(name, least, most, whole=whole, may_be_empty=True)
-        )
-        return np.where(np.isnan(own), default, own)
+            return np.full(self.count, float(default))
+        of_rows = self.table.checked(name, least, most, whole=whole, may_be_empty=True)
+        values = self.one_value_each(name, of_rows)
+        return np.where(np.isnan(values), default, values)
 
-    def filled(self, name: str, least: float, most: float) -> Floats:
+    def required(self, name: str, least: float, most: float) -> Floats:
+        """Return each station's checked value in a column, which every station must have."""
         values = self.of_stations(name, least, most)
         self.refuse(np.isnan(values), f"{name} is missing")
         return values
 
     def of_events(self, name: str, least: float, most: float, default: Any = np.nan) -> Floats:
-        own = np.full(self.event[-1] + 1, np.nan)
+        """Return each event's checked value in a column, or the default where it has none."""
+        values = np.full(self.event_count, np.nan)
         if name in self.table.numbers:
-            given = self.table.checked(name, least, most, may_be_empty=True)
-            own = self.constant(name, given, per_event=True)
-        return np.where(np.isnan(own), default, own)
+            of_rows = self.table.checked(name, least, most, may_be_empty=True)
+            values = self.one_value_each(name, of_rows, per_event=True)
+        return np.where(np.isnan(values), default, values)
 
     def text_of_events(self, key: str, title: str) -> list[str]:
-        labels, owner = self.table.labels[key], self.table.labels["event"].codes
-        is_given = np.array([name != "" for name in labels.names])[labels.codes]
-        source = self._first_given(is_given, owner)
-        self.table.refuse(
-            is_given & (labels.codes != labels.codes[source[owner]]),
-            lambda row: (
-                f"{title} is {labels.at(row)!r}, but its event has "
-                f"{labels.at(source[owner[row]])!r} in {self.table.place(source[owner[row]])}"
-            ),
-        )
-        return [labels.at(row) if row >= 0 else "" for row in source.tolist()]
+        """Return each event's one text in the column `key`, which messages call by its title."""
+        texts = self.table.labels[key]
+        event_of_row = self.table.labels["event"].codes
+        is_given = np.array([text != "" for text in texts.names])[texts.codes]
+        first_row = _first_given_rows(is_given, event_of_row)
+
+        def cause(row: int) -> str:
+            first = first_row[event_of_row[row]]
+            earlier = f"{texts.at(first)!r} in {self.table.place(first)}"
+            return f"{title} is {texts.at(row)!r}, but its event has {earlier}"
+
+        differs = texts.codes != texts.codes[first_row[event_of_row]]
+        self.table.refuse(is_given & differs, cause)
+        return [texts.at(row) if row >= 0 else "" for row in first_row.tolist()]

@@ -98,9 +98,11 @@ def test_an_untriggered_counter_with_a_response(trigger):
 @pytest.mark.parametrize("k", [0, 40])
 def test_the_derivatives_with_a_response(k):
     event = one_counter(k, trigger_muons=5)._event
-    counters, groups = room_for(event)
-    load_only_event(event, PROFILE, counters, groups)
-    counter, groups = counters.view(np.recarray)[0], groups.view(np.recarray)
-    below, at, above = (counter_cost(counter, groups, 6 * math.exp(s)) for s in (-1e-4, 0, 1e-4))
-    assert (above.value - below.value) / 2e-4 == pytest.approx(at.slope, rel=1e-5)
-    assert (above.slope - below.slope) / 2e-4 == pytest.approx(at.curvature, rel=1e-4)
+    states, groups = room_for(event)
+    load_only_event(event, PROFILE, states, groups)
+    # Uncompiled, the kernels need arrays whose fields are attributes.
+    state = states.view(np.recarray)[0]
+    groups = groups.view(np.recarray)
+    below, at, above = (counter_cost(state, groups, 6 * math.exp(s)) for s in (-1e-4, 0, 1e-4))
+    assert (above.value - below.value) / 2e-4 == pytest.approx(at.derivative, rel=1e-5)
+    assert (above.derivative - below.derivative) / 2e-4 == pytest.approx(at.curvature, rel=1e-4)

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Counts = NDArray[np.int32]
-# A structured array, and one of its rows. Compiled code reads a row's fields as attributes.
+# A structured array, whose rows have named fields.
 Records = NDArray[Any]
+# One row of such an array. Compiled code reads its fields as attributes, and Python by their names.
 Record = Any

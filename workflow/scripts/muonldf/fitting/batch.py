@@ -1,4 +1,8 @@
-"""The fast fit: a compiled loop over events, and iminuit for those that it cannot settle."""
+"""The fast fit of many events: a compiled loop, and iminuit for those that it cannot settle.
+
+The results are one record for each event. Screening marks an event that is worth fitting as
+FAILED, and each way of fitting takes up the events that still have this status.
+"""
 
 from collections.abc import Iterator
 
@@ -13,25 +17,29 @@ from muonldf.fitting.results import FIT, Status
 from muonldf.fitting.screening import finish, screen
 from muonldf.fitting.settings import FitSettings
 
-# Bounds the memory of the arrays that hold a number a station.
+# This bounds the memory of the arrays that hold a number for each station.
 _STATIONS_AT_ONCE = 200_000
 
 
-def _parts(readings: Readings) -> Iterator[Readings]:
-    step = max(_STATIONS_AT_ONCE * readings.events // max(len(readings.distance_m), 1), 1)
-    return (readings.part(start, start + step) for start in range(0, readings.events or 1, step))
+def _chunks(readings: Readings) -> Iterator[Readings]:
+    """Yield runs of whole events, of about _STATIONS_AT_ONCE stations. There is at least one."""
+    stations = max(len(readings.distance_m), 1)
+    events_at_once = max(_STATIONS_AT_ONCE * readings.events // stations, 1)
+    for start in range(0, max(readings.events, 1), events_at_once):
+        yield readings.part(start, start + events_at_once)
 
 
-def _fit_part(readings: Readings, settings: FitSettings) -> Records:
+def _fit_chunk(readings: Readings, settings: FitSettings) -> Records:
+    """Return the fits of a run of events."""
     fits = screen(readings, settings)
     # A core without an error stays where it is.
     moves = readings.core["error_m"] > 0 if len(readings.core) else np.zeros(len(fits), bool)
-    for loop, own in ((fit_fixed, ~moves), (fit_moving, moves)):
-        if own.any():
-            tried = fits.copy()
-            tried["status"][~own] = Status.OK
-            loop(readings, settings, tried)
-            fits[own] = tried[own]
+    for compiled_fit, chosen in ((fit_fixed, ~moves), (fit_moving, moves)):
+        if chosen.any():
+            attempt = fits.copy()
+            attempt["status"][~chosen] = Status.OK  # so that the loop passes over them
+            compiled_fit(readings, settings, attempt)
+            fits[chosen] = attempt[chosen]
     for index in np.flatnonzero(fits["status"] == Status.FAILED).tolist():
         event = readings.part(index, index + 1)
         fit_with_minuit(CompiledCost(event, settings.likelihood), event, settings, fits[index])
@@ -40,5 +48,5 @@ def _fit_part(readings: Readings, settings: FitSettings) -> Records:
 
 
 def fit_batch(readings: Readings, settings: FitSettings) -> Records:
-    """The core is fitted if the readings hold its geometry."""
-    return np.concatenate([_fit_part(part, settings) for part in _parts(readings)], dtype=FIT)
+    """Return a record of FIT for each event. Cores are fitted if the readings hold them."""
+    return np.concatenate([_fit_chunk(chunk, settings) for chunk in _chunks(readings)], dtype=FIT)

@@ -1,9 +1,12 @@
-"""The integrated likelihood as the paper computes it: its grouped integral, by VEGAS.
+"""The integrated likelihood as the original paper computes it: its grouped integral, by VEGAS.
 
-With m_i bins that show k_i, and q_i their joint share of the muons,
+This slow method checks the fast one. A counter of n segments expects mu muons. If m_i of its time
+bins show k_i segments on, and q_i is the joint share of the muons in those bins,
 
-    L(mu) = integral over the simplex of  product of
-            q_i^(m_i - 1) exp(-mu q_i) (exp(mu q_i / (m_i n)) - 1)^(k_i m_i)
+    L(mu) = integral over all q_i that sum to 1 of the product of
+            q_i^(m_i - 1) exp(-mu q_i) (exp(mu q_i / (m_i n)) - 1)^(k_i m_i).
+
+In the code, `k` holds the distinct k_i in ascending order, and `repeats` the m_i.
 
 Fresh random points at each mu would be noise to a minimiser. So VEGAS adapts once, and one
 sample from its map serves every mu, after a change of variables that follows the peak.
@@ -19,37 +22,65 @@ import vegas
 from numpy.typing import NDArray
 from scipy.optimize import brentq
 
-from muonldf.arrays import Floats, Records
+from muonldf.arrays import Counts, Floats, Records
+from muonldf.fitting.minuit import fit_with_reference
 from muonldf.fitting.readings import Readings
-from muonldf.fitting.reference import fit_with
 from muonldf.fitting.settings import FitSettings
 
-_ITERATIONS, _POINTS = 10, 2000
+_ITERATIONS = 10
+_POINTS_PER_ITERATION = 2000
 
 
 def _simplex(cube: Floats) -> tuple[Floats, Floats]:
-    """Shares, by breaking a stick at each coordinate, and the log of that map's Jacobian."""
+    """Map points of the unit cube to shares that sum to 1, and return them with ln(Jacobian).
+
+    Each coordinate breaks off that part of what is left of a stick.
+    """
     left = np.cumprod(np.pad(1.0 - cube, ((0, 0), (1, 0)), constant_values=1), axis=1)
     shares: Any = left * np.pad(cube, ((0, 0), (0, 1)), constant_values=1)
     return shares, np.log(left[:, :-1]).sum(axis=1)
 
 
-def _peak(k: NDArray[np.int32], repeats: NDArray[np.intp], t: float) -> Floats:
-    """Roughly the most likely shares. A poor guess would add noise, but no bias."""
-
-    ratios, bins = (k[:-1] / k[-1]).tolist(), repeats.tolist()
+def _peak(k: Counts, repeats: NDArray[np.intp], t: float) -> Floats:
+    """Return roughly the most likely q_i at t = mu / n. A poor guess adds noise, but no bias."""
+    ratios = (k[:-1] / k[-1]).tolist()
+    bins = repeats.tolist()
 
     def shares(fullest: float) -> list[float]:
+        """Return the q_i from one fullest bin's share, if the chances to fire go as the k_i."""
         others = [-math.log1p(math.expm1(-fullest * t) * ratio) / t for ratio in ratios]
         return [m * share for m, share in zip(bins, [*others, fullest], strict=True)]
 
-    return np.array(shares(brentq(lambda fullest: sum(shares(fullest)) - 1, 0, 1)))
+    fullest_share = brentq(lambda fullest: sum(shares(fullest)) - 1, 0, 1)
+    return np.array(shares(fullest_share))
+
+
+def _adapted_sample(
+    log_integrand: Callable[[Floats], Floats], dimensions: int, rng: np.random.Generator
+) -> tuple[Floats, Floats]:
+    """Adapt VEGAS to a function of the shares, and return points with their log weights."""
+
+    @vegas.lbatchintegrand
+    def integrand(cube: Floats) -> Floats:
+        points, log_jacobian = _simplex(cube)
+        log_value = log_integrand(points) + log_jacobian
+        # Adapting needs only the shape, and the values themselves would underflow.
+        return np.asarray(np.exp(log_value - log_value.max()))
+
+    limits = [(1e-9, 1 - 1e-9)] * dimensions
+    integrator = vegas.Integrator(limits, ran_array_generator=rng.random, beta=0)
+    integrator(integrand, nitn=_ITERATIONS, neval=_POINTS_PER_ITERATION)
+    # VEGAS reuses its arrays, so each batch is copied.
+    batches = [(np.array(cube), np.array(weight)) for cube, weight in integrator.random_batch()]
+    cubes, weights = zip(*batches, strict=True)
+    points, log_jacobian = _simplex(np.concatenate(cubes))
+    return points, log_jacobian + np.log(np.concatenate(weights))
 
 
 def vegas_integral(
-    k: NDArray[np.int32], repeats: NDArray[np.intp], n: int, seed: int
+    k: Counts, repeats: NDArray[np.intp], n: int, seed: int
 ) -> Callable[[float], float]:
-    """f(mu), with 0 at the profile's estimate, for repeats[i] bins with k[i] of n segments on."""
+    """Return the function f(mu) = -2 ln L, shifted to be 0 at the profile likelihood's estimate."""
 
     def log_integrand(points: Floats, mu: float) -> Floats:
         # Scaling the shares puts the peak in the middle of the simplex of the points.
@@ -62,25 +93,13 @@ def vegas_integral(
         return np.asarray(log_signal + np.log(shares) @ (repeats - 1) + log_jacobian)
 
     mu_hat = float(-n * repeats @ np.log1p(-np.minimum(k, n - 0.5) / n))
-    points, log_weight = np.ones((1, 1)), np.zeros(1)
-
     if len(k) > 1:
-
-        @vegas.lbatchintegrand
-        def integrand(cube: Floats) -> Floats:
-            points, log_jacobian = _simplex(cube)
-            log_value = log_integrand(points, mu_hat) + log_jacobian
-            # Adapting needs only the shape, and the values themselves would underflow.
-            return np.asarray(np.exp(log_value - log_value.max()))
-
         rng = np.random.default_rng([seed, *k, *repeats])
-        limits = [(1e-9, 1 - 1e-9)] * (len(k) - 1)
-        integrator = vegas.Integrator(limits, ran_array_generator=rng.random, beta=0)
-        integrator(integrand, nitn=_ITERATIONS, neval=_POINTS)
-        batches = [(np.array(x), np.array(w)) for x, w in integrator.random_batch()]
-        cube, weight = map(np.concatenate, zip(*batches, strict=True))
-        points, log_jacobian = _simplex(cube)
-        log_weight = log_jacobian + np.log(weight)
+        points, log_weight = _adapted_sample(partial(log_integrand, mu=mu_hat), len(k) - 1, rng)
+    else:
+        # The only share is 1.
+        points = np.ones((1, 1))
+        log_weight = np.zeros(1)
 
     def log_likelihood(mu: float) -> float:
         terms = log_integrand(points, mu) + log_weight
@@ -91,4 +110,5 @@ def vegas_integral(
 
 
 def fit(readings: Readings, settings: FitSettings) -> Records:
-    return fit_with(partial(vegas_integral, seed=settings.seed), readings, settings)
+    """Return the fit of each event by iminuit, with this likelihood for its triggered counters."""
+    return fit_with_reference(partial(vegas_integral, seed=settings.seed), readings, settings)

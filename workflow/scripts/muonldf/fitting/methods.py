@@ -1,4 +1,9 @@
-"""The one registry of methods, for simulated and measured events alike."""
+"""The one list of fitting methods, by the names that configs and commands use.
+
+It serves simulated and measured events alike. A method's observable is a counter's true "muons",
+its segments on in one "window", those on in each of its time "bins", or the rising "edges" in each
+bin with the segments that were live.
+"""
 
 from muonldf.fitting.method import Method
 from muonldf.likelihoods.kinds import INTEGRATED, POISSON, PROFILE
@@ -14,14 +19,14 @@ METHODS = {
         "Profile, nested Minuit",
         "bins",
         PROFILE,
-        "muonldf.fitting.profile_minuit:fit",
+        entry="muonldf.fitting.profile_minuit:fit",
         checks="profile",
     ),
     "integrated_vegas": Method(
         "Integrated, VEGAS",
         "bins",
         INTEGRATED,
-        "muonldf.fitting.integrated_vegas:fit",
+        entry="muonldf.fitting.integrated_vegas:fit",
         checks="integrated",
     ),
     "profile_live": Method("Profile, live segments", "edges", PROFILE),

@@ -1,7 +1,11 @@
-"""The quadratic model of a cost, in up to four parameters.
+"""The quadratic model of an event's cost, f = -2 ln(L / L_max), and the algebra on it.
 
-Vectors are tuples, which compiled code keeps in registers and never allocates. A fit of
-fewer parameters leaves the last entries at zero.
+The parameters x are ln mu0, the slope beta, and the core's shift along two axes. A fit with a
+fixed core leaves the last two at zero. A step d from x changes the model by
+
+    gradient . d + d . hessian d / 2.
+
+Vectors and matrices are tuples, which compiled code keeps in registers and never allocates.
 """
 
 import math
@@ -11,6 +15,9 @@ from muonldf.compiled import inner
 
 Vector = tuple[float, float, float, float]
 Matrix = tuple[Vector, Vector, Vector, Vector]
+
+# The index of each parameter in a vector.
+LN_MU0, BETA, CORE_X, CORE_Y = range(4)
 
 ZERO: Vector = (0.0, 0.0, 0.0, 0.0)
 IDENTITY: Matrix = (
@@ -22,7 +29,7 @@ IDENTITY: Matrix = (
 
 
 class Point(NamedTuple):
-    """The cost f at x, and the model around it: f + gradient . d + d . hessian d / 2."""
+    """The cost f at the parameters x, with the derivatives that make the model around it."""
 
     x: Vector
     f: float
@@ -31,87 +38,94 @@ class Point(NamedTuple):
 
 
 class Valley(NamedTuple):
-    """The model, minimised over some of its parameters.
+    """The model, minimised over some parameters. Valley(ZERO, IDENTITY) is so over none."""
 
-    `step` leads to the valley's floor while the others stay. axes[i] runs along the floor,
-    and moves parameter i by one.
-    """
-
-    step: Vector
-    axes: Matrix
+    step: Vector  # leads to the valley's floor while the other parameters stay
+    axes: Matrix  # axes[i] runs along the floor, and moves the remaining parameter i by one
 
 
 @inner
 def plus(u: Vector, scale: float, v: Vector) -> Vector:
+    """Return u + scale v."""
     return (u[0] + scale * v[0], u[1] + scale * v[1], u[2] + scale * v[2], u[3] + scale * v[3])
 
 
 @inner
 def dot(u: Vector, v: Vector) -> float:
+    """Return the scalar product u . v."""
     return u[0] * v[0] + u[1] * v[1] + u[2] * v[2] + u[3] * v[3]
 
 
 @inner
 def times(m: Matrix, v: Vector) -> Vector:
+    """Return the product m v."""
     return (dot(m[0], v), dot(m[1], v), dot(m[2], v), dot(m[3], v))
 
 
 @inner
 def plus_outer(m: Matrix, u: Vector, v: Vector) -> Matrix:
-    """m + u v^T."""
+    """Return m + u v^T."""
     return (plus(m[0], u[0], v), plus(m[1], u[1], v), plus(m[2], u[2], v), plus(m[3], u[3], v))
 
 
 @inner
-def length(p: Point, step: Vector) -> float:
-    """A step's length, in sigma squared."""
-    return dot(step, times(p.hessian, step)) / 2
+def sigmas_squared(point: Point, step: Vector) -> float:
+    """Return step . hessian step / 2, the step's squared length in standard deviations."""
+    return dot(step, times(point.hessian, step)) / 2
 
 
 @inner
-def along(p: Point, start: Vector, axis: Vector) -> tuple[float, float, float]:
-    """The model on a line: its rise at `start`, and its slope and curvature there."""
-    pull = times(p.hessian, axis)
-    rise = dot(p.gradient, start) + length(p, start)
-    return rise, dot(p.gradient, axis) + dot(start, pull), dot(axis, pull)
+def along(point: Point, start: Vector, axis: Vector) -> tuple[float, float, float]:
+    """Return the model's rise, derivative and curvature at s = 0 on the line start + s axis."""
+    gradient_change = times(point.hessian, axis)
+    rise = dot(point.gradient, start) + sigmas_squared(point, start)
+    derivative = dot(point.gradient, axis) + dot(start, gradient_change)
+    return rise, derivative, dot(axis, gradient_change)
 
 
 @inner
-def relaxed(p: Point, valley: Valley, index: int) -> Valley:
-    """Minimise over one more parameter: a step of Gaussian elimination."""
-    axis = valley.axes[index]
-    _, slope, curvature = along(p, valley.step, axis)
-    tilts = plus(ZERO, -1 / curvature, times(valley.axes, times(p.hessian, axis)))
-    return Valley(plus(valley.step, -slope / curvature, axis), plus_outer(valley.axes, tilts, axis))
+def relaxed(point: Point, valley: Valley, parameter: int) -> Valley:
+    """Return the valley minimised over one more parameter, by a step of Gaussian elimination."""
+    axis = valley.axes[parameter]
+    _, derivative, curvature = along(point, valley.step, axis)
+    # How far this parameter must follow each of the others to stay on the floor.
+    tilts = plus(ZERO, -1 / curvature, times(valley.axes, times(point.hessian, axis)))
+    step = plus(valley.step, -derivative / curvature, axis)
+    return Valley(step, plus_outer(valley.axes, tilts, axis))
 
 
 @inner
-def to_level(p: Point, start: Vector, axis: Vector, level: float, side: int) -> Vector:
-    """The step to where the model meets `level` on a line; to its vertex if it never does."""
-    rise, slope, curvature = along(p, start, axis)
-    height = p.f + rise - level
-    root = math.sqrt(max(slope * slope - 2 * curvature * height, 0.0))
-    if root > 0 and side * slope > 0:
-        return plus(start, -2 * height / (slope + side * root), axis)
-    return plus(start, (side * root - slope) / curvature, axis)
+def to_level(point: Point, start: Vector, axis: Vector, level: float, side: int) -> Vector:
+    """Return the step to where the model meets a level on the line start + s axis.
+
+    `side` is -1 for the lower s and 1 for the upper. If the model stays above the level, the step
+    leads to the lowest point of the line.
+    """
+    rise, derivative, curvature = along(point, start, axis)
+    # Solve height + derivative s + curvature s^2 / 2 = 0, in the form in which nothing cancels.
+    height = point.f + rise - level
+    root = math.sqrt(max(derivative * derivative - 2 * curvature * height, 0.0))
+    if root > 0 and side * derivative > 0:
+        return plus(start, -2 * height / (derivative + side * root), axis)
+    return plus(start, (side * root - derivative) / curvature, axis)
 
 
 @inner
-def is_positive(p: Point) -> bool:
-    """Whether the model has a minimum in all four parameters."""
+def has_minimum(point: Point) -> bool:
+    """Return whether the Hessian is positive definite in all four parameters."""
     valley = Valley(ZERO, IDENTITY)
-    for index in range(4):
-        if not length(p, valley.axes[index]) > 0:
+    for parameter in range(4):
+        if not sigmas_squared(point, valley.axes[parameter]) > 0:
             return False
-        valley = relaxed(p, valley, index)
+        valley = relaxed(point, valley, parameter)
     return True
 
 
 @inner
-def sigma(p: Point, index: int, with_second: bool) -> float:
-    """The model's error of one parameter. The second parameter may be held."""
+def parabolic_error(point: Point, parameter: int, beta_is_free: bool) -> float:
+    """Return a parameter's 1-sigma error on the model, minimised over the other free ones."""
     valley = Valley(ZERO, IDENTITY)
     for other in range(4):
-        if other != index and (other != 1 or with_second):
-            valley = relaxed(p, valley, other)
-    return 1 / math.sqrt(length(p, valley.axes[index]))
+        if other != parameter and (other != BETA or beta_is_free):
+            valley = relaxed(point, valley, other)
+    return 1 / math.sqrt(sigmas_squared(point, valley.axes[parameter]))

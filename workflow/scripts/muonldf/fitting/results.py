@@ -1,4 +1,8 @@
-"""What a fit gives: a row an event."""
+"""What a fit gives for each event, in memory and in a netCDF file.
+
+mu0 and beta are the size and the slope of the lateral distribution function (LDF). FIT is the
+record in memory, and a *layout* gives the dimensions, units and meaning of a file's variables.
+"""
 
 from collections.abc import Mapping
 from enum import IntEnum
@@ -12,16 +16,18 @@ from muonldf.files.netcdf import Field
 
 
 class Status(IntEnum):
+    """The outcome of an event's fit."""
+
     OK = 0
-    SLOPE_AT_LIMIT = 1
+    SLOPE_AT_LIMIT = 1  # the best beta is at an end of its allowed range
     # From here on an event has no result.
-    TOO_FEW_STATIONS = 2
-    ALL_SATURATED = 3
-    FAILED = 4
-    ONLY_LIMITS = 5
-    SLOPE_UNDETERMINED = 6
-    STATION_ON_AXIS = 7
-    MISSING_INPUT = 8
+    TOO_FEW_STATIONS = 2  # fewer counters triggered than there are free parameters
+    ALL_SATURATED = 3  # every counter is saturated
+    FAILED = 4  # no minimiser found the minimum and its intervals
+    ONLY_LIMITS = 5  # every counter is saturated or untriggered
+    SLOPE_UNDETERMINED = 6  # the interval of beta spans its whole range
+    STATION_ON_AXIS = 7  # the LDF is infinite at a counter
+    MISSING_INPUT = 8  # a distance or the event's fixed slope is not known
 
 
 ESTIMATES = ("mu0", "mu0_low", "mu0_high", "beta", "beta_low", "beta_high")
@@ -58,10 +64,14 @@ EVENT_NUMBER = Field(("event",), "1", "number of the event within its cell")
 
 
 def has_result(status: Any) -> Any:
+    """Return whether a status, or each of an array of them, comes with fitted values."""
     return status <= Status.SLOPE_AT_LIMIT
 
 
 def save_fits(path: PathLike, fits: Any, numbers: Any, attrs: Mapping[str, Any]) -> None:
-    layout = FIT_LAYOUT | (CORE_LAYOUT if np.isfinite(fits["core_x_m"]).any() else {})
+    """Write the fits of the events with these numbers to a file, with their cores if any."""
+    layout = FIT_LAYOUT
+    if np.isfinite(fits["core_x_m"]).any():
+        layout = FIT_LAYOUT | CORE_LAYOUT
     values = {name: fits[name] for name in layout} | {"event": numbers}
     netcdf.write(path, {"event": EVENT_NUMBER, **layout}, values, attrs)

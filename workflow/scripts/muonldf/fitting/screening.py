@@ -1,4 +1,9 @@
-"""The flags and statuses that are the same for every way of fitting."""
+"""The flags and statuses that are the same for every way of fitting.
+
+`screen` comes before a fit, and sets aside the events that cannot be fitted. `finish` comes after
+it, and judges the fitted slope beta. A counter is *saturated* if all its live segments are on in
+some time bin, and then gives only a lower limit. An untriggered one gives only an upper limit.
+"""
 
 import math
 
@@ -11,64 +16,82 @@ from muonldf.fitting.results import CORE_LAYOUT, ESTIMATES, FIT, Status, has_res
 from muonldf.fitting.settings import FitSettings, Slope
 from muonldf.likelihoods.kinds import POISSON
 
-# Limits closer than this say something of the slope themselves.
+# Limits of beta that are closer than this say something of the slope themselves.
 _UNINFORMATIVE_RANGE = 2.0
-_RESULTS = (*ESTIMATES, *CORE_LAYOUT, "deviance")
+# The fields that are NaN for an event without a result.
+_FITTED_FIELDS = (*ESTIMATES, *CORE_LAYOUT, "deviance")
 
 
 def _saturated_counters(readings: Readings) -> NDArray[np.int64]:
+    """Return the number of saturated counters in each event."""
     live = readings.live
     if not len(live):
         live = readings.segments.repeat(np.diff(readings.first_bin))
-    full_bins, full = np.flatnonzero(readings.k == live), np.zeros_like(readings.triggered)
-    full[np.searchsorted(readings.first_bin, full_bins, side="right") - 1] = True
-    return sum_runs(full & readings.triggered, readings.first_station)
+    full_bins = np.flatnonzero(readings.k == live)
+    their_stations = np.searchsorted(readings.first_bin, full_bins, side="right") - 1
+    has_full_bin = np.zeros_like(readings.triggered)
+    has_full_bin[their_stations] = True
+    return sum_runs(has_full_bin & readings.triggered, readings.first_station)
 
 
 def screen(readings: Readings, settings: FitSettings) -> Records:
-    """Empty results. An event worth fitting counts as failed until a fit says otherwise."""
-    fits, slope = np.zeros(readings.events, FIT), settings.slope
-    for name in _RESULTS:
+    """Return an empty result for each event, with its flags and any reason not to fit it.
+
+    An event that is worth fitting counts as FAILED until a fit says otherwise. Of several
+    reasons, the one that is tested last is kept.
+    """
+    fits = np.zeros(readings.events, FIT)
+    for name in _FITTED_FIELDS:
         fits[name] = np.nan
-    fits["status"] = Status.FAILED
     fits["triggered"] = sum_runs(readings.triggered, readings.first_station)
+    status = fits["status"]
+    status[:] = Status.FAILED
+
     if settings.likelihood != POISSON:
         saturated = _saturated_counters(readings)
         fits["saturated"] = saturated > 0
         # Between lower and upper limits there is a maximum, but it is no measurement.
-        fits["status"][saturated == fits["triggered"]] = Status.ONLY_LIMITS
-        fits["status"][saturated == np.diff(readings.first_station)] = Status.ALL_SATURATED
-    core_error = readings.core["error_m"] if len(readings.core) else 0.0
+        status[saturated == fits["triggered"]] = Status.ONLY_LIMITS
+        status[saturated == np.diff(readings.first_station)] = Status.ALL_SATURATED
+
+    slope = settings.slope
     slope_is_free = slope.low < slope.high and math.isinf(slope.prior_width)
-    unknowns = 1 + slope_is_free + 2 * np.isinf(core_error)
-    fits["status"][fits["triggered"] < unknowns] = Status.TOO_FEW_STATIONS
-    # The LDF is infinite there.
+    core_error_m = readings.core["error_m"] if len(readings.core) else 0.0
+    ldf_unknowns = 2 if slope_is_free else 1
+    core_unknowns = np.where(np.isinf(core_error_m), 2, 0)
+    status[fits["triggered"] < ldf_unknowns + core_unknowns] = Status.TOO_FEW_STATIONS
+
+    # The lateral distribution is infinite on the axis.
     on_axis = sum_runs(readings.distance_m == 0, readings.first_station) > 0
-    fits["status"][on_axis & (core_error == 0)] = Status.STATION_ON_AXIS
-    unknown = sum_runs(np.isnan(readings.distance_m), readings.first_station) > 0
-    fits["status"][unknown | (np.isnan(readings.beta) if len(readings.beta) else False)] = (
-        Status.MISSING_INPUT
-    )
+    status[on_axis & (core_error_m == 0)] = Status.STATION_ON_AXIS
+
+    lacks_distance = sum_runs(np.isnan(readings.distance_m), readings.first_station) > 0
+    status[lacks_distance] = Status.MISSING_INPUT
+    if len(readings.beta):
+        status[np.isnan(readings.beta)] = Status.MISSING_INPUT
     return fits
 
 
 def _judge_slopes(fits: Records, slope: Slope) -> None:
+    """Mark the fits whose beta is at a limit, and those whose interval reaches both limits."""
     # Minuit approaches a limit without reaching it.
     margin = 1e-4 * (slope.high - slope.low)
-    low, high = slope.low + margin, slope.high - margin
+    low = slope.low + margin
+    high = slope.high - margin
     fits["status"][(fits["beta"] <= low) | (fits["beta"] >= high)] = Status.SLOPE_AT_LIMIT
     if slope.high - slope.low > _UNINFORMATIVE_RANGE and math.isinf(slope.prior_width):
-        unfixed = (fits["beta_low"] <= low) & (fits["beta_high"] >= high)
-        fits["status"][unfixed] = Status.SLOPE_UNDETERMINED
+        undetermined = (fits["beta_low"] <= low) & (fits["beta_high"] >= high)
+        fits["status"][undetermined] = Status.SLOPE_UNDETERMINED
 
 
 def finish(fits: Records, readings: Readings, settings: FitSettings) -> None:
+    """Judge the slopes, copy the cores that were fixed, and blank the events without a result."""
     if settings.slope.low < settings.slope.high:
         _judge_slopes(fits, settings.slope)
     if len(readings.core):
-        stayed = readings.core["error_m"] == 0
+        is_fixed = readings.core["error_m"] == 0
         for axis in "xy":
-            fits[f"core_{axis}_m"][stayed] = readings.core[f"{axis}_m"][stayed]
-            fits[f"core_{axis}_error_m"][stayed] = 0
-    for name in _RESULTS:
+            fits[f"core_{axis}_m"][is_fixed] = readings.core[f"{axis}_m"][is_fixed]
+            fits[f"core_{axis}_error_m"][is_fixed] = 0
+    for name in _FITTED_FIELDS:
         fits[name][~has_result(fits["status"])] = np.nan

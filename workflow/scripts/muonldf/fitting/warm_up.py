@@ -1,4 +1,7 @@
-"""Each function runs a fit once, so that numba compiles and caches it."""
+"""Fits of one tiny event, which make numba compile the fitting code and cache it.
+
+A study runs them once, before the many jobs that would otherwise each compile.
+"""
 
 import numpy as np
 
@@ -22,13 +25,14 @@ _EVENT = Readings(
 
 
 def fits() -> None:
-    """With the kernels of the figures, which share most of their code with the fit."""
+    """Compile the fit with a fixed core, and the figures' kernels, which share most of its code."""
     fit_batch(_EVENT, FitSettings())
     counter_estimates(_EVENT, FitSettings().likelihood)
     ProfileLikelihood(_EVENT.k, 192)(50.0)
 
 
 def cores() -> None:
-    core = given_cores(0.0, 0.0, 20.0, np.zeros(1), np.zeros(1))
-    place = places(core, _EVENT.distance_m, np.zeros(2))
+    """Compile the fit with a moving core."""
+    core = given_cores(x_m=0.0, y_m=0.0, error_m=20.0, zenith=np.zeros(1), azimuth=np.zeros(1))
+    place = places(core, x_m=_EVENT.distance_m, y_m=np.zeros(2))
     fit_batch(_EVENT._replace(place=place, core=core), FitSettings())

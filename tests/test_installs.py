@@ -1,49 +1,58 @@
-"""Fresh venvs: the two kinds of install, and each rule with only its env's packages."""
+"""Fresh venvs: the two kinds of install, `--sdm conda`, and each script with only its env."""
 
 import json
 import os
 import subprocess
 import sys
+import sysconfig
+from pathlib import Path
 
 import pytest
 
+import stand_in_conda
+import surface
 from corsika_writer import file_bytes, transport_shower
-from environments import ENVS, LOCK, RULES, env_of, pins
+from environments import RULES, env_of, make_venv, pins, shared_venv
 from helpers import ROOT, template
 from muonldf.templates import export
 from workflow_runs import TINY, snakemake
 
 pytestmark = pytest.mark.install
 
-# Snakemake's own preamble would lend a script the host's packages, so a stand-in replaces it.
-STAND_IN = """
-import json, runpy, sys, types
+# Snakemake's own preamble would lend a script the host's packages, so this one replaces it.
+BARE_PREAMBLE = """
+import json, pathlib, runpy, sys, types
 
 class Named(list):
     def __init__(self, values, names):
         super().__init__(values)
-        vars(self).update(names)
+        self.__dict__.update(names)
+        self.keys, self.items, self.get = names.keys, names.items, names.get
 
-script, job = sys.argv[1], json.loads(sys.argv[2])
-sys.path.insert(0, script.rpartition("/")[0])
-snakemake = types.SimpleNamespace(threads=1, **{key: Named(*parts) for key, parts in job.items()})
-runpy.run_path(script, {"snakemake": snakemake}, "__main__")
+    def __getitem__(self, key):
+        return getattr(self, key) if isinstance(key, str) else super().__getitem__(key)
+
+script = pathlib.Path(sys.argv[1])
+job = json.loads(pathlib.Path(sys.argv[2]).read_text())
+lists = {key: Named(values, names) for key, (values, names) in job.pop("lists").items()}
+snakemake = types.SimpleNamespace(**job, **lists)
+sys.path.insert(0, str(script.parent))
+runpy.run_path(str(script), {"snakemake": snakemake}, "__main__")
 """
 
 
+@pytest.fixture(scope="module")
+def venv_store(tmp_path_factory):
+    """The folder of the envs' venvs, which the tests share."""
+    return tmp_path_factory.mktemp("venvs")
+
+
 def check(*arguments, cwd=None):
+    """Run a command that must succeed, with nothing of the tests' venv in its environment."""
     environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
     environment["PATH"] = os.defpath
     done = subprocess.run(arguments, cwd=cwd, env=environment, capture_output=True, text=True)
     assert done.returncode == 0, (done.stdout + done.stderr)[-6000:]
-
-
-def venv_with(folder, *packages):
-    check(sys.executable, "-m", "venv", folder)
-    subprocess.run(
-        [folder / "bin" / "pip", "install", "--quiet", "--constraint", LOCK, *packages], check=True
-    )
-    return folder / "bin"
 
 
 @pytest.mark.parametrize("kind", ["wheel", "git"])
@@ -52,8 +61,10 @@ def test_an_install_builds_the_article_in_an_empty_folder(tmp_path, kind):
     if kind == "wheel":
         check(sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, ROOT)
         (package,) = tmp_path.glob("*.whl")
-    muonldf = venv_with(tmp_path / "venv", package) / "muonldf"
-    (study := tmp_path / "empty folder").mkdir()
+    make_venv(tmp_path / "venv", [package])
+    muonldf = tmp_path / "venv" / "bin" / "muonldf"
+    study = tmp_path / "empty folder"
+    study.mkdir()
     check(muonldf, "init", "my.yaml", cwd=study)
     small = ["events=50", "primaries=[iron]", "zeniths=[0]", "lg_energies=[18]", "methods=[ideal]"]
     small.append("models=[{name: sibyll-2.3d}]")
@@ -62,29 +73,85 @@ def test_an_install_builds_the_article_in_an_empty_folder(tmp_path, kind):
     check(muonldf, "fit", ROOT / "resources" / "example_hits.csv", "--plot", "plots", cwd=study)
 
 
-def jobs_of(folder):
-    """From the scripts that Snakemake generated, whose first statements unpickle the job."""
-    for path in (folder / ".snakemake" / "scripts").glob("*.py"):
-        line = next(line for line in path.read_text().splitlines() if "pickle.loads" in line)
-        scope, before = {"__file__": str(path)}, list(sys.path)
-        exec(line, scope)
-        sys.path[:] = before
-        job = scope["snakemake"]
-        parts = {
-            key: getattr(job, key) for key in ("input", "output", "log", "params", "wildcards")
-        }
-        yield (
-            "present_topic" if job.rule.startswith("present_") else job.rule,
-            {key: (list(part), dict(part.items())) for key, part in parts.items()},
-        )
+def generated_scripts(study):
+    """Return the script that Snakemake wrote for each job of a run with --skip-script-cleanup."""
+    return sorted((study / ".snakemake" / "scripts").glob("*.py"), key=os.path.getmtime)
 
 
-def test_each_script_runs_with_only_its_envs_packages(tmp_path):
-    iron, study = template(18.5), tmp_path / "study"
-    study.mkdir()
-    (study / "DAT1").write_bytes(file_bytes([transport_shower(iron.cell, 1, 100_000, scale=500)]))
-    export.write_densities(study / "ldf.csv", [iron])
-    export.write_times(study / "times.csv", [iron])
+def script_name(generated):
+    """Return the NAME of workflow/scripts/NAME.py, which Snakemake copies to tmpXXXX.NAME.py."""
+    return generated.name.split(".")[-2]
+
+
+def record_starts(venv):
+    """Make a venv's Python add its last argument to the file `starts` in that venv as it starts."""
+    # Python runs a line of a .pth file that begins with `import`.
+    line = (
+        "import pathlib, sys; "
+        "print(sys.orig_argv[-1], file=pathlib.Path(sys.prefix, 'starts').open('a'), flush=True)"
+    )
+    site_packages = sysconfig.get_path("purelib", "venv", vars={"base": venv})
+    Path(site_packages, "record_starts.pth").write_text(line + "\n")
+
+
+def recorded_starts(venv):
+    """Return the names of the files that a venv's Python has run since `record_starts`."""
+    starts = venv / "starts"
+    lines = starts.read_text().splitlines() if starts.exists() else []
+    return {os.path.basename(line) for line in lines}
+
+
+def test_sdm_conda_builds_the_smoke_article_in_the_envs_pythons(tmp_path, venv_store, monkeypatch):
+    programs = stand_in_conda.install(tmp_path / "conda", venv_store)
+    monkeypatch.setenv("PATH", str(programs), prepend=os.pathsep)
+    study = tmp_path / "a study"
+    smoke = ROOT / "config" / "smoke.yaml"
+    snakemake(study, smoke, "--sdm", "conda", "--conda-create-envs-only")
+    env_links = (study / ".snakemake" / "conda").iterdir()
+    venvs = {link.resolve() for link in env_links if link.is_dir()}
+    for venv in venvs:
+        record_starts(venv)
+
+    snakemake(study, smoke, "--sdm", "conda", "--skip-script-cleanup")
+
+    assert (study / "results" / "paper.pdf").read_bytes().startswith(b"%PDF")
+    assert surface.missing_from_smoke_study(study / "results") == []
+    jobs = generated_scripts(study)
+    assert {"sample_events", "fit_events", "typeset_article"} <= set(map(script_name, jobs))
+    for job in jobs:
+        ran_in = {venv for venv in venvs if job.name in recorded_starts(venv)}
+        its_env = shared_venv(venv_store, pins(env_of(script_name(job))))
+        assert ran_in == {its_env.resolve()}, job.name
+    for env in {env_of(script_name(job)) for job in jobs}:
+        listing = ["conda", "list", "--prefix", shared_venv(venv_store, pins(env))]
+        installed = subprocess.check_output(listing, text=True).lower().split()
+        assert set(pins(env)) <= set(installed), env
+        assert not any(package.startswith("snakemake") for package in installed), env
+    assert "Nothing to be done" in snakemake(study, smoke, "--sdm", "conda")
+
+
+def job_of(generated):
+    """Return what a generated script is told, as plain data. Its preamble unpickles that."""
+    preamble = next(line for line in generated.read_text().splitlines() if "pickle.loads" in line)
+    scope = {"__file__": str(generated)}
+    search_path = list(sys.path)
+    exec(preamble, scope)
+    sys.path[:] = search_path
+    job = scope["snakemake"]
+    lists = {}
+    for key in ("input", "output", "log", "params", "wildcards"):
+        named_list = getattr(job, key)
+        lists[key] = (list(named_list), dict(named_list.items()))
+    return {"rule": job.rule, "threads": job.threads, "config": job.config, "lists": lists}
+
+
+def study_of_every_rule(folder):
+    """Write the inputs of a study that needs every rule into `folder`, and return its config."""
+    iron = template(18.5)
+    shower = transport_shower(iron.cell, 1, 100_000, scale=500)
+    (folder / "DAT1").write_bytes(file_bytes([shower]))
+    export.write_densities(folder / "ldf.csv", [iron])
+    export.write_times(folder / "times.csv", [iron])
     models = [
         {"name": "c", "source": "corsika", "files": "DAT1"},
         {"name": "t", "source": "tables", "ldf": "ldf.csv", "times": "times.csv"},
@@ -97,25 +164,28 @@ def test_each_script_runs_with_only_its_envs_packages(tmp_path):
         },
         {"name": "sibyll-2.3d"},
     ]
-    config = {
+    return TINY | {
         "methods": ["profile", "integrated", "profile_live"],
         "detectors": [{"name": "real", "dead_time_ns": 50, "core_error_m": 20}],
         "cross_check": {"events": 1},
         "models": TINY["models"] + models,
     }
-    snakemake(study, TINY | config, "--skip-script-cleanup")
-    venvs = {env: venv_with(tmp_path / env, *pins(env)) for env in ENVS}
+
+
+def test_each_script_runs_with_only_its_envs_packages(tmp_path, venv_store):
+    """Under `--sdm conda` a script falls back on the host's packages, which hides a missing one."""
+    study = tmp_path / "study"
+    study.mkdir()
+    snakemake(study, study_of_every_rule(study), "--skip-script-cleanup")
+    job_file = tmp_path / "job.json"
     ran = set()
-    for rule, job in jobs_of(study):
-        if (
-            rule in ran
-            and rule in ("generate_collisions", "fit_events")
-            and "check" not in str(job)
-        ):
-            continue
-        script = ROOT / "workflow" / "scripts" / f"{rule}.py"
-        check(
-            venvs[env_of(rule)] / "python", "-I", "-c", STAND_IN, script, json.dumps(job), cwd=study
-        )
-        ran.add(rule)
+    for generated in generated_scripts(study):
+        name = script_name(generated)
+        if name == "generate_collisions" and name in ran:
+            continue  # its jobs are slow and alike
+        job_file.write_text(json.dumps(job_of(generated)))
+        python = shared_venv(venv_store, pins(env_of(name))) / "bin" / "python"
+        script = ROOT / "workflow" / "scripts" / f"{name}.py"
+        check(python, "-I", "-c", BARE_PREAMBLE, script, job_file, cwd=study)
+        ran.add(name)
     assert ran == set(RULES)

@@ -1,4 +1,7 @@
-"""The measurements of docs/performance.md, printed as Markdown."""
+"""Print the measurements of docs/performance.md as Markdown.
+
+The benchmark NAME is the function `main` of time_NAME.py in this folder.
+"""
 
 import argparse
 import os
@@ -7,29 +10,38 @@ import sys
 from importlib import import_module
 from pathlib import Path
 
-# The benchmarks make their inputs with the tests' helpers.
-sys.path.append(str(Path(__file__).parent.parent / "tests"))
-for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
-    os.environ[variable] = "1"
-# With it, every job would compile the library's Python anew.
-os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+from timing import prepare_environment
 
-QUICK, SLOW = ["methods", "corsika", "command"], ["cascade", "workflow", "release"]
+QUICK = ["methods", "corsika", "command"]
+SLOW = ["cascade", "workflow", "release"]
 
 
 def processor() -> str:
-    info = Path("/proc/cpuinfo")
-    lines = info.read_text().splitlines() if info.exists() else []
-    names = (line.partition(": ")[2] for line in lines if line.startswith("model name"))
-    return next(names, platform.machine())
+    """Return the model of this machine's CPU, or its architecture where the model is not known."""
+    cpu_info = Path("/proc/cpuinfo")
+    if cpu_info.exists():
+        for line in cpu_info.read_text().splitlines():
+            if line.startswith("model name"):
+                return line.partition(": ")[2]
+    return platform.machine()
+
+
+def main() -> None:
+    """Run the benchmarks that the command line names."""
+    known = ", ".join(QUICK + SLOW)
+    parser = argparse.ArgumentParser(description="Print the measurements of docs/performance.md.")
+    parser.add_argument("names", nargs="*", help=f"of {known}; default: {', '.join(QUICK)}")
+    names = parser.parse_args().names or QUICK
+    if not set(names) <= {*QUICK, *SLOW}:
+        parser.error(f"the benchmarks are {known}")
+
+    prepare_environment()
+    # The benchmarks make their inputs with the tests' helpers.
+    sys.path.append(str(Path(__file__).parent.parent / "tests"))
+    print(f"{processor()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    for name in names:
+        import_module(f"time_{name}").main()
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", help=f"of {QUICK + SLOW}; default: all but {SLOW}")
-    parts = parser.parse_args().parts or QUICK
-    if set(parts) - {*QUICK, *SLOW}:
-        parser.error(f"the parts are {', '.join(QUICK + SLOW)}")
-    print(f"{processor()}, {os.cpu_count()} cores, Python {platform.python_version()}")
-    for part in parts:
-        import_module(f"time_{part}").main()
+    main()

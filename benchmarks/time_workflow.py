@@ -1,47 +1,53 @@
-"""Whole studies from nothing, compilation included: wall time, and each stage's time and memory."""
+"""Time whole studies on two cores from nothing, so with the compilation of the kernels.
 
-import os
+For each study it prints the wall time, and the time and memory of each stage. A stage is a folder
+of logs/, such as `fits`, or a single job whose log lies in logs/ itself.
+"""
+
 import sys
 import tempfile
 from pathlib import Path
 
 import pandas as pd
-from timing import print_table, process_cost
+from timing import print_table, process_cost, with_kernel_cache
 
-REALISTIC = str(Path(__file__).parent.parent / "config" / "realistic.yaml")
+REALISTIC = str(Path(__file__).resolve().parent.parent / "config" / "realistic.yaml")
 # Real counters fill most memory at the highest energy, so that cell stands for the rest.
-_FULLEST = ["--configfile", REALISTIC, "--config", "primaries=[iron]", "lg_energies=[19]"]
+_FULLEST_CELL = ["--configfile", REALISTIC, "--config", "primaries=[iron]", "lg_energies=[19]"]
+# The options of `muonldf run` for each study.
 STUDIES = {
     "default": ["--config", "events=10000"],
     "ten times the events": ["--config", "events=100000"],
-    "real counters, one cell of 100,000": [*_FULLEST, "events=100000"],
+    "real counters, one cell of 100,000": [*_FULLEST_CELL, "events=100000"],
 }
 
 
-def run_study(options: list[str]) -> tuple[float, float, pd.DataFrame]:
-    """Wall seconds, peak MB of any process, and each stage's part, from the jobs' benchmarks."""
-    with tempfile.TemporaryDirectory() as folder:
-        os.environ["NUMBA_CACHE_DIR"] = folder
-        command = sys.executable, "-m", "muonldf", "run", "--cores", "2", *options
-        wall, memory = process_cost(*command, cwd=folder)
-        logs = next(Path(folder, "logs").rglob("collect_fits.tsv")).parent
-        jobs = pd.concat(
-            pd.read_csv(path, sep="\t").assign(
-                stage=path.relative_to(logs).parts[0].removesuffix(".tsv")
-            )
-            for path in logs.rglob("*.tsv")
-        )
-    stages = jobs.groupby("stage").agg(
-        jobs=("s", "size"), total=("s", "sum"), longest=("s", "max"), mb=("max_rss", "max")
+def stage_costs(study: Path) -> pd.DataFrame:
+    """Return a row for each stage, from the .tsv file that Snakemake writes beside a job's log."""
+    # The config may name another folder of logs.
+    logs = next((study / "logs").rglob("collect_fits.tsv")).parent
+    jobs = []
+    for path in logs.rglob("*.tsv"):
+        stage = path.relative_to(logs).parts[0].removesuffix(".tsv")
+        jobs.append(pd.read_csv(path, sep="\t").assign(stage=stage))
+    by_stage = pd.concat(jobs).groupby("stage")
+    return pd.DataFrame(
+        {
+            "jobs": by_stage.size(),
+            "seconds in all": by_stage["s"].sum(),
+            "longest": by_stage["s"].max(),
+            "peak MB": by_stage["max_rss"].max(),
+        }
     )
-    return wall, memory, stages
 
 
 def main() -> None:
+    """Run each study in a temporary folder, and print what it took."""
     for name, options in STUDIES.items():
-        wall, memory, stages = run_study(options)
-        print(f"\n{name}: {wall:.0f} s, and at most {memory:.0f} MB in any process")
-        print_table(
-            ["stage", "jobs", "seconds in all", "longest", "peak MB"],
-            ([stage, *(f"{value:.0f}" for value in row)] for stage, row in stages.iterrows()),
-        )
+        with tempfile.TemporaryDirectory() as temporary:
+            folder = Path(temporary)
+            command = [sys.executable, "-m", "muonldf", "run", "--cores", "2", *options]
+            cost = process_cost(command, cwd=folder, env=with_kernel_cache(folder))
+            stages = stage_costs(folder)
+        print(f"\n{name}: {cost.seconds:.0f} s, and at most {cost.peak_mb:.0f} MB in any process")
+        print_table(["stage", *stages.columns], stages.map("{:.0f}".format).itertuples())

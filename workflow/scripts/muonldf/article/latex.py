@@ -1,4 +1,4 @@
-"""Plain text as LaTeX that prints that text."""
+"""Plain text turned into LaTeX that prints that text, for the tables and for numbers.tex."""
 
 from collections.abc import Mapping
 
@@ -27,22 +27,27 @@ _MATH = {
     "₁": "_1",
     "²": "^2",
 }
-_TABLE = str.maketrans(
-    _SPECIAL | _WORDS | {c: rf"\ensuremath{{{tex}}}" for c, tex in _MATH.items()}
-)
+_IN_MATH_MODE = {symbol: rf"\ensuremath{{{tex}}}" for symbol, tex in _MATH.items()}
+_REPLACEMENTS = str.maketrans(_SPECIAL | _WORDS | _IN_MATH_MODE)
 
 
 def to_latex(text: str) -> str:
-    r"""
+    r"""Return the text with its special characters escaped and its symbols in math mode.
+
     >>> print(to_latex("a_b: 5%"))
     a\_b: 5\%
     """
-    return text.translate(_TABLE)
+    return text.translate(_REPLACEMENTS)
 
 
 def macros(texts: Mapping[str, str]) -> str:
-    """`resolution_profile` becomes \\ldfResolutionProfile."""
-    return "".join(
-        rf"\newcommand{{\ldf{name.title().replace('_', '')}}}{{{to_latex(text)}}}" + "\n"
-        for name, text in texts.items()
-    )
+    r"""Return LaTeX that defines a macro for each named text.
+
+    >>> print(macros({"resolution_profile": "5%"}), end="")
+    \newcommand{\ldfResolutionProfile}{5\%}
+    """
+    lines = []
+    for name, text in texts.items():
+        macro = r"\ldf" + name.title().replace("_", "")
+        lines.append(rf"\newcommand{{{macro}}}{{{to_latex(text)}}}" + "\n")
+    return "".join(lines)

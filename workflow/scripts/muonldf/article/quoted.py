@@ -1,4 +1,8 @@
-"""The values that the article's text quotes, as the text prints them."""
+"""The values that the article's text quotes, in the form in which it prints them.
+
+A section in paper/sections reads a text as `n.<name>` and a finding as `logic.<name>`. Each text
+also becomes a LaTeX macro in numbers.tex, for users' own papers.
+"""
 
 from __future__ import annotations
 
@@ -14,12 +18,17 @@ if TYPE_CHECKING:
 
 
 def listed(items: Iterable[object]) -> str:
+    """Return one or more items as a sentence lists them.
+
+    >>> listed(["proton", "helium", "iron"])
+    'proton, helium and iron'
+    """
     *first, last = map(str, items)
     return f"{', '.join(first)} and {last}" if first else last
 
 
 class Facts:
-    """A value that could not be measured is left out, and the text goes without its sentence."""
+    """The texts and findings of one topic, by name."""
 
     def __init__(self) -> None:
         self.texts: dict[str, str] = {}
@@ -27,13 +36,24 @@ class Facts:
         self.logic: dict[str, Any] = {}
 
     def number(self, name: str, value: Any, digits: int, unit: str = "") -> None:
-        if not math.isnan(value := float(value)):
-            self.texts[name] = number(value, digits, 100 if unit == "%" else 1) + unit
+        """Add a value with that many decimals. With the unit "%", the value is a fraction.
+
+        NaN, a value that could not be measured, is left out, and the section drops its sentence.
+        """
+        value = float(value)
+        if not math.isnan(value):
+            scale = 100 if unit == "%" else 1
+            self.texts[name] = number(value, digits, scale) + unit
 
     def count(self, name: str, value: Any) -> None:
+        """Add a whole number, with commas between its thousands."""
         self.texts[name] = f"{int(value):,}"
 
     def by_method(self, name: str, values: xr.DataArray, digits: int, unit: str = "") -> None:
+        """Add each method's value as `<name>_<method>`, then `<name>_least` and `<name>_most`.
+
+        The sections quote few of these ranges, but users' papers may use the macro of any.
+        """
         for method in values["method"].values:
             self.number(f"{name}_{method}", values.sel({"method": method}), digits, unit)
         self.number(f"{name}_least", smallest(values), digits, unit)

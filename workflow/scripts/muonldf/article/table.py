@@ -1,9 +1,14 @@
-"""A table of results: whole as CSV, and the printed part for LaTeX and Typst."""
+"""A table of results: all its rows for a CSV file, and the printed ones for LaTeX and Typst.
+
+Rows are tidy: each is one combination of model, detector, primary and so on. The statistical error
+of a column `name` is in the column `name_error`. The summary is the dataset that holds the methods'
+performance, and the focus is the showers and the detector that the article shows in detail.
+"""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -18,125 +23,154 @@ if TYPE_CHECKING:
 
 UNKNOWN = "–"
 
+# Rows are sorted by these, and then by any other dimension.
+_DIMENSIONS = ("model", "detector", "primary", "zenith", "lg_energy", "method", "selection")
+
 
 def number(value: float, digits: int, scale: float = 1.0) -> str:
-    """With a true minus sign, and none on a zero."""
+    """Return `scale` times the value with that many decimals, a true minus sign, and no "−0"."""
     if math.isinf(value):
         return "∞"
-    return UNKNOWN if math.isnan(value) else f"{scale * value:z.{digits}f}".replace("-", "−")
+    if math.isnan(value):
+        return UNKNOWN
+    return f"{scale * value:z.{digits}f}".replace("-", "−")
 
 
 def digits_for(value: float, least: int) -> int:
-    """Decimals enough for three figures of a positive value."""
-    return max(least, 2 - math.floor(math.log10(value))) if value > 0 else least
+    """Return the decimals that show three figures of a positive value, and at least `least`."""
+    if value > 0:
+        return max(least, 2 - math.floor(math.log10(value)))
+    return least
 
 
 class Column(NamedTuple):
-    """Text if `digits` is None. A column `key`_error, if there is one, is printed beside it."""
+    """One printed column."""
 
-    key: str
+    key: str  # its name in the rows
     title: str
-    digits: int | None = None
-    scale: float = 1.0
+    digits: int | None = None  # decimals; None for a column of labels
+    scale: float = 1.0  # the factor from the rows' unit to the printed one
 
     def cell(self, row: Any) -> str:
+        """Return what this column prints for a row: a label, or a number with its error if any."""
         value = row[self.key]
         if self.digits is None:
             if self.key == "method":
                 return METHODS[value].label
             return value if isinstance(value, str) else f"{value:g}"
-        text, error = number(value, self.digits, self.scale), row.get(f"{self.key}_error", 0.0)
-        least = 10.0**-self.digits / self.scale  # so that no error is printed as zero
-        return (
-            f"{text} ± {number(max(error, least), self.digits, self.scale)}" if error > 0 else text
-        )
+
+        text = number(value, self.digits, self.scale)
+        error = row.get(f"{self.key}_error", 0.0)
+        if error > 0:
+            last_digit = 10.0**-self.digits / self.scale  # so that no error is printed as zero
+            text += " ± " + number(max(error, last_digit), self.digits, self.scale)
+        return text
 
 
 def percent(key: str, title: str, digits: int = 1) -> Column:
-    return Column(key, f"{title} (%)", digits, 100.0)
+    """Return a column that prints a fraction as a percentage."""
+    return Column(key, f"{title} (%)", digits, scale=100.0)
 
 
-ENERGY, METHOD = Column("lg_energy", "lg E"), Column("method", "Method")
-SATURATED, BIAS = percent("saturated_fraction", "Saturated"), percent("bias", "Bias", 2)
-RESOLUTION, COVERAGE = percent("resolution", "Resolution", 2), Column("coverage", "Coverage", 3)
+ENERGY = Column("lg_energy", "lg E")
+METHOD = Column("method", "Method")
+SATURATED = percent("saturated_fraction", "Saturated")
+FAILED = percent("failed_fraction", "No result", digits=2)
+BIAS = percent("bias", "Bias", digits=2)
+RESOLUTION = percent("resolution", "Resolution", digits=2)
+COVERAGE = Column("coverage", "Coverage", digits=3)
+OPTIMAL_DISTANCE = Column("optimal_distance", "Optimal r (m)", digits=0)
 
 
-def frame_of(rows: Any, **options: Any) -> pd.DataFrame:
+def frame_of(rows: Any) -> pd.DataFrame:
+    """Return a DataFrame of these rows or columns, which spares a topic the import of pandas."""
     import pandas as pd
 
-    return pd.DataFrame(rows, **options)
+    return pd.DataFrame(rows)
 
 
 def rows_of(data: xr.Dataset, names: Sequence[str]) -> pd.DataFrame:
-    """These variables and their errors, a row for each combination of their dimensions."""
+    """Return these variables and their errors, with a row for each point of their dimensions."""
     wanted = [key for name in names for key in (name, f"{name}_error") if key in data]
     chosen = data[wanted].reset_coords(drop=True)
-    order = (
-        "model",
-        "detector",
-        "primary",
-        "zenith",
-        "lg_energy",
-        "method",
-        "selection",
-        "geometry",
-    )
-    return chosen.to_dataframe([dim for dim in order if dim in chosen.dims]).reset_index()
+    usual = [dim for dim in _DIMENSIONS if dim in chosen.dims]
+    others = [dim for dim in chosen.dims if dim not in _DIMENSIONS]
+    return chosen.to_dataframe([*usual, *others]).reset_index()
 
 
-def matching(rows: pd.DataFrame, place: dict[str, Any]) -> pd.DataFrame:
-    for key, value in place.items():
+def matching(rows: pd.DataFrame, wanted: Mapping[str, Any]) -> pd.DataFrame:
+    """Return the rows that have the wanted value, or one of a list, in each column that exists."""
+    for key, value in wanted.items():
         if key in rows:
-            rows = rows[rows[key].isin(value if isinstance(value, list) else [value])]
+            values = value if isinstance(value, list) else [value]
+            rows = rows[rows[key].isin(values)]
     return rows
 
 
 def few(values: Sequence[float]) -> list[float]:
-    """At most four of them, with both ends, so that a printed table stays short."""
-    return sorted({values[round(step * (len(values) - 1) / 3)] for step in range(4)})
+    """Return at most four evenly spread values, with both ends, to keep a printed table short."""
+    last = len(values) - 1
+    return sorted({values[round(step * last / 3)] for step in range(4)})
+
+
+def _latex_row(cells: Sequence[str]) -> str:
+    return " & ".join(to_latex(cell) for cell in cells) + r" \\"
 
 
 @dataclass
 class Table:
-    rows: pd.DataFrame
-    printed: pd.DataFrame
-    columns: Sequence[Column]
+    """A table in its two forms."""
+
+    rows: pd.DataFrame  # all that the CSV file holds
+    printed: pd.DataFrame  # the rows that the article prints
+    columns: Sequence[Column]  # the columns that it prints
 
     def csv(self) -> str:
+        """Return the text of the CSV file."""
         return str(self.rows.to_csv(index=False, float_format="%.7g", lineterminator="\n"))
 
     def _cells(self) -> list[list[str]]:
-        cells = [
-            [column.cell(row) for column in self.columns] for _, row in self.printed.iterrows()
-        ]
-        # A first column that only groups the rows is printed once a group.
-        for index in range(len(cells) - 1, 0, -1):
-            if cells[index][0] == cells[index - 1][0]:
-                cells[index][0] = ""
+        """Return the printed texts, row by row. A repeat in the first column is left blank."""
+        cells = []
+        group = None
+        for _, row in self.printed.iterrows():
+            first, *others = (column.cell(row) for column in self.columns)
+            cells.append(["" if first == group else first, *others])
+            group = first
         return cells
 
     def _alignment(self) -> str:
+        """Return a letter for each column: labels go to the left, and numbers to the right."""
         return "".join("l" if column.digits is None else "r" for column in self.columns)
 
     def as_printed(self) -> dict[str, Any]:
+        """Return the printed table in the form that paper/results.typ sets."""
         titles = [column.title for column in self.columns]
         return {"titles": titles, "align": self._alignment(), "rows": self._cells()}
 
     def latex(self) -> str:
-        def line(cells: Sequence[str]) -> str:
-            return " & ".join(map(to_latex, cells)) + r" \\"
-
-        head = [rf"\begin{{tabular}}{{{self._alignment()}}}", r"\toprule"]
-        head += [line([column.title for column in self.columns]), r"\midrule"]
-        return "\n".join([*head, *map(line, self._cells()), r"\bottomrule", r"\end{tabular}", ""])
+        """Return the printed table as a LaTeX tabular, for the package booktabs."""
+        lines = [
+            rf"\begin{{tabular}}{{{self._alignment()}}}",
+            r"\toprule",
+            _latex_row([column.title for column in self.columns]),
+            r"\midrule",
+            *(_latex_row(cells) for cells in self._cells()),
+            r"\bottomrule",
+            r"\end{tabular}",
+        ]
+        return "\n".join(lines) + "\n"
 
 
 def by_method(results: Results, selection: str, methods: list[str], columns: list[Column]) -> Table:
-    """Printed for the showers in focus, at a few energies."""
+    """Return a table of the summary's columns, printed for the focus at a few energies.
+
+    `selection` is "all" or "unsaturated", and says which events the printed rows are of.
+    """
     rows = rows_of(results.summary, [column.key for column in columns])
-    shown = {
+    shown = results.focus.without("lg_energy") | {
         "selection": selection,
         "method": methods,
         "lg_energy": few(results.settings["lg_energies"]),
     }
-    return Table(rows, matching(rows, results.focus.without() | shown), [ENERGY, METHOD, *columns])
+    return Table(rows, matching(rows, shown), [ENERGY, METHOD, *columns])

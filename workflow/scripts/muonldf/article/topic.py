@@ -1,7 +1,9 @@
-"""What a module of `muonldf.topics` hands over: its `topic(scope)` gives one of these.
+"""What a topic hands over. A topic is one question of the article, and a module of `topics`.
 
-It gives None for a study to which the topic does not apply. The plan of a study imports every
-topic, so these import numba, pandas, xarray and Matplotlib only inside their functions.
+The module's function `topic(scope)` returns a `Topic`, or None for a study that it does not apply
+to. Planning a study calls that function of every topic, and must stay quick. So a topic imports
+seaborn, Matplotlib, pandas, xarray and numba only inside the functions that use them, or under
+`TYPE_CHECKING` for its annotations.
 """
 
 from __future__ import annotations
@@ -18,22 +20,26 @@ if TYPE_CHECKING:
 
 
 class Exhibit(NamedTuple):
-    """A caption must hold for any config. Findings belong in the section, which computes them."""
+    """A figure or a table, with its caption."""
 
-    make: Callable[[Results], Any]
-    caption: str
+    make: Callable[[Results], Any]  # returns a Matplotlib Figure, or a Table
+    caption: str  # must hold for any config; findings belong in the section, which computes them
 
 
 class Topic(NamedTuple):
-    quote: Callable[[Facts, Results], None]  # adds the numbers that its section states
+    """The numbers, figures and tables of one section. An exhibit's name is that of its files."""
+
+    quote: Callable[[Facts, Results], None]  # adds the numbers that the section states
     figures: Mapping[str, Exhibit] = {}
     tables: Mapping[str, Exhibit] = {}
-    needs: tuple[str, ...] = ("summary",)  # attributes of Results, "published" or "shipped"
+    needs: tuple[str, ...] = ("summary",)  # properties of Results, "published" or "shipped"
 
 
 def topic_entry(name: str) -> str:
+    """Return where the named topic's function is, as `module:function`."""
     return f"muonldf.topics.{name}:topic"
 
 
 def load_topic(name: str, scope: Scope) -> Topic | None:
+    """Import the named topic, and return what it has for this study."""
     return load_entry(topic_entry(name))(scope)

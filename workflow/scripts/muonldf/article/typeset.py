@@ -1,4 +1,8 @@
-"""The PDF, compiled in a scratch folder that holds only what the article may read."""
+"""The article's PDF, compiled by Typst in a scratch folder that holds only what it may read.
+
+The sections read every result from facts.json. That file holds the contents of all topics, by
+kind: quoted texts, findings ("logic"), the figures' captions, and the printed tables.
+"""
 
 import json
 import os
@@ -16,20 +20,28 @@ from muonldf.files.atomic import atomic
 
 
 def gather_contents(topic_files: Sequence[str]) -> dict[str, dict[str, Any]]:
-    """The texts, findings, figures and tables of all topics, which share one set of names."""
+    """Return the merged contents of the topics' JSON files. No two topics may share a name."""
     contents: dict[str, dict[str, Any]] = {}
     for path in topic_files:
-        for kind, own in json.loads(Path(path).read_text(encoding="utf-8")).items():
-            if taken := sorted(own.keys() & contents.setdefault(kind, {}).keys()):
+        topic = json.loads(Path(path).read_text(encoding="utf-8"))
+        for kind, entries in topic.items():
+            gathered = contents.setdefault(kind, {})
+            taken = sorted(entries.keys() & gathered.keys())
+            if taken:
                 raise InputError(f"{path}: another topic has the {kind} {', '.join(taken)} too")
-            contents[kind] |= own
+            gathered.update(entries)
     return contents
 
 
 def typeset(
     folders: Mapping[str, Sequence[str]], contents: Mapping[str, Any], output: str, threads: int
 ) -> None:
-    os.environ["RAYON_NUM_THREADS"] = str(threads)
+    """Write the PDF to `output`.
+
+    `folders` lists the files to copy into each folder of the article, with main.typ among those of
+    ".". A mistake in a section raises InputError with its file and line.
+    """
+    os.environ["RAYON_NUM_THREADS"] = str(threads)  # Typst would take every core
     with tempfile.TemporaryDirectory() as scratch:
         root = Path(scratch)
         for folder, files in folders.items():
@@ -37,11 +49,12 @@ def typeset(
             for file in files:
                 shutil.copyfile(file, root / folder / Path(file).name)
         (root / "facts.json").write_text(json.dumps(contents), encoding="utf-8")
-        # With Typst's own fonts alone, the pages look the same on every machine.
         try:
+            # With Typst's own fonts alone, the pages look the same on every machine.
             pdf = typst.compile(str(root / "main.typ"), root=scratch, ignore_system_fonts=True)
         except typst.TypstError as error:
-            place = re.compile(r"\S*" + re.escape(root.name))
-            raise InputError(place.sub("paper", error.diagnostic).removeprefix("error: ")) from None
+            # The user knows the file by its place in paper/, not in the scratch folder.
+            message = re.sub(r"\S*" + re.escape(root.name), "paper", error.diagnostic)
+            raise InputError(message.removeprefix("error: ")) from None
     with atomic(output) as target:
         target.write_bytes(pdf)

@@ -1,43 +1,93 @@
-"""One event on the ground: the counters with their signals, the given core and the fitted one."""
+"""One event on the ground: the counters with their signals, the given core and the fitted one.
 
-from typing import Any
+The core is the point where the shower's axis meets the ground. A counter's circle grows with the
+logarithm of its muons, which are scaled to the reference area.
+"""
 
 import numpy as np
+from matplotlib.axes import Axes
 
 from muonldf.arrays import Floats, Record, Records
 from muonldf.fitting.readings import Readings
-from muonldf.plots.style import GREY
+from muonldf.plots.style import GREY, LIGHT
 
-_GIVEN, _FITTED = "#0173B2", "#D55E00"
+_GIVEN_COLOUR = "#0173B2"
+_FITTED_COLOUR = "#D55E00"
+_MOST_LABELS = 7
 
 
-def _cores(ax: Any, given_m: Floats, fit: Record) -> None:
-    if np.isfinite(given_m).all():
-        ax.plot(*given_m, "+", color=_GIVEN, markersize=9, markeredgewidth=1.3, label="Given core")
+def _draw_counters(ax: Axes, event: Readings, estimates: Records, position_m: Floats) -> None:
+    """Draw every counter, and write their muons under the fullest ones."""
+    x, y = position_m.T
+    triggered = event.triggered
+    saturated = estimates["saturated"]
+    muons = np.where(saturated, estimates["mu_low"], estimates["mu"]) / event.relative_area
+    muons = np.maximum(muons, 1)
+    size = 14 + 45 * np.log10(np.nan_to_num(muons, nan=1))
+
+    ax.plot(x[~triggered], y[~triggered], ".", color="0.7", markersize=3, label="Untriggered")
+    for label, shown, face in (
+        ("Triggered", triggered & ~saturated, LIGHT),
+        ("Saturated", saturated, "white"),
+    ):
+        if shown.any():
+            ax.scatter(x[shown], y[shown], s=size[shown], c=face, edgecolors=GREY, label=label)
+
+    fullest_first = np.argsort(-np.nan_to_num(muons))
+    for counter in fullest_first[: min(triggered.sum(), _MOST_LABELS)]:
+        sign = ">" if saturated[counter] else ""
+        ax.annotate(
+            f"{sign}{muons[counter]:.0f}",
+            xy=position_m[counter],
+            xytext=(0, -14),
+            textcoords="offset points",
+            ha="center",
+            size=7,
+        )
+
+
+def _draw_cores(ax: Axes, given_core_m: Floats, fit: Record) -> None:
+    """Mark the given core and the fitted one, where they are known."""
+    if np.isfinite(given_core_m).all():
+        x, y = given_core_m
+        ax.plot(
+            x, y, "+", color=_GIVEN_COLOUR, markersize=9, markeredgewidth=1.3, label="Given core"
+        )
     if np.isfinite(fit["core_x_m"]):
-        place = fit["core_x_m"], fit["core_y_m"], fit["core_y_error_m"], fit["core_x_error_m"]
-        ax.errorbar(*place, "x", color=_FITTED, markersize=6, linewidth=0.8, label="Fitted core")
+        ax.errorbar(
+            fit["core_x_m"],
+            fit["core_y_m"],
+            xerr=fit["core_x_error_m"],
+            yerr=fit["core_y_error_m"],
+            fmt="x",
+            color=_FITTED_COLOUR,
+            markersize=6,
+            linewidth=0.8,
+            label="Fitted core",
+        )
+
+
+def _zoom_to(ax: Axes, position_m: Floats) -> None:
+    """Show a square around these positions."""
+    x, y = (position_m.min(axis=0) + position_m.max(axis=0)) / 2
+    half_side = max(0.7 * np.ptp(position_m, axis=0).max(), 100)
+    ax.set(xlim=(x - half_side, x + half_side), ylim=(y - half_side, y + half_side))
 
 
 def draw_map(
-    ax: Any, event: Readings, position_m: Floats, own: Records, given_m: Floats, fit: Record
+    ax: Axes,
+    event: Readings,
+    fit: Record,
+    *,
+    estimates: Records,
+    position_m: Floats,
+    given_core_m: Floats,
 ) -> None:
-    """`own` holds the counters' estimates."""
-    seen, full = event.triggered, own["saturated"]
-    muons = np.maximum(np.where(full, own["mu_low"], own["mu"]) / event.relative_area, 1)
-    size = 14 + 45 * np.log10(np.nan_to_num(muons, nan=1))
-    ax.plot(*position_m[~seen].T, ".", color="0.7", markersize=3, label="Untriggered")
-    for shown, face, label in ((seen & ~full, "0.75", "Triggered"), (full, "white", "Saturated")):
-        if shown.any():
-            ax.scatter(*position_m[shown].T, size[shown], face, edgecolors=GREY, label=label)
-    for at in np.argsort(-np.nan_to_num(muons))[: min(seen.sum(), 7)]:
-        text = f"{'>' * bool(full[at])}{muons[at]:.0f}"
-        ax.annotate(text, position_m[at], (0, -14), textcoords="offset points", ha="center", size=7)
-    _cores(ax, given_m, fit)
-    if seen.sum() > 1:
-        middle = (position_m[seen].min(axis=0) + position_m[seen].max(axis=0)) / 2
-        half = max(0.7 * np.ptp(position_m[seen], axis=0).max(), 100)
-        ax.set(xlim=middle[0] + [-half, half], ylim=middle[1] + [-half, half])
+    """Draw the map. `estimates` has each counter's own muons, and `position_m` its x and y."""
+    _draw_counters(ax, event, estimates, position_m)
+    _draw_cores(ax, given_core_m, fit)
+    if event.triggered.sum() > 1:
+        _zoom_to(ax, position_m[event.triggered])
     ax.set(aspect="equal", xlabel="x (m)", ylabel="y (m)")
     ax.locator_params(nbins=5)
     ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, handlelength=1, borderpad=0)

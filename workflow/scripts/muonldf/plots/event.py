@@ -1,9 +1,15 @@
-"""One event: what each counter says alone, and the fitted LDF with its band."""
+"""One event against the distance from its axis: each counter's own estimate, and the fitted LDF.
+
+The LDF gives the mean number of muons in a counter of the reference area, and all counters are
+scaled to that area. A saturated counter gives only a lower limit, and an untriggered one only an
+upper limit. Both are drawn as arrows.
+"""
 
 import math
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 
 from muonldf.arrays import Floats, Record, Records
 from muonldf.fitting.band import ldf_band
@@ -11,56 +17,93 @@ from muonldf.fitting.estimates import counter_estimates
 from muonldf.fitting.readings import Readings
 from muonldf.fitting.results import has_result
 from muonldf.fitting.settings import FitSettings
-from muonldf.plots.series import DISTANCE_LABEL, curve
+from muonldf.plots.series import DISTANCE_LABEL
+from muonldf.plots.style import INK
 
-_INK = "0.15"
-
-
-def _arrows(ax: Any, distance: Any, limit: Any, factor: float, label: str) -> None:
-    if len(distance):
-        ax.plot(distance, limit, "_", color="0.4", markersize=5)
-        ax.vlines(distance, limit, factor * limit, color="0.4", linewidth=0.7)
-        head = "^" if factor > 1 else "v"
-        ax.plot(distance, factor * limit, head, color="0.4", markersize=2.8, label=label)
+# A counter in which no strip works has a relative area far below this, and sets no limit.
+_LEAST_AREA = 1e-50
 
 
-def _counters(ax: Any, event: Readings, own: Records, shown: Any) -> None:
-    seen = event.triggered
-    best, low, high = (
-        own[f"mu{end}"][seen] / event.relative_area[seen] for end in ("", "_low", "_high")
-    )
-    distance, full = event.distance_m[seen], own["saturated"][seen]
-    if not full.all():
-        errors = [best[~full] - low[~full], high[~full] - best[~full]]
-        style = {"color": _INK, "markersize": 3, "linewidth": 0.8, "zorder": 4}
-        ax.errorbar(distance[~full], best[~full], errors, fmt="o", label="Counters", **style)
-    _arrows(ax, distance[full], low[full], 1.8, "Saturated")
-    silent = shown & ~event.triggered & (event.relative_area > 1e-50)
-    most = max(event.trigger_muons - 1, 1) / event.relative_area[silent]
-    _arrows(ax, event.distance_m[silent], most, 0.55, "Untriggered")
+def _draw_limits(ax: Axes, distance_m: Floats, limit: Floats, *, factor: float, label: str) -> None:
+    """Draw an arrow from each limit to `factor` times that limit."""
+    if not len(distance_m):
+        return
+    head = "^" if factor > 1 else "v"
+    ax.plot(distance_m, limit, "_", color="0.4", markersize=5)
+    ax.vlines(distance_m, limit, factor * limit, color="0.4", linewidth=0.7)
+    ax.plot(distance_m, factor * limit, head, color="0.4", markersize=2.8, label=label)
+
+
+def _draw_triggered(ax: Axes, event: Readings, estimates: Records, distance_m: Floats) -> None:
+    """Draw each triggered counter's estimate with its 1σ interval, or its lower limit."""
+    measured = event.triggered & ~estimates["saturated"]
+    if measured.any():
+        area = event.relative_area[measured]
+        best = estimates["mu"][measured] / area
+        low = estimates["mu_low"][measured] / area
+        high = estimates["mu_high"][measured] / area
+        ax.errorbar(
+            distance_m[measured],
+            best,
+            yerr=[best - low, high - best],
+            fmt="o",
+            label="Counters",
+            color=INK,
+            markersize=3,
+            linewidth=0.8,
+            zorder=4,
+        )
+
+    saturated = event.triggered & estimates["saturated"]
+    least = estimates["mu_low"][saturated] / event.relative_area[saturated]
+    _draw_limits(ax, distance_m[saturated], least, factor=1.8, label="Saturated")
+
+
+def _draw_untriggered(ax: Axes, event: Readings, distance_m: Floats, reach_m: float) -> None:
+    """Draw the most muons that each untriggered counter within reach can have seen."""
+    shown = ~event.triggered & (distance_m < reach_m) & (event.relative_area > _LEAST_AREA)
+    most = max(event.trigger_muons - 1, 1) / event.relative_area[shown]
+    _draw_limits(ax, distance_m[shown], most, factor=0.55, label="Untriggered")
+
+
+def _reach_m(event: Readings, distance_m: Floats, reference_m: float) -> float:
+    """Return the distance at which the panel ends.
+
+    It shows the reference distance and the first untriggered counter beyond the triggered ones.
+    Those far beyond that say nothing, and would squeeze the rest.
+    """
+    last_triggered = distance_m[event.triggered].max() if event.triggered.any() else math.inf
+    reach = 1.6 * last_triggered
+    beyond = distance_m[distance_m > last_triggered]
+    if len(beyond):
+        reach = max(reach, 1.05 * beyond.min())
+    reach = min(reach, 1.05 * distance_m.max())
+    return float(max(reach, 1.1 * reference_m))
 
 
 def draw_event(
-    ax: Any, event: Readings, fit: Record, settings: FitSettings, color: Any, distance: Floats
-) -> Any:
-    """Muons are scaled to the reference area. Returns the distances that the curves span."""
-    furthest = distance[event.triggered].max() if event.triggered.any() else math.inf
-    # Silent counters far beyond the first say nothing, and would squeeze the rest.
-    beyond = distance[distance > furthest]
-    wanted = max(1.6 * furthest, 1.05 * beyond.min() if len(beyond) else 0)
-    reach = max(min(wanted, 1.05 * distance.max()), 1.1 * settings.ldf.reference_m)
-    grid = np.geomspace(
-        0.7 * distance[distance > 0].min(initial=settings.ldf.reference_m), reach, 40
-    )
-    own = counter_estimates(event, settings.likelihood)
-    _counters(ax, event._replace(distance_m=distance), own, distance < reach)
-    ax.set(yscale="log", xlim=(0, reach), xlabel=DISTANCE_LABEL, ylabel="Muons per counter")
-    low, high = ax.get_ylim()
-    ax.set_ylim(low / 2, high * 2.5)
+    ax: Axes, event: Readings, fit: Record, settings: FitSettings, *, distance_m: Floats, color: Any
+) -> Floats:
+    """Draw the counters at these distances, and the fit with its 1σ band if there is one.
+
+    Return the distances at which the fit is drawn, for a caller that adds a curve of its own.
+    """
+    reference_m = settings.ldf.reference_m
+    reach_m = _reach_m(event, distance_m, reference_m)
+    _draw_triggered(ax, event, counter_estimates(event, settings.likelihood), distance_m)
+    _draw_untriggered(ax, event, distance_m, reach_m)
+
+    # The counters alone set the range, since the LDF diverges at the axis.
+    ax.set(yscale="log", xlim=(0, reach_m), xlabel=DISTANCE_LABEL, ylabel="Muons per counter")
+    bottom, top = ax.get_ylim()
+    ax.set_ylim(bottom / 2, top * 2.5)
     ax.yaxis.set_major_formatter("{x:g}")
     ax.yaxis.set_minor_formatter("")
+
+    nearest_m = distance_m[distance_m > 0].min(initial=reference_m)
+    curve_m = np.geomspace(0.7 * nearest_m, reach_m, 40)
     if has_result(fit["status"]):
-        curve(ax, grid, settings.ldf(grid, fit["mu0"], fit["beta"]), color=color, label="Fit")
-        band = ldf_band(event, settings, grid)
-        ax.fill_between(grid, *band, color=color, alpha=0.25, linewidth=0)
-    return grid
+        ax.plot(curve_m, settings.ldf(curve_m, fit["mu0"], fit["beta"]), color=color, label="Fit")
+        low, high = ldf_band(event, settings, curve_m)
+        ax.fill_between(curve_m, low, high, color=color, alpha=0.25, linewidth=0)
+    return curve_m

@@ -1,13 +1,18 @@
-"""A picture of each measured event."""
+"""The pictures of `muonldf fit --plot`: one PNG file for each of a user's events.
+
+A picture shows the counters and the fitted LDF against distance, and a map beside them if the
+counters' positions are known. Its title gives the fit's two results: μ at the reference distance,
+which the code calls mu0, and the slope β.
+"""
 
 import hashlib
 import re
 import warnings
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
+from matplotlib.figure import Figure
 
 from muonldf.arrays import Floats, Record
 from muonldf.errors import printable
@@ -18,54 +23,90 @@ from muonldf.fitting.settings import FitSettings
 from muonldf.measured.fitted import Fitted
 from muonldf.plots.array_map import draw_map
 from muonldf.plots.event import draw_event
-from muonldf.plots.style import method_look, note, panels
+from muonldf.plots.layout import note, panels
+from muonldf.plots.style import method_look
+
+_LONGEST_SHOWN_ID = 40
 
 
-def file_name(event: str) -> str:
-    """Never a path, and distinct for distinct ids, even where file names ignore case."""
-    safe = re.sub(r"[^A-Za-z0-9_-]", "_", event)[:60]
-    mark = "" if safe.lower() == event else "." + hashlib.sha256(event.encode()).hexdigest()[:8]
-    return f"event_{safe}{mark}.png"
+def file_name(event_id: str) -> str:
+    """Return the name of an event's picture.
+
+    It is never a path, and it differs between ids even on a disk that ignores case.
+    """
+    safe = re.sub(r"[^A-Za-z0-9_-]", "_", event_id)[:60]
+    if safe.lower() == event_id:
+        return f"event_{safe}.png"
+    digest = hashlib.sha256(event_id.encode()).hexdigest()[:8]
+    return f"event_{safe}.{digest}.png"
 
 
-def _outcome(fit: Record, reference_m: float) -> str:
-    status = Status(fit["status"]).name.lower().replace("_", " ")
+def _with_errors(fit: Record, parameter: str, digits: int) -> str:
+    """Return a parameter as TeX, with its upper and lower error unless it was fixed."""
+    best = fit[parameter]
+    low = fit[f"{parameter}_low"]
+    high = fit[f"{parameter}_high"]
+    text = f"{best:.{digits}f}"
+    if low < high:
+        text += f"^{{+{high - best:.{digits}f}}}_{{-{best - low:.{digits}f}}}"
+    return text
+
+
+def _result_title(fit: Record, reference_m: float) -> str:
+    """Return the fit's result in one line, or the reason why it has none."""
     if not has_result(fit["status"]):
-        return f"no fit: {status}"
-
-    def interval(name: str, style: str) -> str:
-        best, low, high = (fit[name + end] for end in ("", "_low", "_high"))
-        errors = f"^{{+{high - best:{style}}}}_{{-{best - low:{style}}}}" if low < high else ""
-        return f"{best:{style}}{errors}"
-
-    size, slope = interval("mu0", ".1f"), interval("beta", ".2f")
-    text = rf"$\mu({reference_m:g}\,\mathrm{{m}}) = {size}$,  $\beta = {slope}$"
+        reason = Status(fit["status"]).name.lower().replace("_", " ")
+        return f"no fit: {reason}"
+    mu0 = _with_errors(fit, "mu0", digits=1)
+    beta = _with_errors(fit, "beta", digits=2)
+    text = rf"$\mu({reference_m:g}\,\mathrm{{m}}) = {mu0}$,  $\beta = {beta}$"
     return text if fit["status"] == Status.OK else f"{text} (at limit)"
 
 
-def _picture(part: Fitted, index: int, distance: Floats, method: str, settings: FitSettings) -> Any:
-    events, fit, ground = part.events, part.fits[index], part.events.ground
-    event, own = (
-        events.readings.part(index, index + 1),
-        slice(*events.readings.first_station[index : index + 2]),
-    )
-    figure, axes = panels(1, 2, 8.6, 3.9) if ground else panels(1, 1, 4.6, 3.5)
-    ax, name = axes[0, 0], events.ids[index]
-    if np.isfinite(distance[own]).all():
-        draw_event(ax, event, fit, settings, method_look(method).color, distance[own])
+def _event_title(event_id: str, method: str) -> str:
+    """Return the line that names the event and the method."""
+    if len(event_id) > _LONGEST_SHOWN_ID:
+        event_id = event_id[: _LONGEST_SHOWN_ID - 1] + "…"
+    return f"Event {printable(event_id)}, {method.replace('_', ' ')}"
+
+
+def _picture(
+    batch: Fitted, index: int, *, distance_m: Floats, method: str, settings: FitSettings
+) -> Figure:
+    """Return the picture of one event. `distance_m` covers the stations of the whole batch."""
+    events = batch.events
+    event = events.readings.part(index, index + 1)
+    fit = batch.fits[index]
+    first_station = events.readings.first_station
+    stations = slice(first_station[index], first_station[index + 1])
+
+    if events.ground:
+        figure, axes = panels(1, 2, size=(8.6, 3.9))
+        draw_map(
+            axes[0, 1],
+            event,
+            fit,
+            estimates=counter_estimates(event, settings.likelihood),
+            position_m=events.ground.position_m[stations],
+            given_core_m=events.ground.core_m[index],
+        )
+    else:
+        figure, axes = panels(1, 1, size=(4.6, 3.5))
+
+    ax = axes[0, 0]
+    if np.isfinite(distance_m[stations]).all():
+        color = method_look(method).color
+        draw_event(ax, event, fit, settings, distance_m=distance_m[stations], color=color)
     else:
         note(ax, "The distances are not known")
         ax.set(xticks=[], yticks=[])
     if events.reference_area_m2:
         ax.set_ylabel(f"Muons per {events.reference_area_m2:g} m²")
-    shown = printable(name if len(name) <= 40 else name[:39] + "…")
-    figure.suptitle(f"Event {shown}, {method.replace('_', ' ')}", parse_math=False)
-    ax.set_title(_outcome(fit, settings.ldf.reference_m))
-    if ax.get_legend_handles_labels()[0]:
+    figure.suptitle(_event_title(events.ids[index], method), parse_math=False)
+    ax.set_title(_result_title(fit, settings.ldf.reference_m))
+    handles, _ = ax.get_legend_handles_labels()
+    if handles:
         ax.legend(loc="upper right")
-    if ground:
-        estimates = counter_estimates(event, settings.likelihood)
-        draw_map(axes[0, 1], event, ground.position_m[own], estimates, ground.core_m[index], fit)
     return figure
 
 
@@ -76,12 +117,15 @@ def plot_events(
     settings: FitSettings,
     progress: Callable[[float], None],
 ) -> None:
-    done, count = 0, sum(len(part.fits) for part in fitted)
-    for part in fitted:
-        distance = part.distance_m
-        for index, name in enumerate(part.events.ids):
-            progress((done := done + 1) / count)
-            figure = _picture(part, index, distance, method, settings)
-            with atomic(folder / file_name(name)) as scratch, warnings.catch_warnings():
+    """Write a picture of every event into the folder, and tell `progress` the share begun."""
+    total = sum(len(batch.fits) for batch in fitted)
+    begun = 0
+    for batch in fitted:
+        distance_m = batch.distance_m
+        for index, event_id in enumerate(batch.events.ids):
+            begun += 1
+            progress(begun / total)
+            figure = _picture(batch, index, distance_m=distance_m, method=method, settings=settings)
+            with atomic(folder / file_name(event_id)) as scratch, warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Glyph")  # an id may be in any script
                 figure.savefig(scratch, format="png")

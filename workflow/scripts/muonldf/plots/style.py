@@ -1,11 +1,14 @@
-"""The one look of all figures."""
+"""The appearance of all figures: the theme, and the colour, marker and dashes of each curve.
+
+Three layers make the style, each over the one before: seaborn's theme, the article's
+paper/figures.mplstyle, and the style that a user may name in the config.
+"""
 
 from __future__ import annotations
 
 import logging
 import os
-from collections.abc import Sequence
-from itertools import cycle
+from collections.abc import Iterable
 from logging.handlers import BufferingHandler
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -16,100 +19,118 @@ from muonldf.fitting.methods import METHODS
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-NARROW, WIDE = 3.25, 6.7  # inches
-GREY, PALE = "0.45", "0.9"
+# Shades of grey, from black (0) to white (1).
+INK = "0.15"
+GREY = "0.45"
+LIGHT = "0.75"
+PALE = "0.9"
 
-# Mostly from seaborn's colour-blind palette.
-_COLOURS = "0.15 #D55E00 #0173B2 #029E73 #CC78BC #56B4E9 #DE8F05 #8C510A #7A1F5C".split()
-# From Paul Tol's "muted" scheme, which is colour-blind safe too.
-_OTHER_COLOURS = ("#332288", "#CC6677", "#44AA99", "#999933", "#882255", "#88CCEE")
-_MARKERS = "Dso^vPX*p"
-_LINES = (":", "--", "-", "-.", (0, (5, 1, 1, 1, 1, 1)))
+# The lengths of a line's dashes and gaps in turn, in line widths.
+SOLID = ()
+DOTTED = (1, 1.65)
+DASHED = (3.7, 1.6)
+DASH_DOT = (6.4, 1.6, 1, 1.6)
+DASH_DOT_DOT = (5, 1, 1, 1, 1, 1)
+
+_METHOD_MARKERS = "Dso^vPX*p"
+_METHOD_DASHES = (DOTTED, DASHED, SOLID, DASH_DOT, DASH_DOT_DOT)
+
+# From Paul Tol's "muted" scheme, which is colour-blind safe and shares no colour with a method.
+_VARIANT_COLOURS = ("#332288", "#CC6677", "#44AA99", "#999933", "#882255", "#88CCEE")
+_VARIANT_MARKERS = "ph<>d8H"
+_VARIANT_DASHES = (SOLID, DASH_DOT, DASH_DOT_DOT, DASHED, DOTTED)
 
 
 class Look(NamedTuple):
+    """How one curve is drawn, and what the legend calls it."""
+
     label: str
-    color: Any
+    color: Any  # in any of Matplotlib's forms
     marker: str
-    linestyle: Any
+    dashes: tuple[float, ...]
 
     @property
-    def line(self) -> dict[str, Any]:
-        return {"color": self.color, "linestyle": self.linestyle}
+    def linestyle(self) -> Any:
+        """Return the dashes in the form that Matplotlib's `linestyle` takes."""
+        return (0, self.dashes) if self.dashes else "solid"
+
+
+def _method_colours() -> list[Any]:
+    """Return the methods' colours, most of them from seaborn's colour-blind palette."""
+    import seaborn as sns
+
+    blue, amber, green, red, pink, *_, sky = sns.color_palette("colorblind")
+    # The palette's other colours are too pale for thin lines.
+    brown = "#8C510A"
+    plum = "#7A1F5C"
+    return [INK, red, blue, green, pink, sky, amber, brown, plum]
 
 
 def method_look(method: str) -> Look:
+    """Return a method's look. It follows from its place in the registry, so it never varies."""
     index = list(METHODS).index(method)
-    each: Any = (options[index % len(options)] for options in (_COLOURS, _MARKERS, _LINES))
-    return Look(METHODS[method].label, *each)
+    colours = _method_colours()
+    return Look(
+        label=METHODS[method].label,
+        color=colours[index % len(colours)],
+        marker=_METHOD_MARKERS[index % len(_METHOD_MARKERS)],
+        dashes=_METHOD_DASHES[index % len(_METHOD_DASHES)],
+    )
 
 
-def looks(dim: str, names: Sequence[str]) -> dict[str, Look]:
-    """Models and detectors get colours and markers that no method has."""
-    if dim == "method":
-        return {name: method_look(name) for name in names}
-    each = zip(names, cycle(_OTHER_COLOURS), cycle("ph<>d8H"), cycle(_LINES[2:] + _LINES[1::-1]))
-    return {look[0]: Look(*look) for look in each}
+def method_looks(methods: Iterable[str]) -> dict[str, Look]:
+    """Return the look of each of these methods."""
+    return {method: method_look(method) for method in methods}
+
+
+def variant_looks(names: Iterable[str]) -> dict[str, Look]:
+    """Return a look for each of some curves that are not methods, such as models or detectors."""
+    return {
+        name: Look(
+            label=name,
+            color=_VARIANT_COLOURS[index % len(_VARIANT_COLOURS)],
+            marker=_VARIANT_MARKERS[index % len(_VARIANT_MARKERS)],
+            dashes=_VARIANT_DASHES[index % len(_VARIANT_DASHES)],
+        )
+        for index, name in enumerate(names)
+    }
 
 
 def use_style(*styles: str) -> None:
-    """Files or Matplotlib's names, each laid over the one before."""
+    """Set seaborn's theme, and lay these style files or Matplotlib style names over it in turn."""
+    import seaborn as sns
+
+    sns.set_theme(context="paper", style="ticks", palette="colorblind", color_codes=False)
+    for style in styles:
+        overlay_style(style)
+
+
+def overlay_style(style: str) -> None:
+    """Lay one style over the present one, and raise InputError if it is unknown or faulty."""
     import matplotlib.style
 
-    for style in styles:
-        is_file, logger = os.path.isfile(style), logging.getLogger("matplotlib")
-        # Matplotlib logs a bad line, and goes on without it.
-        logger.addHandler(doubts := BufferingHandler(1000))
-        try:
-            matplotlib.style.use(os.path.abspath(style) if is_file else style)
-        except UnicodeError:
-            raise InputError(f"{style}: a style file must be in UTF-8") from None
-        except OSError:
-            known = ", ".join(name for name in matplotlib.style.available if name[0] != "_")
-            raise InputError(f"{style!r} is no style file, nor one of {known}") from None
-        finally:
-            logger.removeHandler(doubts)
-        for doubt in (own for own in doubts.buffer if is_file and own.levelno >= logging.WARNING):
-            raise InputError(doubt.getMessage().strip().splitlines()[0])
+    is_file = os.path.isfile(style)
+    # Matplotlib only logs a bad line, and goes on without it.
+    log = BufferingHandler(capacity=1000)
+    logger = logging.getLogger("matplotlib")
+    logger.addHandler(log)
+    try:
+        matplotlib.style.use(os.path.abspath(style) if is_file else style)
+    except UnicodeError:
+        raise InputError(f"{style}: a style file must be in UTF-8") from None
+    except OSError:
+        known = ", ".join(name for name in matplotlib.style.available if not name.startswith("_"))
+        raise InputError(f"{style!r} is no style file, nor one of {known}") from None
+    finally:
+        logger.removeHandler(log)
 
-
-def panels(
-    rows: int, columns: int, width: float, height: float, **shared: Any
-) -> tuple[Figure, Any]:
-    """A figure, and its axes as a two-dimensional array."""
-    from matplotlib.figure import Figure
-
-    figure = Figure(figsize=(width, height))
-    return figure, figure.subplots(rows, columns, squeeze=False, **shared)
-
-
-def single(height: float = 2.6) -> tuple[Figure, Any]:
-    figure, axes = panels(1, 1, NARROW, height)
-    return figure, axes[0, 0]
-
-
-def legend_above(figure: Figure, axes: Any) -> None:
-    """Outside the panels, where it can hide no data."""
-    entries: dict[str, Any] = {}
-    for ax in axes:
-        handles, labels = ax.get_legend_handles_labels()
-        entries |= dict(zip(labels, handles, strict=True))
-    if entries:
-        fitting = int(figure.get_figwidth() / (0.5 + 0.048 * max(map(len, entries))))
-        rows = -(-len(entries) // max(fitting, 1))
-        figure.legend(
-            [*entries.values()],
-            [*entries],
-            loc="outside upper center",
-            ncols=-(-len(entries) // rows),
-        )
-
-
-def note(ax: Any, text: str) -> None:
-    ax.text(0.5, 0.5, text, transform=ax.transAxes, ha="center", va="center", color=GREY)
+    complaints = [record for record in log.buffer if record.levelno >= logging.WARNING]
+    if is_file and complaints:
+        raise InputError(complaints[0].getMessage().strip().splitlines()[0])
 
 
 def save(figure: Figure, pdf: PathLike, png: PathLike) -> None:
+    """Write the figure in both formats. The PDF has no date, so a rerun gives the same bytes."""
     with atomic(png) as scratch:
         figure.savefig(scratch, format="png")
     figure.set_layout_engine("none")  # the layout is done, and is the slow part

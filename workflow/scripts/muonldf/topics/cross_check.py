@@ -1,4 +1,8 @@
-"""The reference methods against their fast twins, event by event."""
+"""The topic of the cross-check: each slow reference method against its fast twin, event by event.
+
+A reference method computes the same likelihood as its twin, but as the original paper did. Both
+fit the same events for mu0, the number of muons at the reference distance, and the slope beta.
+"""
 
 from __future__ import annotations
 
@@ -10,7 +14,8 @@ from muonldf.article.quoted import Facts
 from muonldf.article.table import METHOD, Column, Table, frame_of, percent
 from muonldf.article.topic import Exhibit, Topic
 from muonldf.fitting.methods import METHODS
-from muonldf.plots.style import GREY, NARROW, method_look, note, panels
+from muonldf.plots.layout import NARROW, dotted_level, note, panels
+from muonldf.plots.style import method_look
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -22,24 +27,29 @@ if TYPE_CHECKING:
 
 @cache
 def _differences(results: Results) -> dict[str, xr.Dataset]:
-    """Reference over fast, minus 1 (for beta, the plain difference); NaN where either failed."""
-    found = {}
+    """Return how each reference method differs from its twin, with NaN where either fit failed.
+
+    The difference is relative for mu0 and the ends of its interval, and absolute for beta.
+    """
+    differences = {}
     for method, reference in results.references.items():
-        place = results.focus.without() | {"method": METHODS[method].checks}
-        fast = results.fits.sel(place, drop=True).isel(event=slice(reference.sizes["event"]))
-        sizes = ["mu0", "mu0_low", "mu0_high"]
-        found[method] = (reference[sizes] / fast[sizes] - 1).assign(
-            beta=reference["beta"] - fast["beta"], saturated=fast["saturated"]
-        )
-    return found
+        twin = results.focus.without() | {"method": METHODS[method].checks}
+        checked = slice(reference.sizes["event"])
+        fast = results.fits.sel(twin, drop=True).isel(event=checked)
+        muons = ["mu0", "mu0_low", "mu0_high"]
+        relative = reference[muons] / fast[muons] - 1
+        differences[method] = relative.assign(beta=reference["beta"] - fast["beta"])
+    return differences
 
 
 def _figure(results: Results) -> Figure:
-    found = _differences(results)
-    figure, axes = panels(len(found), 1, NARROW, 0.5 + 1.2 * len(found), sharex=True)
-    for ax, (method, difference) in zip(axes.flat, found.items(), strict=True):
+    """Draw a panel for each reference method, with a point for each event."""
+    differences = _differences(results)
+    rows = len(differences)
+    figure, axes = panels(rows, 1, size=(NARROW, 0.5 + 1.2 * rows), sharex=True)
+    for ax, (method, difference) in zip(axes.flat, differences.items(), strict=True):
         look = method_look(method)
-        ax.axhline(0, color=GREY, linestyle=":", linewidth=0.8)
+        dotted_level(ax, 0)
         ax.plot(difference["event"], 100 * difference["mu0"], look.marker, color=look.color)
         if difference["mu0"].isnull().all():
             note(ax, "no fitted event")
@@ -52,39 +62,43 @@ def _figure(results: Results) -> Figure:
 
 
 def _table(results: Results) -> Table:
-    rows = frame_of(
-        {
-            "method": method,
-            "events": difference.sizes["event"],
-            "fitted_by_both": int(difference["mu0"].count()),
-            "mean_mu0_difference": float(difference["mu0"].to_series().mean()),
-            "largest_mu0_difference": largest(abs(difference["mu0"])),
-            "largest_bound_difference": largest(
-                abs(difference[["mu0_low", "mu0_high"]].to_array())
-            ),
-            "largest_beta_difference": largest(abs(difference["beta"])),
-        }
-        for method, difference in _differences(results).items()
-    )
+    """Tabulate the mean and the largest differences of each reference method."""
+    records = []
+    for method, difference in _differences(results).items():
+        ends = difference[["mu0_low", "mu0_high"]].to_array()
+        records.append(
+            {
+                "method": method,
+                "events": difference.sizes["event"],
+                "fitted_by_both": int(difference["mu0"].count()),
+                "mean_mu0_difference": float(difference["mu0"].to_series().mean()),
+                "largest_mu0_difference": largest(abs(difference["mu0"])),
+                "largest_bound_difference": largest(abs(ends)),
+                "largest_beta_difference": largest(abs(difference["beta"])),
+            }
+        )
+    rows = frame_of(records)
     columns = [
         METHOD,
-        Column("events", "Events", 0),
-        Column("fitted_by_both", "Fitted", 0),
-        percent("mean_mu0_difference", "Mean μ₀", 4),
-        percent("largest_mu0_difference", "Largest μ₀", 4),
-        percent("largest_bound_difference", "Interval", 4),
-        Column("largest_beta_difference", "β", 4),
+        Column("events", "Events", digits=0),
+        Column("fitted_by_both", "Fitted", digits=0),
+        percent("mean_mu0_difference", "Mean μ₀", digits=4),
+        percent("largest_mu0_difference", "Largest μ₀", digits=4),
+        percent("largest_bound_difference", "Interval", digits=4),
+        Column("largest_beta_difference", "β", digits=4),
     ]
     return Table(rows, rows, columns)
 
 
 def _quote(facts: Facts, results: Results) -> None:
+    """Quote the number of events, and each method's largest difference in mu0."""
     for row in _table(results).rows.to_dict("records"):
         facts.count("checked_events", row["events"])
         facts.number(f"check_{row['method']}", row["largest_mu0_difference"], 3, "%")
 
 
 def topic(scope: Scope) -> Topic | None:
+    """Return the topic, or None if the study runs no reference method."""
     if not scope.reference_methods:
         return None
     return Topic(

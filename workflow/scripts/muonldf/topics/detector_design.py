@@ -1,4 +1,8 @@
-"""The detectors of a study, side by side."""
+"""The topic that sets the detectors of a study side by side.
+
+It compares their resolution, their share of saturated events, and the optimal distance, at which
+the fitted LDF varies least from event to event.
+"""
 
 from __future__ import annotations
 
@@ -8,8 +12,9 @@ from muonldf.article.quoted import Facts
 from muonldf.article.table import Table, few
 from muonldf.article.topic import Exhibit, Topic
 from muonldf.article.variants import compared, draw_variants, quote_variants, variants_table
+from muonldf.fitting.methods import METHODS
+from muonldf.plots.layout import WIDE, legend_above, panels
 from muonldf.plots.series import against_distance
-from muonldf.plots.style import WIDE, method_look, panels
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -19,22 +24,28 @@ if TYPE_CHECKING:
 
 
 def _figure(results: Results) -> Figure:
-    figure, axes = panels(1, 3, WIDE, 2.7)
-    draw_variants(axes[0, :2], results, "detector")
-    against_distance(axes[0, 2], compared(results, "detector"), "detector")
-    axes[0, 2].set_title(method_look(results.main_method).label)
+    """Draw resolution and saturation against energy, and the LDF's spread against distance."""
+    figure, axes = panels(1, 3, size=(WIDE, 2.7))
+    left, middle, right = axes[0]
+    draw_variants([left, middle], results, "detector")
+    against_distance(right, compared(results, "detector"), by="detector")
+    right.set_title(METHODS[results.main_method].label)
+    legend_above(figure)
     return figure
 
 
 def _table(results: Results) -> Table:
+    """Tabulate the detectors' performance, printed at a few energies."""
     return variants_table(results, "detector", few(results.settings["lg_energies"]))
 
 
 def _quote(facts: Facts, results: Results) -> None:
+    """Quote each detector's resolution, saturation and optimal distance."""
     quote_variants(facts, results, "detector")
 
 
 def topic(scope: Scope) -> Topic | None:
+    """Return the topic, or None if the study has only one detector."""
     if len(scope.detectors) < 2:
         return None
     return Topic(

@@ -1,4 +1,8 @@
-"""What was simulated and fitted: the grid, the detector, and one event."""
+"""The topic that describes what was simulated and fitted: the grid, the detectors and one event.
+
+A cell is one model, primary, zenith angle and energy, and the focus is the cell and detector that
+the article shows in detail. This topic also quotes the settings that all other sections mention.
+"""
 
 from __future__ import annotations
 
@@ -9,12 +13,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from muonldf.article.quoted import Facts, listed
+from muonldf.article.table import frame_of
 from muonldf.article.topic import Exhibit, Topic
 from muonldf.detector import Counter
 from muonldf.fitting.methods import METHODS
 from muonldf.fitting.results import has_result
-from muonldf.plots.series import curve
-from muonldf.plots.style import looks, method_look, single
+from muonldf.plots.curves import draw_histograms
+from muonldf.plots.layout import single_panel
+from muonldf.plots.style import INK, method_look, variant_looks
 from muonldf.simulation.array import layout_in_words
 from muonldf.simulation.readings import simulated_readings
 from muonldf.templates.delays import LEVELS, delay_quantiles
@@ -25,94 +31,113 @@ if TYPE_CHECKING:
     from muonldf.analysis.results import Results
     from muonldf.analysis.scope import Scope
 
-_DISTANCES_M = (200, 450, 1000)
+_DISTANCES_M = (200, 450, 1000)  # at which the arrival times are shown
 
 
 def _example_event(results: Results) -> Figure:
+    """Draw the first fitted and unsaturated event of the focus, and the mean LDF of its cell."""
     from muonldf.plots.event import draw_event
 
-    figure, ax = single()
-    events, settings = results.events, results.fit_settings
-    name = "profile" if results.counter.is_idealised else "profile_live"
-    readings = simulated_readings(events, METHODS[name].observable)
-    fits = METHODS[name].fit(readings, settings)
-    # The first ordinary event, not a chosen one.
+    method = "profile" if results.counter.is_idealised else "profile_live"
+    settings = results.fit_settings
+    readings = simulated_readings(results.events, METHODS[method].observable)
+    fits = METHODS[method].fit(readings, settings)
     index = int(np.argmax(has_result(fits["status"]) & ~fits["saturated"]))
     event = readings.part(index, index + 1)
-    grid = draw_event(ax, event, fits[index], settings, method_look(name).color, event.distance_m)
-    exposure = results.counter.area_m2 * math.cos(math.radians(events.zenith))
-    truth = exposure * results.template.density(grid)
-    curve(ax, grid, truth, color="0.15", linestyle="--", linewidth=0.8, label="Mean LDF")
+
+    figure, ax = single_panel()
+    color = method_look(method).color
+    curve_m = draw_event(ax, event, fits[index], settings, distance_m=event.distance_m, color=color)
+    exposed_m2 = results.counter.area_m2 * math.cos(math.radians(results.events.zenith))
+    mean_muons = exposed_m2 * results.template.density(curve_m)
+    ax.plot(curve_m, mean_muons, color=INK, linestyle="--", linewidth=0.8, label="Mean LDF")
     ax.legend(loc="upper right")
     return figure
 
 
 def _arrival_times(results: Results) -> Figure:
-    figure, ax = single()
-    window = results.counter.window_ns
+    """Draw the share of the muons that falls into each time bin, at a few distances."""
+    window_ns = results.counter.window_ns
     quantiles = delay_quantiles(results.template.profile, _DISTANCES_M)
-    end = np.interp(0.8, LEVELS, quantiles[-1])
-    edges = window * np.arange(max(end // window, 3) + 2)
-    styles = looks("distance", [f"{distance} m" for distance in _DISTANCES_M])
-    for row, look in zip(quantiles, styles.values(), strict=True):
-        share = np.diff(np.interp(edges, row, LEVELS))
-        ax.stairs(100 * share, edges, baseline=None, label=look.label, linewidth=1.1, **look.line)
+    # The bins hold 80% of the muons at the furthest distance, where they come latest.
+    end_ns = np.interp(0.8, LEVELS, quantiles[-1])
+    edges = window_ns * np.arange(max(end_ns // window_ns, 3) + 2)
+    centres = edges[:-1] + window_ns / 2
+
+    bins = []
+    for distance_m, delays in zip(_DISTANCES_M, quantiles, strict=True):
+        arrived = np.interp(edges, delays, LEVELS)
+        for centre, share in zip(centres, np.diff(arrived), strict=True):
+            bins.append({"distance": f"{distance_m} m", "delay": centre, "percent": 100 * share})
+    table = frame_of(bins)
+
+    figure, ax = single_panel()
+    looks = variant_looks(table["distance"].unique())
+    draw_histograms(
+        ax, table, x="delay", weights="percent", edges=edges, by="distance", looks=looks
+    )
     ax.set(xlim=(0, edges[-1]), xlabel="Delay behind the plane front (ns)")
-    ax.set(yscale="log", ylim=(0.1, 130), ylabel=f"Muons per {window:g} ns (%)")
+    ax.set(yscale="log", ylim=(0.1, 130), ylabel=f"Muons per {window_ns:g} ns (%)")
     ax.yaxis.set_major_formatter("{x:g}")
     ax.legend(loc="upper right")
     return figure
 
 
-def _described(detectors: Sequence[Mapping[str, Any]]) -> str:
-    """The first in full, and the others by what sets them apart."""
-    first, *others = detectors
-    sentences = [
-        (
-            "The detector {name} has {counters}, each of {area_m2:g} m² and {segments} segments, "
-            "with {window_ns:g} ns bins and μ₀ at {reference_distance_m:g} m"
-        ).format(counters=layout_in_words(first["layout"]), **first)
-    ]
-    for other in others:
-        own = [trait for trait in _traits(other) if trait and trait not in _traits(first)]
-        sentences.append(
-            f"{other['name']} has {listed(own or ['only other settings of its counters'])}"
-        )
-    return sentences[0] + (". Unlike it, " + "; ".join(sentences[1:]) if others else "")
-
-
 def _traits(detector: Mapping[str, Any]) -> list[str]:
+    """Return a phrase for each setting that may tell this entry of the config from another."""
     counter = Counter.from_settings(detector)
-    return [
+    traits = [
         layout_in_words(detector["layout"]),
         f"counters of {counter.area_m2:g} m²",
         f"{counter.segments} segments",
         f"{counter.window_ns:g} ns bins",
         f"a trigger of {counter.trigger_muons}",
         f"μ₀ at {detector['reference_distance_m']:g} m",
-        "idealised counters" if counter.is_idealised else "real counters",
-        f"a dead time of {counter.dead_time_ns or 0:g} ns" * (not counter.is_idealised),
-        f"an error of {counter.core_error_m:g} m in the core",
-        f"an error of {counter.direction_error_deg:g}° in the direction",
     ]
+    if counter.is_idealised:
+        traits.append("idealised counters")
+    else:
+        traits.append("real counters")
+        traits.append(f"a dead time of {counter.dead_time_ns or 0:g} ns")
+    traits.append(f"an error of {counter.core_error_m:g} m in the core")
+    traits.append(f"an error of {counter.direction_error_deg:g}° in the direction")
+    return traits
 
 
-def _quote(facts: Facts, results: Results) -> None:
-    settings, focus, summary = results.settings, results.focus, results.summary
-    energies, counter = settings["lg_energies"], results.counter
-    numbers = {
-        "area": counter.area_m2,
-        "window": counter.window_ns,
-        "trigger": counter.trigger_muons,
-        "segments": counter.segments,
-        "reference": results.detector["reference_distance_m"],
-    }
-    facts.texts |= {name: f"{value:.10g}" for name, value in numbers.items()}
+def _described(detectors: Sequence[Mapping[str, Any]]) -> str:
+    """Return a description of the first detector in full, and of the others by how they differ."""
+    first, *others = detectors
+    description = (
+        f"The detector {first['name']} has {layout_in_words(first['layout'])}, each of "
+        f"{first['area_m2']:g} m² and {first['segments']} segments, with {first['window_ns']:g} ns "
+        f"bins and μ₀ at {first['reference_distance_m']:g} m"
+    )
+    contrasts = []
+    for other in others:
+        differences = [trait for trait in _traits(other) if trait not in _traits(first)]
+        words = listed(differences) if differences else "only other settings of its counters"
+        contrasts.append(f"{other['name']} has {words}")
+    if contrasts:
+        description += ". Unlike it, " + "; ".join(contrasts)
+    return description
+
+
+def _quote_settings(facts: Facts, results: Results) -> None:
+    """Quote the detector, the focus and the grid."""
+    settings = results.settings
+    counter = results.counter
+    energies = settings["lg_energies"]
+    lowest_beta, highest_beta = settings["beta_range"]
     facts.texts |= {
-        "model": focus.model,
-        "detector": focus.detector,
+        "area": f"{counter.area_m2:.10g}",
+        "window": f"{counter.window_ns:.10g}",
+        "trigger": f"{counter.trigger_muons:.10g}",
+        "segments": f"{counter.segments:.10g}",
+        "reference": f"{results.detector['reference_distance_m']:.10g}",
+        "model": results.focus.model,
+        "detector": results.focus.detector,
         "showers": results.showers,
-        "energy": f"{focus.lg_energy:g}",
+        "energy": f"{results.focus.lg_energy:g}",
         "lowest_energy": f"{energies[0]:g}",
         "highest_energy": f"{energies[-1]:g}",
         "energies": listed(f"{energy:g}" for energy in energies),
@@ -120,27 +145,36 @@ def _quote(facts: Facts, results: Results) -> None:
         "primaries": listed(settings["primaries"]),
         "layout": layout_in_words(results.detector["layout"]),
         "detector_settings": _described(settings["detectors"]),
-        "beta_range": "{:g} and {:g}".format(*settings["beta_range"]),
+        "beta_range": f"{lowest_beta:g} and {highest_beta:g}",
     }
-    facts.count("events", settings["events"])
-    facts.count("fits", settings["events"] * summary["failed_fraction"].size)
+
+
+def _quote(facts: Facts, results: Results) -> None:
+    """Quote the settings, how many fits went wrong, and what kind of study this is."""
+    _quote_settings(facts, results)
+
+    summary = results.summary
+    events = results.settings["events"]
+    facts.count("events", events)
+    facts.count("fits", events * summary["failed_fraction"].size)
     for outcome in ("failed", "unconverged", "slope_at_limit"):
-        facts.count(
-            outcome, round(settings["events"] * summary[f"{outcome}_fraction"].sum().item())
-        )
+        facts.count(outcome, round(events * summary[f"{outcome}_fraction"].sum().item()))
+
+    counters = results.counters.values()
     facts.logic |= {
         "methods": results.shown_methods,
-        "idealised": all(own.is_idealised for own in results.counters.values()),
-        "counts_hits": not counter.is_idealised,
-        "knows_geometry": all(own.knows_geometry for own in results.counters.values()),
+        "idealised": all(counter.is_idealised for counter in counters),
+        "counts_hits": not results.counter.is_idealised,
+        "knows_geometry": all(counter.knows_geometry for counter in counters),
         "labels": {name: method.label for name, method in METHODS.items()},
         "main_method": results.main_method,
-        "many_energies": len(energies) > 1,
+        "many_energies": len(results.settings["lg_energies"]) > 1,
         "many_failed": bool(summary["failed_fraction"].mean() > 0.01),
     }
 
 
 def topic(scope: Scope) -> Topic:
+    """Return the topic, which every study has."""
     return Topic(
         _quote,
         figures={

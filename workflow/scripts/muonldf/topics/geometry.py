@@ -1,10 +1,15 @@
-"""What errors of the core and the direction cost, and what fitting the core wins back."""
+"""The topic of an uncertain geometry: what it costs, and what fitting the core wins back.
+
+The geometry is a shower's core and direction. A detector of the config may have errors in both, and
+the fit is then told values that are off by such errors. A case is one detector with one method,
+which either takes the core as told or fits it.
+"""
 
 from __future__ import annotations
 
 from dataclasses import replace
 from functools import cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from muonldf.analysis.statistics import largest, smallest
 from muonldf.article.quoted import Facts
@@ -12,18 +17,19 @@ from muonldf.article.table import (
     BIAS,
     COVERAGE,
     ENERGY,
+    FAILED,
+    OPTIMAL_DISTANCE,
     RESOLUTION,
     Column,
     Table,
     few,
     matching,
-    percent,
     rows_of,
 )
 from muonldf.article.topic import Exhibit, Topic
 from muonldf.detector import Counter
+from muonldf.plots.layout import WIDE, legend_above, panels
 from muonldf.plots.series import METRICS, against_distance, against_energy
-from muonldf.plots.style import WIDE, legend_above, panels
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -32,76 +38,126 @@ if TYPE_CHECKING:
     from muonldf.analysis.results import Results
     from muonldf.analysis.scope import Scope
 
-
-def _errors(counter: Counter) -> str:
-    errors = {"m": counter.core_error_m, "°": counter.direction_error_deg}
-    return ", ".join(f"{v:g}{' ' * (unit == 'm')}{unit}" for unit, v in errors.items() if v)
+_EXACT = "Exact"  # the label of the case without errors
 
 
-def _cases(scope: Scope) -> dict[str, tuple[str, str]]:
-    """Detector and method by label, for the first uncertain detector and its like."""
-    uncertain = [own for own in scope.counters.values() if not own.knows_geometry]
-    told = next(m for m in ("profile_live", scope.main_method) if m in scope.methods)
-    cases: dict[str, tuple[str, str]] = {}
-    for name, own in sorted(scope.counters.items(), key=lambda pair: not pair[1].knows_geometry):
-        errors = {"core_error_m": own.core_error_m, "direction_error_deg": own.direction_error_deg}
-        if uncertain and own == replace(uncertain[0], **errors):  # type: ignore[arg-type]
-            if own.knows_geometry or told != "profile_core" or not own.core_error_m:
-                cases.setdefault(
-                    f"{_errors(own)}: as told" if _errors(own) else "Exact", (name, told)
-                )
-            if own.core_error_m and "profile_core" in scope.methods:
-                cases.setdefault(f"{_errors(own)}: core fitted", (name, "profile_core"))
+class _Case(NamedTuple):
+    """One curve of the figure."""
+
+    detector: str
+    method: str
+
+
+def _errors_in_words(counter: Counter) -> str:
+    """Return the errors of the core and the direction, such as "20 m, 1°"."""
+    errors = []
+    if counter.core_error_m:
+        errors.append(f"{counter.core_error_m:g} m")
+    if counter.direction_error_deg:
+        errors.append(f"{counter.direction_error_deg:g}°")
+    return ", ".join(errors)
+
+
+def _without_errors(counter: Counter) -> Counter:
+    """Return the same counter with an exact geometry."""
+    return replace(counter, core_error_m=0.0, direction_error_deg=0.0)
+
+
+def _cases(scope: Scope) -> dict[str, _Case]:
+    """Return the cases by label, with the exact one first.
+
+    They come from the first detector with errors, and those that differ from it in errors alone.
+    """
+    counters = scope.counters
+    exact = [name for name in counters if counters[name].knows_geometry]
+    uncertain = [name for name in counters if not counters[name].knows_geometry]
+    if not uncertain:
+        return {}
+    common = _without_errors(counters[uncertain[0]])
+    method = "profile_live" if "profile_live" in scope.methods else scope.main_method
+
+    cases: dict[str, _Case] = {}
+    for name in exact + uncertain:
+        counter = counters[name]
+        if _without_errors(counter) != common:
+            continue
+        errors = _errors_in_words(counter)
+        fits_core = counter.core_error_m > 0 and method == "profile_core"
+        if not fits_core:
+            label = f"{errors}: as told" if errors else _EXACT
+            cases.setdefault(label, _Case(name, method))
+        if counter.core_error_m and "profile_core" in scope.methods:
+            cases.setdefault(f"{errors}: core fitted", _Case(name, "profile_core"))
     return cases
 
 
 @cache
 def _compared(results: Results) -> xr.Dataset:
-    import xarray as xr
-
-    cases, place = _cases(results), results.focus.without("detector", "lg_energy")
-    data = results.summary.sel(place | {"selection": "all"}, drop=True)
-    each = [data.sel({"detector": d, "method": m}, drop=True) for d, m in cases.values()]
-    return xr.concat(each, "geometry", data_vars="all").assign_coords(geometry=list(cases))
+    """Return the summary of all events by energy, with the cases along the dimension "geometry"."""
+    choices = {
+        label: {"detector": case.detector, "method": case.method, "selection": "all"}
+        for label, case in _cases(results).items()
+    }
+    return results.side_by_side("geometry", choices, whole=["lg_energy"])
 
 
 def _figure(results: Results) -> Figure:
-    figure, axes = panels(1, 3, WIDE, 2.8)
-    for ax, metric in zip(axes.flat, ("resolution", "coverage"), strict=False):
-        against_energy(ax, _compared(results), METRICS[metric], "geometry")
-    against_distance(axes[0, 2], _compared(results), "geometry")
-    legend_above(figure, axes[0, :1])
+    """Draw resolution and coverage against energy, and the LDF's spread against distance."""
+    figure, axes = panels(1, 3, size=(WIDE, 2.8))
+    left, middle, right = axes[0]
+    rows = rows_of(_compared(results), ["resolution", "coverage"])
+    against_energy(left, rows, METRICS["resolution"], by="geometry")
+    against_energy(middle, rows, METRICS["coverage"], by="geometry")
+    against_distance(right, _compared(results), by="geometry")
+    legend_above(figure)
     return figure
 
 
 def _table(results: Results) -> Table:
-    columns = [BIAS, RESOLUTION, COVERAGE, percent("failed_fraction", "No result", 2)]
-    columns.append(Column("optimal_distance", "Optimal r (m)", 0))
+    """Tabulate the performance of each case, printed at a few energies."""
+    columns = [BIAS, RESOLUTION, COVERAGE, FAILED, OPTIMAL_DISTANCE]
     rows = rows_of(_compared(results), [column.key for column in columns])
     printed = matching(rows, {"lg_energy": few(results.settings["lg_energies"])})
     printed = printed.drop(columns="failed_fraction_error")
     return Table(rows, printed, [ENERGY, Column("geometry", "Geometry"), *columns])
 
 
+def _roles(cases: dict[str, _Case]) -> dict[str, str]:
+    """Return the labels of the cases that the section discusses, by their role in it.
+
+    "told" and "fitted" are the cases of the first detector with errors. "last" is the last case,
+    if that is of another detector.
+    """
+    uncertain = [label for label in cases if label != _EXACT]
+    first_detector = cases[uncertain[0]].detector
+    roles = {}
+    if _EXACT in cases:
+        roles["exact"] = _EXACT
+    if cases[uncertain[-1]].detector != first_detector:
+        roles["last"] = uncertain[-1]
+    for label in uncertain:
+        if cases[label].detector == first_detector:
+            role = "fitted" if cases[label].method == "profile_core" else "told"
+            roles[role] = label
+    return roles
+
+
 def _quote(facts: Facts, results: Results) -> None:
-    cases = _cases(results)
-    uncertain = [label for label in cases if label != "Exact"]
-    first = [label for label in uncertain if cases[label][0] == cases[uncertain[0]][0]]
-    roles = {"exact": "Exact", "last": uncertain[-1] if uncertain[-1] not in first else ""}
-    roles |= {"fitted" if cases[label][1] == "profile_core" else "told": label for label in first}
-    for role, label in roles.items():
-        if label in cases:
-            data = _compared(results).sel(geometry=label)
-            focus = data.sel(lg_energy=results.focus.lg_energy)
-            facts.texts[f"geometry_{role}"] = label.partition(":")[0].replace(", ", " and ")
-            facts.number(f"geometry_{role}_resolution", focus["resolution"], 1, "%")
-            facts.number(f"geometry_{role}_coverage", focus["coverage"], 2)
-            facts.number(f"geometry_{role}_lowest", smallest(data["coverage"]), 2)
-            facts.number(f"geometry_{role}_highest", largest(data["coverage"]), 2)
-            facts.number(f"geometry_{role}_optimum", data["optimal_distance"], 0, " m")
+    """Quote the errors, resolution, coverage and optimal distance of each discussed case."""
+    for role, label in _roles(_cases(results)).items():
+        summary = _compared(results).sel(geometry=label)
+        focus = summary.sel(lg_energy=results.focus.lg_energy)
+        errors = label.partition(":")[0]
+        facts.texts[f"geometry_{role}"] = errors.replace(", ", " and ")
+        facts.number(f"geometry_{role}_resolution", focus["resolution"], 1, "%")
+        facts.number(f"geometry_{role}_coverage", focus["coverage"], 2)
+        facts.number(f"geometry_{role}_lowest", smallest(summary["coverage"]), 2)
+        facts.number(f"geometry_{role}_highest", largest(summary["coverage"]), 2)
+        facts.number(f"geometry_{role}_optimum", summary["optimal_distance"], 0, " m")
 
 
 def topic(scope: Scope) -> Topic | None:
+    """Return the topic, or None if every detector knows the geometry exactly."""
     if not _cases(scope):
         return None
     return Topic(

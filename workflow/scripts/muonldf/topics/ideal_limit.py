@@ -1,14 +1,19 @@
-"""The bound of ideal counters, and what pile-up and selection cost beside it."""
+"""The topic of the ideal limit: the best possible resolution, and where the methods lose it.
+
+An ideal counter counts every muon, and the bound is the Cramér–Rao bound for such counters. A real
+one loses to pile-up, which is several muons on one segment at once. It also loses to selection,
+which is the dropping of events with a saturated counter. Each loss is a relative widening.
+"""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
 from muonldf.article.quoted import Facts
-from muonldf.article.table import RESOLUTION, Table, by_method, percent
+from muonldf.article.table import RESOLUTION, Table, by_method, percent, rows_of
 from muonldf.article.topic import Exhibit, Topic
+from muonldf.plots.layout import WIDE, legend_above, panels
 from muonldf.plots.series import Metric, against_energy
-from muonldf.plots.style import WIDE, legend_above, panels
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -16,20 +21,26 @@ if TYPE_CHECKING:
     from muonldf.analysis.results import Results
     from muonldf.analysis.scope import Scope
 
+_LOSSES = (
+    Metric("pile_up_loss", "Widening by pile-up (%)", level=0.0),
+    Metric("selection_loss", "Widening by selection (%)", level=0.0),
+)
+
 
 def _figure(results: Results) -> Figure:
-    figure, axes = panels(1, 2, WIDE, 2.6)
-    data = results.along("lg_energy", selection="unsaturated", method=results.saturating_methods)
-    for ax, cause in zip(axes.flat, ("pile-up", "selection"), strict=True):
-        variable = f"{cause.replace('-', '_')}_loss"
-        against_energy(ax, data, Metric(variable, f"Widening by {cause} (%)", level=0.0))
-    legend_above(figure, axes.flat)
+    """Draw each of the two losses against energy."""
+    figure, axes = panels(1, 2, size=(WIDE, 2.6))
+    summary = results.along("lg_energy", selection="unsaturated", method=results.saturating_methods)
+    for ax, loss in zip(axes.flat, _LOSSES, strict=True):
+        against_energy(ax, rows_of(summary, [loss.variable]), loss)
+    legend_above(figure)
     return figure
 
 
 def _table(results: Results) -> Table:
+    """Tabulate the bound, and each method's resolution and losses."""
     columns = [
-        percent("resolution_bound", "Bound", 2),
+        percent("resolution_bound", "Bound", digits=2),
         RESOLUTION,
         percent("pile_up_loss", "Pile-up"),
         percent("selection_loss", "Selection"),
@@ -38,17 +49,20 @@ def _table(results: Results) -> Table:
 
 
 def _quote(facts: Facts, results: Results) -> None:
-    data = results.along("lg_energy", selection="unsaturated").isel(lg_energy=-1)
-    facts.number("bound", data["resolution_bound"], 2, "%")
-    ideal = data[["resolution", "resolution_error"]].reindex({"method": ["ideal"]})
+    """Quote the bound, the ideal counter's resolution and the losses, at the highest energy."""
+    top = results.along("lg_energy", selection="unsaturated").isel(lg_energy=-1)
+    facts.number("bound", top["resolution_bound"], 2, "%")
+    # Unlike `sel`, `reindex` gives NaN for a method that the study lacks.
+    ideal = top[["resolution", "resolution_error"]].reindex({"method": ["ideal"]})
     facts.number("ideal_at_bound", ideal["resolution"].item(), 2, "%")
     facts.number("ideal_error", ideal["resolution_error"].item(), 2, "%")
-    others = data.sel({"method": results.saturating_methods})
+    others = top.sel({"method": results.saturating_methods})
     facts.by_method("pile_up_loss", others["pile_up_loss"], 0, "%")
     facts.by_method("selection_loss", others["selection_loss"], 1, "%")
 
 
 def topic(scope: Scope) -> Topic:
+    """Return the topic. Its figure and table need the ideal method and another beside it."""
     if "ideal" not in scope.methods or not scope.saturating_methods:
         return Topic(_quote)
     return Topic(

@@ -1,9 +1,14 @@
-"""The models of a study, side by side."""
+"""The topic that sets the models of a study side by side.
+
+A model is a source of muons, such as one hadronic generator. Its templates give the muon density
+for each primary, zenith angle and energy. The topic compares these densities, the fits'
+performance, and the mass number A that is inferred when one model's showers are read with another.
+"""
 
 from __future__ import annotations
 
+import math
 from functools import cache
-from itertools import zip_longest
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,8 +19,8 @@ from muonldf.article.table import Column, Table, frame_of, matching, rows_of
 from muonldf.article.topic import Exhibit, Topic
 from muonldf.article.variants import compared, draw_variants, quote_variants, variants_table
 from muonldf.cell import Cell
+from muonldf.plots.layout import NARROW, WIDE, facets, legend_above, panels
 from muonldf.plots.series import Metric, against_energy
-from muonldf.plots.style import NARROW, WIDE, legend_above, panels
 from muonldf.primaries import mass_number
 
 if TYPE_CHECKING:
@@ -25,92 +30,122 @@ if TYPE_CHECKING:
     from muonldf.analysis.results import Results
     from muonldf.analysis.scope import Scope
 
+_RELATIVE_MUONS = Metric("ratio", r"True $\mu_0$, relative", is_percent=False, level=1.0)
+_DENSITY = Metric("density", r"Density at 450 m per EeV (m$^{-2}$)", is_percent=False)
+
 
 def _figure(results: Results) -> Figure:
-    figure, axes = panels(1, 3, WIDE, 2.7)
-    draw_variants(axes[0, 1:], results, "model")
-    data = compared(results, "model")
-    data["ratio"] = data["mu0_true"] / data["mu0_true"].isel(model=0, drop=True)
-    against_energy(axes[0, 0], data, Metric("ratio", r"True $\mu_0$, relative", 1.0, 1.0), "model")
+    """Draw the true muons relative to the first model's, the resolution and the saturation."""
+    figure, axes = panels(1, 3, size=(WIDE, 2.7))
+    left, middle, right = axes[0]
+    summary = compared(results, "model")
+    summary["ratio"] = summary["mu0_true"] / summary["mu0_true"].isel(model=0, drop=True)
+    against_energy(left, rows_of(summary, ["ratio"]), _RELATIVE_MUONS, by="model")
+    draw_variants([middle, right], results, "model")
+    legend_above(figure)
     return figure
 
 
 def _table(results: Results) -> Table:
-    return variants_table(results, "model", [results.focus.lg_energy], Column("beta_true", "β", 2))
+    """Tabulate each model's slope and performance, printed at the energy in focus."""
+    slope = Column("beta_true", "β", digits=2)
+    return variants_table(results, "model", [results.focus.lg_energy], slope)
 
 
 @cache
 def _densities(results: Results) -> xr.Dataset:
-    """At the templates' reference distance and the zenith angle in focus."""
+    """Return the density at 450 m by model, primary and energy, at the zenith angle in focus."""
     rows = frame_of(
-        {**t.cell._asdict(), "density": t.density0, "density_error": t.density0_error}
-        for t in results.templates
+        template.cell._asdict()
+        | {"density": template.density0, "density_error": template.density0_error}
+        for template in results.templates
     )
-    data = (
-        rows.set_index(list(Cell._fields)).to_xarray().sel(zenith=results.focus.zenith, drop=True)
-    )
-    return data.sel(model=results.models, primary=results.settings["primaries"])
+    densities = rows.set_index(list(Cell._fields)).to_xarray()
+    densities = densities.sel(zenith=results.focus.zenith, drop=True)
+    # This restores the config's order.
+    return densities.sel(model=results.models, primary=results.settings["primaries"])
 
 
 def _density_figure(results: Results) -> Figure:
-    data = _densities(results) / 10 ** (_densities(results)["lg_energy"] - 18)
-    columns = min(data.sizes["primary"], 3)
-    rows = -(-data.sizes["primary"] // columns)
-    figure, axes = panels(
-        rows, columns, WIDE if columns > 1 else NARROW, 0.6 + 2 * rows, sharey=True
-    )
-    metric = Metric("density", r"Density at 450 m per EeV (m$^{-2}$)", 1.0)
-    for ax, primary in zip_longest(axes.flat, data["primary"].values):
-        if primary is None:
-            ax.set_visible(False)
-            continue
-        against_energy(ax, data.sel(primary=primary), metric, "model")
+    """Draw the density over the energy, with a facet for each primary."""
+    densities = _densities(results)
+    energy_eev = 10 ** (densities["lg_energy"] - 18)
+    table = rows_of(densities / energy_eev, ["density"])
+
+    primaries = densities.sizes["primary"]
+    columns = min(primaries, 3)
+    rows = math.ceil(primaries / columns)
+    size = (WIDE if columns > 1 else NARROW, 0.6 + 2 * rows)
+    grid = facets(table, col="primary", col_wrap=columns, sharex=False, size=size)
+    for primary, ax in grid.axes_dict.items():
+        against_energy(ax, matching(table, {"primary": primary}), _DENSITY, by="model")
         ax.set_title(f"{primary}, {results.focus.zenith:g}°")
-        ax.set_ylabel(metric.label if ax in axes[:, 0] else "")
-    legend_above(figure, axes.flat)
-    return figure
+    grid.set_ylabels(_DENSITY.label)
+    legend_above(grid.figure)
+    return grid.figure
 
 
 def _inferred_mass(results: Results) -> Table:
-    """Each model's showers, read with the first one's: ln(density) is linear in ln A."""
-    pair = list(compared_primaries(results.settings["primaries"]))
-    data = _densities(results).sel(primary=pair)
-    true = data["primary"].copy(data=np.log([mass_number(primary) for primary in pair]))
-    ln_density: Any = np.log(data["density"])
-    error = data["density_error"] / data["density"]
-    first = ln_density.isel(model=0, drop=True)
-    scale = float(true[1] - true[0]) / (
-        first.isel(primary=1, drop=True) - first.isel(primary=0, drop=True)
-    )
-    data["ratio"] = np.exp(ln_density - first)
-    data["ratio_error"] = data["ratio"] * np.hypot(error, error.isel(model=0, drop=True))
-    data["shift"] = scale * (ln_density - first)
-    data["shift_error"] = abs(scale) * data["ratio_error"] / data["ratio"]
-    rows = rows_of(data.isel(model=slice(1, None)), ["density", "ratio", "shift"])
-    columns = [Column("model", "Model"), Column("primary", "Primary")]
-    columns += [Column("density", "Density (1/m²)", 3), Column("ratio", "Over the first", 3)]
-    columns.append(Column("shift", "Shift of ln A", 2))
+    """Tabulate the error in ln A when each model's showers are read with the first model.
+
+    ln(density) is taken as linear in ln A, through the first model's lightest and heaviest primary.
+    """
+    light, heavy = compared_primaries(results.settings["primaries"])
+    densities = _densities(results).sel(primary=[light, heavy])
+    ln_density: Any = np.log(densities["density"])
+    ln_first = ln_density.isel(model=0, drop=True)
+    ln_a_span = np.log(mass_number(heavy)) - np.log(mass_number(light))
+    ln_first_span = ln_first.sel(primary=heavy, drop=True) - ln_first.sel(primary=light, drop=True)
+    ln_a_per_ln_density = ln_a_span / ln_first_span
+
+    relative_error = densities["density_error"] / densities["density"]
+    ln_ratio = ln_density - ln_first
+    ln_ratio_error = np.hypot(relative_error, relative_error.isel(model=0, drop=True))
+    densities["ratio"] = np.exp(ln_ratio)
+    densities["ratio_error"] = densities["ratio"] * ln_ratio_error
+    densities["shift"] = ln_a_per_ln_density * ln_ratio
+    densities["shift_error"] = abs(ln_a_per_ln_density) * ln_ratio_error
+
+    other_models = densities.isel(model=slice(1, None))
+    rows = rows_of(other_models, ["density", "ratio", "shift"])
+    columns = [
+        Column("model", "Model"),
+        Column("primary", "Primary"),
+        Column("density", "Density (1/m²)", digits=3),
+        Column("ratio", "Over the first", digits=3),
+        Column("shift", "Shift of ln A", digits=2),
+    ]
     return Table(rows, matching(rows, {"lg_energy": results.focus.lg_energy}), columns)
 
 
 def _quote(facts: Facts, results: Results) -> None:
+    """Quote the models that shift ln A least and most, and each model's performance."""
     if len(results.settings["primaries"]) > 1:
         shifts = _inferred_mass(results).printed.groupby("model")["shift"].mean()
-        for name, model in (("least", shifts.abs().idxmin()), ("most", shifts.abs().idxmax())):
-            facts.texts[f"mass_{name}_model"] = model
-            facts.number(f"mass_{name}_shift", shifts[model], 2)
+        extremes = {"least": shifts.abs().idxmin(), "most": shifts.abs().idxmax()}
+        for extreme, model in extremes.items():
+            facts.texts[f"mass_{extreme}_model"] = model
+            facts.number(f"mass_{extreme}_shift", shifts[model], 2)
     quote_variants(facts, results, "model")
 
 
 def topic(scope: Scope) -> Topic | None:
+    """Return the topic, or None if the study has only one model."""
     if len(scope.models) < 2:
         return None
-    mass = Exhibit(
-        _inferred_mass,
-        f"The density at 450 m for zenith {scope.focus.zenith:g}° and lg E = "
-        f"{scope.focus.lg_energy:g}, and the error in ln A if that model's showers are read with "
-        f"{scope.focus.model}. Errors are statistical. The CSV file has every energy.",
-    )
+    tables = {
+        "model_comparison": Exhibit(
+            _table,
+            f"The models side by side for {scope.cell}. The CSV file has every cell and method.",
+        ),
+    }
+    if len(scope.settings["primaries"]) > 1:
+        tables["inferred_mass"] = Exhibit(
+            _inferred_mass,
+            f"The density at 450 m for zenith {scope.focus.zenith:g}° and lg E = "
+            f"{scope.focus.lg_energy:g}, and the error in ln A if that model's showers are read "
+            f"with {scope.focus.model}. Errors are statistical. The CSV file has every energy.",
+        )
     return Topic(
         _quote,
         figures={
@@ -124,13 +159,6 @@ def topic(scope: Scope) -> Topic | None:
                 "model, resolution in unsaturated events, and saturated fraction.",
             ),
         },
-        tables={
-            "model_comparison": Exhibit(
-                _table,
-                f"The models side by side for {scope.cell}. The CSV file has every cell and "
-                "method.",
-            ),
-        }
-        | ({"inferred_mass": mass} if len(scope.settings["primaries"]) > 1 else {}),
+        tables=tables,
         needs=("summary", "templates"),
     )

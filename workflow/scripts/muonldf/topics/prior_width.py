@@ -1,4 +1,9 @@
-"""How the width of the prior on the slope trades bias against resolution."""
+"""The topic of the slope prior's width, which trades bias against resolution.
+
+The prior is a Gaussian on the slope beta of the LDF, and an infinite width leaves the slope free.
+The events of a few cells are fitted again with each width, and all of them are kept. A cell is one
+model, primary, zenith angle and energy.
+"""
 
 from __future__ import annotations
 
@@ -10,11 +15,23 @@ from muonldf.analysis.performance import accuracy
 from muonldf.analysis.separation import compared_primaries
 from muonldf.analysis.statistics import largest
 from muonldf.article.quoted import Facts
-from muonldf.article.table import BIAS, COVERAGE, RESOLUTION, Column, Table, frame_of
+from muonldf.article.table import (
+    BIAS,
+    COVERAGE,
+    ENERGY,
+    RESOLUTION,
+    Column,
+    Table,
+    frame_of,
+    matching,
+)
 from muonldf.article.topic import Exhibit, Topic
 from muonldf.cell import Cell
 from muonldf.fitting.methods import METHODS
-from muonldf.plots.style import GREY, WIDE, legend_above, looks, panels
+from muonldf.plots.curves import draw_estimates, in_percent
+from muonldf.plots.layout import WIDE, dotted_level, legend_above, panels
+from muonldf.plots.style import variant_looks
+from muonldf.simulation.readings import simulated_readings
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -23,100 +40,135 @@ if TYPE_CHECKING:
     from muonldf.analysis.results import Results
     from muonldf.analysis.scope import Scope
 
-_WIDTHS = (0.05, 0.1, 0.2, 0.5, math.inf)
-_MOST_EVENTS = 10_000
+_FINITE_WIDTHS = (0.05, 0.1, 0.2, 0.5)
+_WIDTHS = (*_FINITE_WIDTHS, math.inf)
+_MOST_EVENTS = 10_000  # of each cell
+
+
+def _event_count(results: Results) -> int:
+    """Return how many events of each cell are fitted again."""
+    return min(results.settings["events"], _MOST_EVENTS)
 
 
 def _refitted(results: Results, cell: Cell) -> list[dict[str, Any]]:
-    """The study's own events, so that the widths differ by no luck of the draw."""
-    from muonldf.simulation.readings import simulated_readings
+    """Return a row for each width, with the accuracy of mu0 in one cell.
+
+    The study's seed gives the study's own events, so the widths differ by no luck of the draw.
+    """
+    from muonldf.analysis.trials import with_errors
     from muonldf.simulation.sampler import sample_events
 
-    template = next(template for template in results.templates if template.cell == cell)
-    settings, method = results.fit_settings, METHODS["profile_prior"]
-    numbers = range(min(results.settings["events"], _MOST_EVENTS))
+    settings = results.fit_settings
+    method = METHODS["profile_prior"]
+    template = results.template_of(cell)
     positions = results.layouts[results.focus.detector]
+    numbers = range(_event_count(results))
     events = sample_events(template, results.counter, positions, settings.seed, numbers)
     readings = simulated_readings(events, method.observable)
-    known = results.along(method="profile_prior", primary=cell.primary, lg_energy=cell.lg_energy)
-    rows, truth = [], known["mu0_true"].item()
+
+    summary = results.along(method="profile_prior", primary=cell.primary, lg_energy=cell.lg_energy)
+    mu0_true = summary["mu0_true"].item()
+    fits = {}
     for width in _WIDTHS:
-        slope = settings.slope._replace(prior_mean=known["prior_mean"].item(), prior_width=width)
-        fits = method.fit(readings, settings._replace(slope=slope))
-        found: Any = accuracy(fits, "all", truth, None)
+        slope = settings.slope._replace(prior_mean=summary["prior_mean"].item(), prior_width=width)
+        fits[width] = method.fit(readings, settings._replace(slope=slope))
+
+    # The yardstick is the original paper's way: a free slope, and saturated events dropped.
+    free: Any = accuracy(fits[math.inf], "unsaturated", mu0_true, ideal=None)
+    rows = []
+    for width in _WIDTHS:
+        estimates = accuracy(fits[width], "all", mu0_true, ideal=None)
         row = {"primary": cell.primary, "lg_energy": cell.lg_energy, "width": width}
-        for name in ("bias", "resolution", "coverage"):
-            row[name], row[f"{name}_error"] = found[name]
+        row |= with_errors(estimates, ("bias", "resolution", "coverage"))
+        row["free_resolution"] = free["resolution"].value
         rows.append(row)
-    dropped: Any = accuracy(fits, "unsaturated", truth, None)["resolution"]
-    return [row | {"free_resolution": dropped.value} for row in rows]
+    return rows
 
 
 @cache
 def _scan(results: Results) -> pd.DataFrame:
-    energies, primaries = results.settings["lg_energies"], results.settings["primaries"]
-    cells = (
-        results.focus.cell._replace(primary=primary, lg_energy=energy)
-        for energy in dict.fromkeys((energies[0], energies[-1]))
-        for primary in (compared_primaries(primaries) if len(primaries) > 1 else primaries)
-    )
-    rows = frame_of([row for cell in cells for row in _refitted(results, cell)])
+    """Return the rows of the lightest and heaviest primary at the lowest and highest energy."""
+    energies = results.settings["lg_energies"]
+    primaries = results.settings["primaries"]
+    if len(primaries) > 1:
+        primaries = compared_primaries(primaries)
+    records = []
+    for lg_energy in sorted({energies[0], energies[-1]}):
+        for primary in primaries:
+            cell = results.focus.cell._replace(primary=primary, lg_energy=lg_energy)
+            records += _refitted(results, cell)
+    rows = frame_of(records)
     return rows.assign(ratio=rows["resolution"] / rows["free_resolution"])
 
 
-def _named(width: float) -> str:
+def _width_label(width: float) -> str:
+    """Return a width as the article prints it."""
     return f"{width:g}" if width < math.inf else "free"
 
 
 def _figure(results: Results) -> Figure:
-    figure, axes = panels(1, 2, WIDE, 2.5)
-    (left, right), cells = axes[0], _scan(results).groupby(["lg_energy", "primary"], sort=False)
-    names = [f"{primary}, lg E = {energy:g}" for (energy, primary), _ in cells]
-    for look, (_, own) in zip(looks("cell", names).values(), cells, strict=True):
-        style, places = look.line | {"marker": look.marker, "linewidth": 0.9}, range(len(own))
-        left.errorbar(places, 100 * own["bias"], 100 * own["bias_error"], label=look.label, **style)
-        error = own["resolution_error"] / own["free_resolution"]
-        right.errorbar(places, own["ratio"], error, **style)
-    left.set(ylabel=r"Bias of $\mu_0$ (%)")
-    right.set(ylabel="Relative resolution")
-    for ax, level in ((left, 0), (right, 1)):
-        ax.axhline(level, color=GREY, linestyle=":", linewidth=0.8, zorder=0)
-        ax.set_xticks(range(len(_WIDTHS)), map(_named, _WIDTHS))
-        ax.set_xlabel(r"Width of the prior on $\beta$")
-    legend_above(figure, [left])
+    """Draw the bias and the relative resolution against the width, with a curve for each cell."""
+    points = in_percent(_scan(results), "bias")
+    points["ratio_error"] = points["resolution_error"] / points["free_resolution"]
+    points["place"] = points["width"].map(_WIDTHS.index)  # evenly spaced, as one is infinite
+    points["cell"] = points["primary"] + points["lg_energy"].map(", lg E = {:g}".format)
+    looks = variant_looks(points["cell"].unique())
+
+    figure, axes = panels(1, 2, size=(WIDE, 2.5))
+    for ax, column, label, level in (
+        (axes[0, 0], "bias", r"Bias of $\mu_0$ (%)", 0),
+        (axes[0, 1], "ratio", "Relative resolution", 1),
+    ):
+        ax.set(xlabel=r"Width of the prior on $\beta$", ylabel=label)
+        draw_estimates(ax, points, x="place", y=column, by="cell", looks=looks)
+        dotted_level(ax, level)
+        ax.set_xticks(range(len(_WIDTHS)), [_width_label(width) for width in _WIDTHS])
+    legend_above(figure)
     return figure
 
 
 def _table(results: Results) -> Table:
+    """Tabulate the scan, printed for the heaviest primary."""
     rows = _scan(results)
-    own = rows[rows["primary"] == rows["primary"].iloc[-1]]
-    printed = own.assign(width=own["width"].map(_named))
-    columns = [Column("lg_energy", "lg E"), Column("width", "Width"), BIAS, RESOLUTION, COVERAGE]
-    return Table(rows, printed, [*columns, Column("ratio", "Relative resolution", 2)])
+    heaviest = matching(rows, {"primary": rows["primary"].iloc[-1]})
+    printed = heaviest.assign(width=heaviest["width"].map(_width_label))
+    columns = [
+        ENERGY,
+        Column("width", "Width"),
+        BIAS,
+        RESOLUTION,
+        COVERAGE,
+        Column("ratio", "Relative resolution", digits=2),
+    ]
+    return Table(rows, printed, columns)
 
 
 def _quote(facts: Facts, results: Results) -> None:
+    """Quote the widths with the least bias and the best resolution, each in its worst cell."""
+    facts.count("width_events", _event_count(results))
     rows = _scan(results)
-    worst = {
-        width: (largest(abs(own["bias"])), largest(own["ratio"]))
-        for width, own in rows.groupby("width")
-    }
-    facts.count("width_events", min(results.settings["events"], _MOST_EVENTS))
-    if any(map(math.isnan, (value for pair in worst.values() for value in pair))):
+    worst_bias = {}
+    worst_ratio = {}
+    for width, cells in rows.groupby("width"):
+        worst_bias[width] = largest(abs(cells["bias"]))
+        worst_ratio[width] = largest(cells["ratio"])
+    if any(math.isnan(value) for value in [*worst_bias.values(), *worst_ratio.values()]):
         return
-    chosen = {
-        role: min(_WIDTHS[:-1], key=lambda width: worst[width][index])
-        for index, role in enumerate(("truest", "sharpest"))
-    }
-    for role, width in (chosen | {"free": math.inf}).items():
-        facts.texts[f"width_{role}"] = _named(width)
-        facts.number(f"width_{role}_bias", worst[width][0], 1, "%")
-        facts.number(f"width_{role}_ratio", worst[width][1], 2)
-    cost = worst[chosen["sharpest"]][0] - worst[chosen["truest"]][0]
-    facts.logic["width_trades"] = bool(cost > 2 * largest(rows["bias_error"][rows["width"] < 1]))
+
+    truest = min(_FINITE_WIDTHS, key=lambda width: worst_bias[width])
+    sharpest = min(_FINITE_WIDTHS, key=lambda width: worst_ratio[width])
+    for role, width in {"truest": truest, "sharpest": sharpest, "free": math.inf}.items():
+        facts.texts[f"width_{role}"] = _width_label(width)
+        facts.number(f"width_{role}_bias", worst_bias[width], 1, "%")
+        facts.number(f"width_{role}_ratio", worst_ratio[width], 2)
+
+    added_bias = worst_bias[sharpest] - worst_bias[truest]
+    bias_error = largest(matching(rows, {"width": list(_FINITE_WIDTHS)})["bias_error"])
+    facts.logic["width_trades"] = bool(added_bias > 2 * bias_error)
 
 
 def topic(scope: Scope) -> Topic | None:
+    """Return the topic, or None if the study has no slope prior or fixes the slope."""
     low, high = scope.settings["beta_range"]
     if "profile_prior" not in scope.methods or low == high:
         return None

@@ -1,4 +1,9 @@
-"""Each number that the paper quotes, beside ours."""
+"""The topic that sets each number of the original paper beside ours.
+
+resources/published_values.csv lists the paper's numbers, each with a key and the range that its
+precision allows. A number is of one of three kinds: arithmetic, which needs no simulation; tuned,
+if our transport model was adjusted to it; and otherwise a prediction.
+"""
 
 from __future__ import annotations
 
@@ -15,15 +20,15 @@ from muonldf.analysis.examples import CUT_MU, EXAMPLE_K, SEGMENTS, best_split, w
 from muonldf.article.quoted import Facts
 from muonldf.article.table import Column, Table
 from muonldf.article.topic import Exhibit, Topic
-from muonldf.detector import Counter
 
 if TYPE_CHECKING:
+    import pandas as pd
     import xarray as xr
 
     from muonldf.analysis.results import Results
     from muonldf.analysis.scope import Scope
 
-_PAPER_DETECTOR = {
+_PAPER_DETECTOR: dict[str, Any] = {
     "area_m2": 30,
     "segments": 192,
     "window_ns": 25,
@@ -31,133 +36,177 @@ _PAPER_DETECTOR = {
     "reference_distance_m": 450,
     "layout": {"grid": "triangular", "spacing_m": 750, "rings": 4},
 }
-# The highest energy at which the paper shows each method.
+# The highest lg E at which the paper shows each method.
 _PAPER_REACH = {"ideal": 19.0, "single_window": 18.75, "profile": 19.0, "integrated": 18.5}
 
 _CHANCE = 0.05  # that statistics alone makes a value differ
 
 
-class _Ours(NamedTuple):
+class _OurValue(NamedTuple):
+    """What this study finds for one of the paper's numbers. It is NaN if the study lacks it."""
+
     value: float = math.nan
-    error: float = math.nan
-    among: int = 1  # values, of which it is the extreme
+    error: float = math.nan  # statistical
+    among: int = 1  # the number of values of which it is the extreme
 
     @property
     def margin(self) -> float:
-        """The extreme of many values strays further than one."""
+        """Return how far statistics may move the value, with Bonferroni's allowance for `among`."""
         sigmas = NormalDist().inv_cdf(1 - _CHANCE / 2 / self.among)
         return sigmas * self.error if self.error > 0 else 0.0
 
 
-def _extreme(values: Any, errors: Any, scale: float, side: int = 1) -> _Ours:
-    values, errors = np.ravel(values), np.ravel(errors)
+def _extreme(values: Any, errors: Any, *, scale: float = 1, lowest: bool = False) -> _OurValue:
+    """Return the highest or the lowest of the values with its error, both times `scale`."""
+    values = np.ravel(values)
+    errors = np.ravel(errors)
     if np.isnan(values).all():
-        return _Ours()
-    at = np.nanargmax(side * values)
-    return _Ours(scale * values[at], scale * errors[at], int(np.isfinite(values).sum()))
+        return _OurValue()
+    index = np.nanargmin(values) if lowest else np.nanargmax(values)
+    among = int(np.isfinite(values).sum())
+    return _OurValue(scale * values[index], scale * errors[index], among)
 
 
-def _worked_examples() -> dict[str, float]:
-    layout: Any = _PAPER_DETECTOR["layout"]
-    return {
+def _extreme_of(summary: xr.Dataset, name: str, **options: Any) -> _OurValue:
+    """Return the extreme of a variable of the summary. That of a single value is the value."""
+    return _extreme(summary[name], summary[f"{name}_error"], **options)
+
+
+def _arithmetic() -> dict[str, _OurValue]:
+    """Return our values of the numbers that need no simulation, by key."""
+    layout = _PAPER_DETECTOR["layout"]
+    hexagon_side_km = layout["rings"] * layout["spacing_m"] / 1000
+    values = {
         "profile_maximum": muonldf.ProfileLikelihood(EXAMPLE_K, SEGMENTS).mu_hat,
         "integrated_maximum": muonldf.IntegratedLikelihood(EXAMPLE_K, SEGMENTS).mu_hat,
         "best_split": best_split(CUT_MU),
         "window_k": window_k(EXAMPLE_K),
-        "on_at_three_n": -math.expm1(-3),
-        "array_area": 1.5 * math.sqrt(3) * (layout["rings"] * layout["spacing_m"] / 1000) ** 2,
+        "on_at_three_n": -math.expm1(-3),  # the share of segments on, at three muons a segment
+        "array_area": 1.5 * math.sqrt(3) * hexagon_side_km**2,
     }
+    return {key: _OurValue(value) for key, value in values.items()}
 
 
-def _simulated(summary: xr.Dataset) -> dict[str, _Ours]:
-    """NaN for what the study does not hold."""
-    grid = {"method": list(_PAPER_REACH), "lg_energy": np.arange(17.5, 19.1, 0.25)}
-    data = summary.sel(selection="unsaturated").reindex(grid)
-    iron = data.reindex(primary=["iron"], zenith=[30.0]).squeeze(["primary", "zenith"])
-    shown = iron.where(iron["lg_energy"] <= iron["method"].copy(data=list(_PAPER_REACH.values())))
-    profile = data.sel({"method": "profile"})
+def _paper_detector(scope: Scope) -> str | None:
+    """Return the name of the study's first detector that is the paper's, if it has one."""
+    for detector in scope.settings["detectors"]:
+        counter = scope.counters[detector["name"]]
+        is_alike = all(detector[key] == value for key, value in _PAPER_DETECTOR.items())
+        if is_alike and counter.is_idealised and counter.knows_geometry:
+            return detector["name"]
+    return None
+
+
+def _simulated(results: Results) -> dict[str, _OurValue]:
+    """Return our values of the numbers that come from fits of simulated events, by key."""
+    detector = _paper_detector(results)
+    if detector is None:
+        return {}
+    summary = results.summary.sel(
+        model=results.focus.model, detector=detector, selection="unsaturated"
+    )
+    # `reindex` gives NaN for the points of the paper's grid that the study lacks.
+    paper_grid = {"method": list(_PAPER_REACH), "lg_energy": np.arange(17.5, 19.1, 0.25)}
+    summary = summary.reindex(paper_grid)
+    iron = summary.reindex(primary=["iron"], zenith=[30.0]).squeeze(["primary", "zenith"])
+
+    ours = {}
+    last_window = iron.sel({"method": "single_window", "lg_energy": 18.75})
+    ours["window_saturation"] = _extreme_of(last_window, "saturated_fraction", scale=100)
+    for method in _PAPER_REACH:
+        at_one_eev = iron.sel({"method": method, "lg_energy": 18.0})
+        ours[f"resolution_{method}"] = _extreme_of(at_one_eev, "resolution", scale=100)
+
+    reach = iron["method"].copy(data=list(_PAPER_REACH.values()))
+    shown = iron.where(iron["lg_energy"] <= reach)
+    ours["largest_bias"] = _extreme(abs(shown["bias"]), shown["bias_error"], scale=100)
+    ours["lowest_coverage"] = _extreme_of(shown, "coverage", lowest=True)
+    ours["highest_coverage"] = _extreme_of(shown, "coverage")
+
+    profile = summary.sel({"method": "profile"})
+    ours["optimal_distance"] = _extreme_of(profile, "optimal_distance")
     at_450 = profile.sel(distance=450)
     penalty = at_450["ldf_resolution"] - profile["ldf_resolution"].min("distance")
-
-    def of(data: xr.Dataset, name: str, scale: float = 1, side: int = 1) -> _Ours:
-        return _extreme(data[name], data[f"{name}_error"], scale, side)
-
-    def at(energy: float, method: str) -> xr.Dataset:
-        return iron.sel({"lg_energy": energy, "method": method})
-
-    return {
-        "window_saturation": of(at(18.75, "single_window"), "saturated_fraction", 100),
-        **{f"resolution_{m}": of(at(18.0, m), "resolution", 100) for m in _PAPER_REACH},
-        "largest_bias": _extreme(abs(shown["bias"]), shown["bias_error"], 100),
-        "lowest_coverage": of(shown, "coverage", side=-1),
-        "highest_coverage": of(shown, "coverage"),
-        "optimal_distance": of(profile, "optimal_distance"),
-        # Both spreads come from the same events, so the error of one overstates that of this.
-        "reference_penalty": _extreme(penalty, at_450["ldf_resolution_error"], 100),
-    }
+    # Both spreads come from the same events, so the error of one overstates that of this.
+    ours["reference_penalty"] = _extreme(penalty, at_450["ldf_resolution_error"], scale=100)
+    return ours
 
 
-def _verdict(row: Mapping[str, Any], ours: _Ours) -> str:
+def _verdict(published: Mapping[str, Any], ours: _OurValue, kind: str) -> str:
+    """Return in words whether our value lies in the range that the published one allows."""
     if math.isnan(ours.value):
         return "not in this study"
-    outside = max(row["low"] - ours.value, ours.value - row["high"])
-    verdict = "agrees" if outside <= 0 else "within errors" if outside < ours.margin else "differs"
-    return f"{verdict} (tuned)" if row["kind"] == "tuned" else verdict
+    outside = max(published["low"] - ours.value, ours.value - published["high"])
+    if outside <= 0:
+        verdict = "agrees"
+    elif outside < ours.margin:
+        verdict = "within errors"
+    else:
+        verdict = "differs"
+    return f"{verdict} (tuned)" if kind == "tuned" else verdict
 
 
 @cache
-def _table(results: Results) -> Table:
+def _comparison(results: Results) -> pd.DataFrame:
+    """Return the rows of the published file, each with our value, its kind and the verdict."""
     import pandas as pd
 
-    rows = pd.read_csv(results.files("published")[0], comment="#", dtype={"published": str})
-    ours = {key: _Ours(value) for key, value in _worked_examples().items()}
-    is_arithmetic = rows["key"].isin(ours)
-    for detector in results.settings["detectors"]:
-        counter = Counter.from_settings(detector)
-        is_like = all(detector[key] == value for key, value in _PAPER_DETECTOR.items())
-        if is_like and counter.is_idealised and counter.knows_geometry:
-            ours |= _simulated(
-                results.summary.sel(model=results.focus.model, detector=detector["name"])
-            )
-            break
-    found = [ours.get(key, _Ours()) for key in rows["key"]]
-    is_tuned = (rows["tuned"] == "yes") & (results.settings["models"][0]["source"] == "transport")
-    kind = np.select([is_arithmetic, is_tuned], ["arithmetic", "tuned"], "prediction")
-    rows["ours"] = [own.value for own in found]
-    rows["verdict"] = list(map(_verdict, rows.assign(kind=kind).to_dict("records"), found))
-    rows["ours_error"], rows["kind"] = [own.error for own in found], kind
+    arithmetic = _arithmetic()
+    our_values = arithmetic | _simulated(results)
+    is_transport = results.settings["models"][0]["source"] == "transport"
+    published = pd.read_csv(results.files("published")[0], comment="#", dtype={"published": str})
+
+    records = []
+    for row in published.to_dict("records"):
+        if row["key"] in arithmetic:
+            kind = "arithmetic"
+        elif row["tuned"] == "yes" and is_transport:
+            kind = "tuned"
+        else:
+            kind = "prediction"
+        ours = our_values.get(row["key"], _OurValue())
+        verdict = _verdict(row, ours, kind)
+        records.append(
+            row | {"ours": ours.value, "verdict": verdict, "ours_error": ours.error, "kind": kind}
+        )
+    return pd.DataFrame(records)
+
+
+def _table(results: Results) -> Table:
+    """Tabulate the comparison, with each of our values printed to its own number of digits."""
+    rows = _comparison(results)
+    records = rows.to_dict("records")
     printed = rows.assign(
-        shown=[Column("ours", "", row["digits"]).cell(row) for row in rows.to_dict("records")],
-        allowed=[
-            f"{low:g} to {high:g}" for low, high in zip(rows["low"], rows["high"], strict=True)
-        ],
+        shown=[Column("ours", "Ours", row["digits"]).cell(row) for row in records],
+        allowed=[f"{row['low']:g} to {row['high']:g}" for row in records],
     )
-    titles = {
-        "quantity": "Quantity",
-        "published": "Published",
-        "allowed": "Allowed",
-        "shown": "Ours",
-        "verdict": "Verdict",
-    }
-    return Table(
-        rows.drop(columns=["digits", "tuned"]), printed, [Column(*pair) for pair in titles.items()]
-    )
+    columns = [
+        Column("quantity", "Quantity"),
+        Column("published", "Published"),
+        Column("allowed", "Allowed"),
+        Column("shown", "Ours"),
+        Column("verdict", "Verdict"),
+    ]
+    return Table(rows.drop(columns=["digits", "tuned"]), printed, columns)
 
 
 def _quote(facts: Facts, results: Results) -> None:
-    published = _table(results).rows
-    tested = published[published["ours"].notna()]
-    differing = tested["verdict"].str.startswith("differs")
+    """Quote how many numbers of each kind were compared, and how many of them agree."""
+    rows = _comparison(results)
+    tested = rows[rows["ours"].notna()]
+    differs = tested["verdict"].str.startswith("differs")
     facts.count("compared", len(tested))
-    facts.count("agreeing", (~differing).sum())
+    facts.count("agreeing", (~differs).sum())
     for name, kind in (("arithmetic", "arithmetic"), ("predictions", "prediction")):
-        facts.count(name, (own := tested["kind"] == kind).sum())
-        facts.count(f"{name}_agreeing", (own & ~differing).sum())
+        is_of_kind = tested["kind"] == kind
+        facts.count(name, is_of_kind.sum())
+        facts.count(f"{name}_agreeing", (is_of_kind & ~differs).sum())
     facts.logic["has_tuned"] = bool((tested["kind"] == "tuned").any())
-    facts.logic["differing"] = tested["key"][differing].tolist()
+    facts.logic["differing"] = tested["key"][differs].tolist()
 
 
 def topic(scope: Scope) -> Topic:
+    """Return the topic, which every study has."""
     return Topic(
         _quote,
         tables={

@@ -1,14 +1,18 @@
-"""What keeping the events with a saturated counter does."""
+"""The topic of what keeping the events with a saturated counter does to the fits.
+
+A counter is saturated when all its segments are on at once, so that it gives only a lower limit.
+The study's summary has two selections: "all" keeps such events, and "unsaturated" drops them.
+"""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
 from muonldf.article.quoted import Facts
-from muonldf.article.table import BIAS, COVERAGE, RESOLUTION, Table, by_method, percent
+from muonldf.article.table import BIAS, COVERAGE, RESOLUTION, Table, by_method, percent, rows_of
 from muonldf.article.topic import Exhibit, Topic
-from muonldf.plots.series import ACCURACY, against_energy, points, shifts
-from muonldf.plots.style import WIDE, legend_above, method_look, panels
+from muonldf.plots.layout import WIDE, legend_above, panels
+from muonldf.plots.series import ACCURACY, METRICS, add_open_markers, against_energy
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -18,39 +22,43 @@ if TYPE_CHECKING:
 
 
 def _figure(results: Results) -> Figure:
-    figure, axes = panels(1, 3, WIDE, 2.6)
-    methods = results.saturating_methods
-    data = results.along("lg_energy", method=methods)
+    """Draw bias, resolution and coverage against energy, for both selections."""
+    summary = results.along("lg_energy", method=results.saturating_methods)
+    kept = rows_of(summary.sel(selection="all"), ACCURACY)
+    dropped = rows_of(summary.sel(selection="unsaturated"), ACCURACY)
+    figure, axes = panels(1, 3, size=(WIDE, 2.6))
     for ax, metric in zip(axes.flat, ACCURACY, strict=True):
-        against_energy(ax, data.sel(selection="all"), metric)
-        for method, shift in zip(methods, shifts(data, len(methods)), strict=True):
-            dropped = data.sel({"method": method, "selection": "unsaturated"})[[metric.variable]]
-            faint = {"markerfacecolor": "white", "linestyle": "none", "label": None, "zorder": 1}
-            points(ax, dropped, metric, method_look(method), shift, **faint)
-    legend_above(figure, axes.flat)
+        against_energy(ax, kept, METRICS[metric])
+        add_open_markers(ax, dropped, METRICS[metric])
+    legend_above(figure)
     return figure
 
 
 def _table(results: Results) -> Table:
-    columns = [BIAS, RESOLUTION, percent("half_width", "Half-width", 2), COVERAGE]
+    """Tabulate the methods' performance, printed for all events."""
+    columns = [BIAS, RESOLUTION, percent("half_width", "Half-width", digits=2), COVERAGE]
     return by_method(results, "all", results.saturating_methods, columns)
 
 
 def _quote(facts: Facts, results: Results) -> None:
-    data = results.along("lg_energy", selection="all", method=results.saturating_methods)
-    facts.by_method("kept_bias", data["bias"].isel(lg_energy=-1), 1, "%")
+    """Quote the bias at the highest energy, and the main method's tails at the lowest."""
+    summary = results.along("lg_energy", selection="all", method=results.saturating_methods)
+    facts.by_method("kept_bias", summary["bias"].isel(lg_energy=-1), 1, "%")
+
     lowest = results.along("lg_energy", method=results.main_method).isel(lg_energy=0)
-    kept, dropped = lowest.sel(selection="all"), lowest.sel(selection="unsaturated")
+    kept = lowest.sel(selection="all")
+    dropped = lowest.sel(selection="unsaturated")
     facts.number("kept_resolution", kept["resolution"], 1, "%")
     facts.number("kept_half_width", kept["half_width"], 1, "%")
     facts.number("dropped_resolution", dropped["resolution"], 1, "%")
-    facts.logic["kept_has_tails"] = bool(
-        (kept["resolution"] > 1.1 * kept["half_width"])
-        & (kept["resolution"] > 1.1 * dropped["resolution"])
-    )
+    # Tails widen the standard deviation, but not the half-width of the central 68%.
+    has_tails = kept["resolution"] > 1.1 * kept["half_width"]
+    is_wider = kept["resolution"] > 1.1 * dropped["resolution"]
+    facts.logic["kept_has_tails"] = bool(has_tails and is_wider)
 
 
 def topic(scope: Scope) -> Topic | None:
+    """Return the topic, or None if no method of the study can saturate."""
     if not scope.saturating_methods:
         return None
     return Topic(

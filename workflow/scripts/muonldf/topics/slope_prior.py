@@ -1,10 +1,14 @@
-"""A prior on the slope: all events kept, against a free slope without the saturated ones."""
+"""The topic of the slope prior, with which events with a saturated counter can be kept.
+
+The prior is a Gaussian on the slope beta of the LDF. The method "profile_prior" with all events is
+set against the original paper's way: the method "profile", whose slope is free, with saturated
+events dropped. The prior has four aims in each cell (a primary, zenith angle and energy): to fit
+every event, with a small bias, the right coverage, and a resolution no worse than the free slope's.
+"""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING
-
-import numpy as np
 
 from muonldf.analysis.statistics import GAUSSIAN_COVERAGE, largest, smallest
 from muonldf.article.quoted import Facts
@@ -19,8 +23,9 @@ from muonldf.article.table import (
     rows_of,
 )
 from muonldf.article.topic import Exhibit, Topic
-from muonldf.plots.series import ACCURACY, frame, points, shifts
-from muonldf.plots.style import WIDE, legend_above, method_look, panels
+from muonldf.plots.layout import WIDE, hide_x_labels, legend_above, panels
+from muonldf.plots.series import ACCURACY, METRICS, against_energy
+from muonldf.plots.style import method_look
 from muonldf.templates.sources import SOURCES
 
 if TYPE_CHECKING:
@@ -30,91 +35,102 @@ if TYPE_CHECKING:
     from muonldf.analysis.results import Results
     from muonldf.analysis.scope import Scope
 
-# For the flags of the CSV file.
-BIAS_AIM, COVERAGE_AIM = 0.01, 0.025
+_AIMS = ("events", "bias", "coverage", "resolution")
+_BIAS_AIM = 0.01  # the largest relative bias
+_COVERAGE_AIM = 0.025  # the largest distance from the Gaussian coverage
 
 
 def _against_free(summary: xr.Dataset) -> xr.Dataset:
-    """The prior with all events, the paper's way as `free_*`, and a flag for each missed aim."""
-    kept = ["bias", "resolution", "coverage"]
-    kept += [f"{name}_error" for name in kept] + ["failed_fraction"]
+    """Return the prior's performance, the free slope's as `free_*`, and flags `misses_<aim>`."""
+    performance = [*ACCURACY, *(f"{name}_error" for name in ACCURACY), "failed_fraction"]
     prior = summary.sel({"method": "profile_prior", "selection": "all"}, drop=True)
-    free = summary[kept].reindex({"method": ["profile"]}, fill_value=np.nan)
+    # Unlike `sel`, `reindex` gives NaN if the study lacks the method.
+    free = summary[performance].reindex({"method": ["profile"]})
     free = free.sel({"method": "profile", "selection": "unsaturated"}, drop=True)
-    return prior[[*kept, "prior_mean", "prior_width", "beta_true"]].assign(
+    meets_bias = abs(prior["bias"]) <= _BIAS_AIM
+    meets_coverage = abs(prior["coverage"] - GAUSSIAN_COVERAGE) <= _COVERAGE_AIM
+    return prior[[*performance, "prior_mean", "prior_width", "beta_true"]].assign(
         free_bias=free["bias"],
         free_resolution=free["resolution"],
         free_coverage=free["coverage"],
         misses_events=prior["failed_fraction"] > 0,
-        misses_bias=~(abs(prior["bias"]) <= BIAS_AIM),
-        misses_coverage=~(abs(prior["coverage"] - GAUSSIAN_COVERAGE) <= COVERAGE_AIM),
+        misses_bias=~meets_bias,
+        misses_coverage=~meets_coverage,
         misses_resolution=prior["resolution"] > free["resolution"],
     )
 
 
 def _figure(results: Results) -> Figure:
-    data = results.along("primary", "lg_energy")
-    rows = data.sizes["primary"]
-    figure, axes = panels(rows, 3, WIDE, 0.7 + 1.6 * rows, sharex=True, sharey="col")
-    shown = {"profile": ("unsaturated", "saturated dropped"), "profile_prior": ("all", "all kept")}
-    for row, primary in zip(axes, data["primary"].values, strict=True):
+    """Draw bias, resolution and coverage against energy, in a row of panels for each primary."""
+    cases = {}
+    looks = {}
+    for method, selection, words in (
+        ("profile", "unsaturated", "saturated dropped"),
+        ("profile_prior", "all", "all kept"),
+    ):
+        if method in results.methods:
+            cases[method] = {"method": method, "selection": selection}
+            look = method_look(method)
+            looks[method] = look._replace(label=f"{look.label}: {words}")
+    summary = results.side_by_side("fit", cases, whole=["primary", "lg_energy"])
+
+    primaries = summary["primary"].values
+    size = (WIDE, 0.7 + 1.6 * len(primaries))
+    figure, axes = panels(len(primaries), 3, size=size, sharex=True, sharey="col")
+    for row, primary in zip(axes, primaries, strict=True):
+        points = rows_of(summary.sel(primary=primary), ACCURACY)
         for ax, metric in zip(row, ACCURACY, strict=True):
-            for (method, (selection, words)), shift in zip(
-                shown.items(), shifts(data, 2), strict=True
-            ):
-                if method in results.methods:
-                    own = data.sel({"primary": primary, "method": method, "selection": selection})
-                    look = method_look(method)
-                    points(ax, own, metric, look, shift, label=f"{look.label}: {words}")
-            frame(ax, data.sel(primary=primary), metric)
+            against_energy(ax, points, METRICS[metric], by="fit", looks=looks)
             ax.set_title(f"{primary}, {results.focus.zenith:g}°")
-    for ax in axes[:-1].flat:
-        ax.set_xlabel("")
-    legend_above(figure, axes.flat)
+    hide_x_labels(axes[:-1].flat)
+    legend_above(figure)
     return figure
 
 
 def _table(results: Results) -> Table:
-    data = _against_free(results.summary)
-    rows = rows_of(data, [str(name) for name in data if not str(name).endswith("_error")])
-    flags = rows.filter(like="misses_")
-    rows["missed"] = [
-        ", ".join(name.removeprefix("misses_") for name in flags.columns[missed]) or "none"
-        for missed in flags.to_numpy()
-    ]
-    columns = [
-        ENERGY,
-        BIAS,
-        RESOLUTION,
-        COVERAGE,
-        percent("free_resolution", "Free slope", 2),
-    ]
+    """Tabulate the prior beside the free slope. The CSV file also lists each cell's missed aims."""
+    comparison = _against_free(results.summary)
+    names = [str(name) for name in comparison if not str(name).endswith("_error")]
+    rows = rows_of(comparison, names)
+    missed = []
+    for row in rows.to_dict("records"):
+        aims = [aim for aim in _AIMS if row[f"misses_{aim}"]]
+        missed.append(", ".join(aims) or "none")
+    rows["missed"] = missed
+
+    free_resolution = percent("free_resolution", "Free slope", digits=2)
+    columns = [ENERGY, BIAS, RESOLUTION, COVERAGE, free_resolution]
     return Table(rows, matching(rows, results.focus.without("lg_energy")), columns)
 
 
 def _quote(facts: Facts, results: Results) -> None:
-    data = _against_free(results.along("primary", "zenith", "lg_energy"))
-    facts.count("prior_cells", data["bias"].size)
-    for aim in ("events", "bias", "coverage", "resolution"):
-        facts.count(f"prior_meets_{aim}", (~data[f"misses_{aim}"]).sum())
-    ratio = data["resolution"] / data["free_resolution"]
+    """Quote in how many cells each aim is met, and the prior's extremes over all cells."""
+    cells = _against_free(results.along("primary", "zenith", "lg_energy"))
+    facts.count("prior_cells", cells["bias"].size)
+    for aim in _AIMS:
+        facts.count(f"prior_meets_{aim}", (~cells[f"misses_{aim}"]).sum())
+    ratio = cells["resolution"] / cells["free_resolution"]
     facts.number("prior_best_ratio", smallest(ratio), 2)
     facts.number("prior_worst_ratio", largest(ratio), 2)
-    facts.number("prior_bias", largest(abs(data["bias"])), 1, "%")
-    facts.number("prior_lowest_coverage", smallest(data["coverage"]), 3)
-    facts.number("prior_highest_coverage", largest(data["coverage"]), 3)
+    facts.number("prior_bias", largest(abs(cells["bias"])), 1, "%")
+    facts.number("prior_lowest_coverage", smallest(cells["coverage"]), 3)
+    facts.number("prior_highest_coverage", largest(cells["coverage"]), 3)
     facts.number("prior_min_width", results.settings["slope_prior"]["min_width"], 2)
-    facts.number("bias_aim", BIAS_AIM, 0, "%")
-    facts.number("coverage_aim", COVERAGE_AIM, 3)
-    kept = results.along("lg_energy", selection="all")["resolution"]
-    both = kept.reindex({"method": ["profile", "profile_prior"]})
-    facts.by_method("low_kept", both.isel(lg_energy=0), 1, "%")
-    facts.by_method("top_kept", both.isel(lg_energy=-1), 1, "%")
-    is_library = not SOURCES[results.settings["models"][0]["source"]].has_every_mass
-    facts.logic["prior_is_blind"] = not is_library or len(results.settings["primaries"]) > 1
+    facts.number("bias_aim", _BIAS_AIM, 0, "%")
+    facts.number("coverage_aim", _COVERAGE_AIM, 3)
+
+    resolution = results.along("lg_energy", selection="all")["resolution"]
+    resolution = resolution.reindex({"method": ["profile", "profile_prior"]})
+    facts.by_method("low_kept", resolution.isel(lg_energy=0), 1, "%")
+    facts.by_method("top_kept", resolution.isel(lg_energy=-1), 1, "%")
+
+    # A prior that is made from the templates of one primary alone knows that primary.
+    source = SOURCES[results.settings["models"][0]["source"]]
+    facts.logic["prior_is_blind"] = source.has_every_mass or len(results.settings["primaries"]) > 1
 
 
 def topic(scope: Scope) -> Topic | None:
+    """Return the topic, or None if the study lacks the method with the prior."""
     if "profile_prior" not in scope.methods:
         return None
     return Topic(

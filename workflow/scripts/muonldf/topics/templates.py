@@ -1,8 +1,15 @@
-"""The templates: how well the LDF fits them, and their delays."""
+"""The topic of the templates: how well the LDF fits them, and their delays.
+
+A template describes the mean shower of one cell: a model, primary, zenith angle and energy. Its
+profile holds the muons' density and their delays behind the plane front, in rings around the axis.
+The LDF is fitted to that density within the model's fit range, and a residual is the density over
+the fit, minus 1.
+"""
 
 from __future__ import annotations
 
 from functools import partial
+from itertools import cycle
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,84 +18,168 @@ from muonldf.article.quoted import Facts
 from muonldf.article.table import ENERGY, Column, Table, digits_for, frame_of, matching, percent
 from muonldf.article.topic import Exhibit, Topic
 from muonldf.errors import cause_of
+from muonldf.plots.curves import in_stretches
+from muonldf.plots.layout import NARROW, WIDE, panels
 from muonldf.plots.series import DISTANCE_LABEL
-from muonldf.plots.style import NARROW, PALE, WIDE, panels
+from muonldf.plots.style import PALE
 from muonldf.templates.delays import median_delay
 
 if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
     from muonldf.analysis.results import Results
     from muonldf.analysis.scope import Scope
     from muonldf.templates.template import Template
 
-_MOST_WARNINGS = 12
+_MOST_WARNINGS = 12  # that the article lists
+_PRIMARY_MARKERS = "osD^v<>"
 
 
-def _diagnose(column: Any, template: Template, style: dict[str, Any]) -> None:
-    profile, dots = template.profile, style | {"markersize": 1.8, "markeredgewidth": 0}
+def _densities(template: Template) -> pd.DataFrame:
+    """Return a row for each ring, with its density, the fit, and the residual in percent."""
+    profile = template.profile
     fit = template.density(profile.distance)
-    column[0].plot(profile.distance, profile.density, linestyle="none", **dots)
-    column[0].plot(profile.distance, fit, color=style["color"], linewidth=0.5)
-    errors = 100 * profile.density_error / fit
-    column[1].errorbar(
-        profile.distance, 100 * template.residuals, errors, linestyle="none", linewidth=0.4, **dots
+    return frame_of(
+        {
+            "primary": template.cell.primary,
+            "lg_energy": template.cell.lg_energy,
+            "distance": profile.distance,
+            "density": profile.density,
+            "fit": fit,
+            "residual": 100 * template.residuals,
+            "residual_error": 100 * profile.density_error / fit,
+        }
     )
-    delays = median_delay(profile, profile.delay_distance)
-    column[2].plot(profile.delay_distance, delays, linewidth=0.5, **dots)
 
 
-def _frame(column: Any, templates: list[Template], fit_range: list[float]) -> None:
-    low, high = fit_range[0] / 2, fit_range[1] * 1.5
+def _delays(template: Template) -> pd.DataFrame:
+    """Return a row for each distance at which delays are known, with their median in ns."""
+    distance = template.profile.delay_distance
+    return frame_of(
+        {
+            "primary": template.cell.primary,
+            "lg_energy": template.cell.lg_energy,
+            "distance": distance,
+            "delay": median_delay(template.profile, distance),
+        }
+    )
+
+
+def _draw_column(
+    column: Any, templates: list[Template], colours: dict[float, Any], markers: dict[str, str]
+) -> None:
+    """Draw the densities, residuals and delays of some templates in a column of three panels."""
+    import pandas as pd
+    import seaborn as sns
+
+    def draw(ax: Axes, table: pd.DataFrame, y: str, **style: Any) -> None:
+        sns.lineplot(
+            in_stretches(table, y=y, by=["primary", "lg_energy"]),
+            x="distance",
+            y=y,
+            hue="lg_energy",
+            palette=colours,
+            style="primary",
+            dashes=False,
+            units="stretch",
+            estimator=None,
+            markersize=1.8,
+            markeredgewidth=0,
+            linewidth=0.5,
+            legend=False,
+            ax=ax,
+            **style,
+        )
+
+    top, middle, bottom = column
+    densities = pd.concat(map(_densities, templates), ignore_index=True)
+    delays = pd.concat(map(_delays, templates), ignore_index=True)
+    draw(top, densities, "density", markers=markers, linestyle="none")
+    draw(top, densities, "fit")
+    draw(middle, densities, "residual", markers=markers, linestyle="none")
+    draw(bottom, delays, "delay", markers=markers)
+    for lg_energy, rings in densities.groupby("lg_energy"):
+        middle.errorbar(
+            "distance",
+            "residual",
+            yerr="residual_error",
+            data=rings,
+            fmt="none",
+            color=colours[lg_energy],
+            linewidth=0.4,
+        )
+
+
+def _frame_column(column: Any, templates: list[Template], fit_range_m: list[float]) -> None:
+    """Give a column its labels and the ranges that hold these templates, and shade the unfitted."""
+    top, middle, bottom = column
+    fit_from, fit_to = fit_range_m
+    span = (fit_from / 2, fit_to * 1.5)
     for ax in column:
-        ax.axvspan(low, fit_range[0], color=PALE, linewidth=0, zorder=0)
-        ax.axvspan(fit_range[1], high, color=PALE, linewidth=0, zorder=0)
-        ax.set(xscale="log", xlim=(low, high))
-    ends = np.array([template.density([low, high]) for template in templates])
-    worst = max(np.abs(t.residuals[t.fitted]).max() for t in templates)
-    delays = np.array([median_delay(template.profile, [low, high]) for template in templates])
-    column[0].set(yscale="log", ylim=(ends.min() / 2, ends.max() * 2), ylabel=r"Density (m$^{-2}$)")
-    column[1].set(ylim=np.array([-150, 150]) * max(worst, 0.05), ylabel="Residual (%)")
-    column[1].axhline(0, color="0.3", linewidth=0.5)
-    column[2].set(yscale="log", ylim=(max(delays.min() / 2, 0.1), max(delays.max() * 2, 1)))
-    column[2].set(xlabel=DISTANCE_LABEL, ylabel="Median delay (ns)")
-    column[2].xaxis.set_major_formatter("{x:g}")
+        ax.axvspan(span[0], fit_from, color=PALE, linewidth=0, zorder=0)
+        ax.axvspan(fit_to, span[1], color=PALE, linewidth=0, zorder=0)
+        ax.set(xscale="log", xlim=span, xlabel=DISTANCE_LABEL)
+
+    densities = np.array([template.density(list(span)) for template in templates])
+    top.set(yscale="log", ylim=(densities.min() / 2, densities.max() * 2))
+    top.set_ylabel(r"Density (m$^{-2}$)")
+
+    worst = max(np.abs(template.residuals[template.fitted]).max() for template in templates)
+    limit_percent = 150 * max(worst, 0.05)
+    middle.set(ylim=(-limit_percent, limit_percent), ylabel="Residual (%)")
+    middle.axhline(0, color="0.3", linewidth=0.5)
+
+    delays = np.array([median_delay(template.profile, list(span)) for template in templates])
+    bottom.set(yscale="log", ylim=(max(delays.min() / 2, 0.1), max(delays.max() * 2, 1)))
+    bottom.set_ylabel("Median delay (ns)")
+    bottom.xaxis.set_major_formatter("{x:g}")
+
+
+def _add_legend(figure: Figure, colours: dict[float, Any], markers: dict[str, str]) -> None:
+    """Explain the energies' colours and the primaries' markers above the panels."""
+    from matplotlib.lines import Line2D
+
+    symbols = []
+    for lg_energy, color in colours.items():
+        symbols.append(Line2D([], [], color=color, label=f"lg $E$ = {lg_energy:g}"))
+    for primary, marker in markers.items():
+        symbols.append(Line2D([], [], color="0.3", marker=marker, linestyle="none", label=primary))
+    columns = min(len(symbols), int(figure.get_figwidth() / 1.2))
+    figure.legend(handles=symbols, loc="outside upper center", ncols=columns)
 
 
 def _diagnostics(results: Results, model: str) -> Figure:
-    from matplotlib import colormaps
-    from matplotlib.lines import Line2D
+    """Draw all templates of one model, in a column of panels for each zenith angle."""
+    import seaborn as sns
 
     templates = [template for template in results.templates if template.cell.model == model]
-    fit_range = results.settings["models"][results.models.index(model)]["fit_range_m"]
-    _, primaries, zeniths, energies = (
-        list(dict.fromkeys(values)) for values in zip(*(t.cell for t in templates), strict=True)
-    )
-    width = WIDE if len(zeniths) > 1 else 1.3 * NARROW
+    fit_range_m = results.settings["models"][results.models.index(model)]["fit_range_m"]
+    zeniths = results.settings["zeniths"]
+    energies = results.settings["lg_energies"]
+    colours = dict(zip(energies, sns.color_palette("viridis", len(energies)), strict=True))
+    markers = dict(zip(results.settings["primaries"], cycle(_PRIMARY_MARKERS)))
+
+    size = (WIDE if len(zeniths) > 1 else 1.3 * NARROW, 5.4)
     figure, axes = panels(
-        3, len(zeniths), width, 5.4, sharex=True, sharey="row", height_ratios=(2, 1, 1.3)
+        3, len(zeniths), size=size, sharex=True, sharey="row", height_ratios=(2, 1, 1.3)
     )
-    shades = colormaps["viridis"](np.linspace(0, 1, len(energies) + 2)[1:-1])
-    colours = dict(zip(energies, shades, strict=True))
-    markers = {primary: "osD^v<>"[index % 7] for index, primary in enumerate(primaries)}
-    for template in templates:
-        cell = template.cell
-        style = {"color": colours[cell.lg_energy], "marker": markers[cell.primary]}
-        _diagnose(axes[:, zeniths.index(cell.zenith)], template, style)
     for column, zenith in zip(axes.T, zeniths, strict=True):
-        _frame(column, templates, fit_range)
+        at_zenith = [template for template in templates if template.cell.zenith == zenith]
+        _draw_column(column, at_zenith, colours, markers)
         column[0].set_title(f"{model}, {zenith:g}°")
+    # The panels share their axes, so none becomes logarithmic until all are drawn.
+    for column in axes.T:
+        _frame_column(column, templates, fit_range_m)
     for ax in axes.flat:
         ax.label_outer()
-    keys = [Line2D([], [], color=c, label=f"lg $E$ = {energy:g}") for energy, c in colours.items()]
-    keys += [
-        Line2D([], [], color="0.3", marker=m, linestyle="none", label=p) for p, m in markers.items()
-    ]
-    figure.legend(handles=keys, loc="outside upper center", ncols=min(len(keys), int(width / 1.2)))
+    _add_legend(figure, colours, markers)
     return figure
 
 
 def _parameters(results: Results) -> Table:
+    """Tabulate each template's fit, printed for the first model at up to three energies."""
     rows = frame_of(
         template.cell._asdict()
         | {
@@ -103,34 +194,40 @@ def _parameters(results: Results) -> Table:
         }
         for template in results.templates
     )
-    energies = sorted(set(rows["lg_energy"]))
     shown = {
         "model": results.focus.model,
-        "lg_energy": [energies[0], results.focus.lg_energy, energies[-1]],
+        "lg_energy": [rows["lg_energy"].min(), results.focus.lg_energy, rows["lg_energy"].max()],
     }
+    density_digits = digits_for(rows["density_per_m2"].min(), least=3)
     columns = [
         Column("primary", "Primary"),
         Column("zenith", "Zenith (°)"),
         ENERGY,
-        Column("density_per_m2", "Density (1/m²)", digits_for(rows["density_per_m2"].min(), 3)),
-        Column("beta", "β", 3),
+        Column("density_per_m2", "Density (1/m²)", digits=density_digits),
+        Column("beta", "β", digits=3),
         percent("rms_residual", "Residual"),
-        Column("median_delay_ns", "Delay (ns)", 0),
+        Column("median_delay_ns", "Delay (ns)", digits=0),
     ]
     return Table(rows, matching(rows, shown), columns)
 
 
-def _quote(facts: Facts, results: Results) -> None:
-    cells: dict[tuple[str, str], list[str]] = {}
-    for template in results.templates:
+def _warnings(templates: list[Template]) -> list[str]:
+    """Return the templates' warnings, once for each model and cause."""
+    alike: dict[tuple[str, str], list[str]] = {}
+    for template in templates:
+        cell = template.cell
         for text in template.warnings:
-            cells.setdefault((template.cell.model, cause_of(text)), []).append(
-                f"({template.cell}): {text}"
-            )
-    warnings = [
-        f"{model} {first}" + f", as in {len(others)} more cell(s)" * bool(others)
-        for (model, _), (first, *others) in cells.items()
-    ]
+            kind = (cell.model, cause_of(text))
+            alike.setdefault(kind, []).append(f"{cell.model} ({cell}): {text}")
+    warnings = []
+    for first, *others in alike.values():
+        warnings.append(f"{first}, as in {len(others)} more cell(s)" if others else first)
+    return warnings
+
+
+def _quote(facts: Facts, results: Results) -> None:
+    """Quote the warnings, the models' sources and the LDF's fixed parameters."""
+    warnings = _warnings(results.templates)
     facts.count("warnings", len(warnings))
     facts.logic["warnings"] = warnings[:_MOST_WARNINGS]
     facts.logic["models"] = [
@@ -143,6 +240,7 @@ def _quote(facts: Facts, results: Results) -> None:
 
 
 def topic(scope: Scope) -> Topic:
+    """Return the topic, which every study has."""
     return Topic(
         _quote,
         figures={

@@ -219,7 +219,9 @@ def test_simulate_piped_into_fit_gives_the_workflow_s_fits(fit, capsys, detector
     pd.Series(config).to_json("my.json")
     cell_options = ["--primary", "He", "--zenith", "20", "--lg-energy", "18.6", "--events", "40"]
     assert main(["simulate", "--configfile", "my.json", *cell_options, "-o", "made.csv"]) == 0
-    told = capsys.readouterr().err.split()[5:]
+    # With a cold cache, a note on compiling is printed too.
+    advice = capsys.readouterr().err.partition("fit these events with")[2]
+    told = advice.partition("\n")[0].split()
     made = fit_template(cell, load_profile(cell, model | {"seed": 5}, []), Ldf(), (100, 2000))
     events = sample_events(
         made, Counter(**detector), grid_positions("triangular", 750, 4), 5, range(40)

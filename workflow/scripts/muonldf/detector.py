@@ -70,11 +70,11 @@ class Counter:
         float | None,
         About("The time for which a hit leaves its strip dead, in ns.", "NS", Limits(0, 1e6)),
     ] = None
-    efficiency: Annotated[float, About("The chance that a muon is seen.", "E", Limits(1e-3, 1))] = (
-        1.0
-    )
+    efficiency: Annotated[
+        float, About("The chance that a muon in the counter is seen.", "E", Limits(1e-3, 1))
+    ] = 1.0
     corner_clipping: Annotated[
-        float, About("The chance that a muon that is seen fires a second strip.", "P", Limits(0, 1))
+        float, About("The chance that a seen muon fires a second strip.", "P", Limits(0, 1))
     ] = 0.0
     noise_hits: Annotated[
         float, About("The mean number of noise hits in a counter's trace.", "B", Limits(0, 1000))

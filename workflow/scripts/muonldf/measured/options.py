@@ -33,6 +33,9 @@ from muonldf.tabular.header import Columns
 _CORES = ("fixed", "constrained", "free")
 _PRIOR_WIDTH_LIMITS = Limits(1e-6, 1e6)
 _OF_COUNTER = about_fields(Counter)
+_WINDOW = _OF_COUNTER["window_ns"]._replace(
+    meaning="The width of a time bin for hits, in ns. With a dead time, give that of a sample."
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,7 +43,7 @@ class CounterOptions:
     """What a user says of the counters. A station's own value in the table comes first."""
 
     segments: Annotated[int, _OF_COUNTER["segments"]] = Counter.segments
-    window_ns: Annotated[float, _OF_COUNTER["window_ns"]] = Counter.window_ns
+    window_ns: Annotated[float, _WINDOW] = Counter.window_ns
     trigger_muons: Annotated[int, _OF_COUNTER["trigger_muons"]] = Counter.trigger_muons
     dead_time_ns: Annotated[float | None, _OF_COUNTER["dead_time_ns"]] = Counter.dead_time_ns
     efficiency: Annotated[float, _OF_COUNTER["efficiency"]] = Counter.efficiency

@@ -14,7 +14,7 @@ from muonldf.arrays import Floats
 from muonldf.described import limits_of
 from muonldf.detector import Counter
 from muonldf.errors import InputError
-from muonldf.geometry import CORE, PLACE, distances, given_cores, places
+from muonldf.geometry import GIVEN_CORE, PLACE, distances, given_cores, places
 from muonldf.measured.options import FitOptions
 from muonldf.measured.stations import Stations
 
@@ -39,7 +39,7 @@ class Placement(NamedTuple):
     distance_m: Floats  # of each station from the axis; NaN if its event's geometry is not known
     ground: Ground | None = None
     place: NDArray[Any] = np.zeros(0, PLACE)  # of each station in the shower plane
-    core: NDArray[Any] = np.zeros(0, CORE)  # of each event: where the fit starts, with its error
+    core: NDArray[Any] = np.zeros(0, GIVEN_CORE)  # of each event: the fit's start and error
 
 
 def _core_errors_m(stations: Stations, options: FitOptions) -> Floats:

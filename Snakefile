@@ -7,3 +7,5 @@ rule study:
     input:
         rules.all.input,
     localrule: True
+    resources:
+        **SLURM_NAMES,

@@ -26,7 +26,7 @@ from muonldf.templates.corsika.blocks import HashingReader
 from muonldf.templates.corsika.showers import showers_in
 from muonldf.templates.ground import under_soil
 from muonldf.templates.sampled import sampled_profile
-from muonldf.templates.sources import SHIPPED_FILE
+from muonldf.templates.sources import SHIPPED_FILE, collision_bands
 from workflow_runs import TINY, snakemake
 
 pytestmark = pytest.mark.xdist_group("cascade")
@@ -162,8 +162,9 @@ def test_models_share_their_collisions():
         MODEL | {"name": "high", "ground_m": 4000},
         MODEL | {"name": "old", "generator": "sibyll-2.1"},
     ]
-    jobs = Study(DEFAULT | {"models": models}).jobs
-    assert sum(key[0] == "generate_collisions" for key in jobs) == 3 + 2 * 5
+    study = Study(DEFAULT | {"models": models})
+    bands = [collision_bands(study.model_settings[cell.model], cell) for cell in study.cells()]
+    assert len(set().union(*bands)) == 3 + 2 * 5
     with pytest.raises(InputError, match="unknown generator 'pythia'; known: sibyll"):
         Study(DEFAULT | {"models": [MODEL | {"generator": "pythia"}]})
 

@@ -1,3 +1,5 @@
+import os
+import re
 import shutil
 import subprocess
 import sys
@@ -7,7 +9,7 @@ import xarray as xr
 
 from helpers import ROOT
 from private_slurm import TOOLS
-from workflow_runs import fits_in, snakemake
+from workflow_runs import fits_in, planned, snakemake
 
 pytestmark = pytest.mark.cluster
 SMOKE = ROOT / "config" / "smoke.yaml"
@@ -16,23 +18,18 @@ SMALL_CLUSTER = """--cores 2 --slurm-status-command squeue --seconds-between-sta
     --slurm-init-seconds-before-status-checks 2""".split()
 
 
-def test_slurm_gives_the_local_fits(tmp_path):
+def on_slurm(folder, *options, env=None):
     missing = [tool for tool in TOOLS if not shutil.which(tool)]
     assert not missing, "as root: apt-get install slurmctld slurmd slurm-client munge iproute2"
-    (queued := tmp_path / "on slurm").mkdir()
-    run = [
-        sys.executable,
-        "-m",
-        "muonldf",
-        "run",
-        "--workflow-profile",
-        "slurm",
-        "--configfile",
-        SMOKE,
-    ]
+    run = [sys.executable, "-m", "muonldf", "run", *options, "--workflow-profile", "slurm"]
     arguments = [sys.executable, ROOT / "tests" / "private_slurm.py", *run, *SMALL_CLUSTER]
-    arguments += ["--default-resources", "slurm_partition=all"]
-    done = subprocess.run(arguments, cwd=queued, capture_output=True, text=True)
+    arguments += ["--configfile", SMOKE, "--default-resources", "slurm_partition=all"]
+    return subprocess.run(arguments, cwd=folder, env=env, capture_output=True, text=True)
+
+
+def test_slurm_gives_the_local_fits(tmp_path):
+    (queued := tmp_path / "on slurm").mkdir()
+    done = on_slurm(queued)
     assert done.returncode == 0, done.stderr[-6000:]
     assert done.stderr.endswith("Article: results/paper.pdf\n")
     logs = "".join(path.read_text() for path in (queued / ".snakemake" / "log").iterdir())
@@ -40,3 +37,19 @@ def test_slurm_gives_the_local_fits(tmp_path):
     assert (queued / "results" / "paper.pdf").exists()
     snakemake(tmp_path / "local", SMOKE, "results/fits.nc")
     xr.testing.assert_equal(fits_in(queued), fits_in(tmp_path / "local"))
+    assert planned(queued, SMOKE) == {}
+
+
+def test_a_job_that_dies_on_its_node_is_retried_and_given_slurm_s_log(tmp_path):
+    (old := tmp_path / "logs/compile/sampler.log").parent.mkdir(parents=True)
+    old.write_text("error: of an earlier run\n")
+    (tmp_path / "sitecustomize.py").write_text(
+        "import os\nif 'SLURM_JOB_ID' in os.environ: os.write(2, b'node on fire'); os._exit(9)"
+    )
+    env = os.environ | {"PYTHONPATH": f"{tmp_path}:{ROOT / 'workflow/scripts'}"}
+    done = on_slurm(tmp_path, "results/compiled/sampler", env=env)
+    assert done.returncode
+    assert "earlier run" not in done.stderr
+    assert done.stderr.count("Trying compile_kernels again") == 2
+    logs = re.findall("SLURM's log: (.*)", done.stderr)
+    assert ["node on fire" in (tmp_path / log).read_text() for log in logs] == [True] * 3

@@ -54,7 +54,7 @@ def test_a_glob_passes_over_side_files(tmp_path):
     study = Study(
         DEFAULT | {"models": [{"name": "m", "source": "corsika", "files": f"{tmp_path}/DAT*"}]}
     )
-    assert [job.files for job in study.jobs.values() if job.script == "read_source"] == [
+    assert [part.files for part in study.library_parts["m"].values()] == [
         [f"{tmp_path}/DAT000001"],
         [f"{tmp_path}/DAT000002.gz"],
     ]

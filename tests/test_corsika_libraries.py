@@ -55,8 +55,8 @@ def profile(tmp_path_factory):
             (folder / name).write_bytes(data)
         model = {"files": f"{folder}/**/DAT*", "lg_energy_tolerance": 0, "zenith_tolerance_deg": 0}
         reduced = []
-        for part in SOURCES["corsika"].parts(model | {"name": "m"}):
-            reduce.read(part.files, reduced_file := str(folder.parent / f"{part.wildcards[1]}.nc"))
+        for name, part in SOURCES["corsika"].library_parts(model).items():
+            reduce.read(part.files, reduced_file := str(folder.parent / f"{name}.nc"))
             reduced.append(reduced_file)
         return library.load_profile(cell, model, reduced)
 

@@ -7,7 +7,7 @@ import shutil
 import subprocess
 import sys
 import zipfile
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 
 import numpy as np
 import pandas as pd
@@ -16,8 +16,8 @@ import xarray as xr
 import yaml
 
 import surface
-from helpers import ROOT
-from workflow_runs import TINY, command, fits_in, planned, snakemake
+from helpers import DEFAULT, ROOT
+from workflow_runs import TINY, command, fits_in, job_counts, planned, snakemake
 
 pytestmark = pytest.mark.xdist_group("smoke")
 SMOKE = yaml.safe_load((ROOT / "config" / "smoke.yaml").read_text())
@@ -54,7 +54,8 @@ def run(tmp_path_factory, project):
 
 
 @contextmanager
-def edited(path, addition=b"\n"):
+def edited(path, addition=None):
+    addition = addition or (b"\nCHANGED = 1\n" if path.suffix == ".py" else b"\n")
     content, times = path.read_bytes(), path.stat()
     path.write_bytes(content + addition)
     try:
@@ -65,11 +66,8 @@ def edited(path, addition=b"\n"):
 
 
 def test_every_released_path_column_and_macro(run):
-    results, released = run / "results", json.loads((RELEASE / "surface.json").read_text())
-    assert [path for path in released["paths"] if (results / path).stat().st_size < 100] == []
-    assert set(released["macros"]) <= set(surface.macros(results))
-    for name, columns in released["columns"].items():
-        assert set(columns) <= set(surface.table_columns(results)[name]), name
+    results = run / "results"
+    assert surface.missing_from_smoke_study(results) == []
     assert (results / "paper.pdf").read_bytes().startswith(b"%PDF")
     assert not [log for log in (run / "logs").rglob("*.log") if log.read_text()]
 
@@ -150,7 +148,19 @@ def test_a_second_run_does_nothing(run, project):
 )
 def test_a_change_of_code_reruns_what_depends_on_it(run, project, file, rules):
     with edited(project / file):
-        assert stages(planned(run, SMOKE, project)) == rules
+        printed = snakemake(run, SMOKE, "--dry-run", project=project)
+    assert stages(job_counts(printed)) == rules
+    assert re.search(rf"{re.escape(file.rpartition('scripts/')[2])} has changed", printed)
+
+
+def test_comments_and_docstrings_rerun_nothing(run, project):
+    library = project / "workflow/scripts/muonldf"
+    with ExitStack() as edits:
+        for path in (*library.rglob("*.py"), *project.glob("workflow/rules/*.smk")):
+            edits.enter_context(edited(path, b"\n# A remark.\n"))
+        profile = library / "likelihoods/profile.py"
+        profile.write_text(profile.read_text().replace('"""', '"""In other words. ', 1))
+        assert planned(run, SMOKE, project) == {}
 
 
 def test_an_edit_to_a_topic_reruns_that_topic_alone(run, project):
@@ -201,6 +211,7 @@ def test_two_studies_live_side_by_side(run, project):
     ("change", "rules", "fit_jobs"),
     [
         ({"fluctuations": {"iron": 0.05}}, {"summarise_fits", *ARTICLE}, None),
+        ({"methods": [*DEFAULT["methods"], "profile_live"]}, {"fit_events", *DOWNSTREAM}, 1),
         ({"slope_prior": {"min_width": 0.2}}, {"fit_events", *DOWNSTREAM}, 1),
         (
             {"detectors": [{"name": "amiga", "reference_distance_m": 500}]},

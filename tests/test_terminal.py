@@ -1,21 +1,25 @@
 """What `muonldf run` and the first `muonldf fit` say."""
 
+import logging
 import os
 import pty
 import re
 import signal
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import pytest
 import yaml
 from matplotlib.image import imread
+from snakemake_interface_logger_plugins.common import LogEvent
 
 from helpers import ROOT
 from muonldf import InputError
 from muonldf.study.article import Article
 from muonldf.study.config_files import merged_config
 from muonldf.study.plan import Study
+from snakemake_logger_plugin_muonldf.narrator import Narrator
 from snakemake_logger_plugin_muonldf.stages import Progress
 from workflow_runs import TINY
 
@@ -93,6 +97,54 @@ def test_a_terminal_gets_bars_and_ctrl_c_a_last_word(tmp_path):
     assert re.search(rb"templates .*0/2", shown)
     assert b"Stopped with 0 of 2 jobs done" in shown
     assert b"RuleException" not in shown
+
+
+def test_a_job_that_dies_without_a_log_is_not_given_an_earlier_error(tmp_path):
+    (tmp_path / "a.csv").write_text("x_m,y_m\n0,0\n1,far\n")
+    detectors = [{"name": "amiga", "layout": {"positions": "a.csv"}}]
+    printed = run(tmp_path, LAYOUT, "--retries", "1", detectors=detectors, fails=True)
+    assert printed.count("error: a.csv: line 3") == 1
+    assert printed.count("Trying place_counters again") == 1
+
+    (tmp_path / "sitecustomize.py").write_text(
+        "import os, sys\nif sys.argv[0].endswith('place_counters.py'): os._exit(9)"
+    )
+    killing = os.environ | {"PYTHONPATH": f"{tmp_path}:{ROOT / 'workflow/scripts'}"}
+    arguments = command(tmp_path, LAYOUT)
+    done = subprocess.run(arguments, cwd=tmp_path, env=killing, capture_output=True, text=True)
+    assert "exit status 9" in done.stderr
+    assert "a.csv" not in done.stderr
+
+
+@pytest.mark.parametrize("is_group", [False, True])
+def test_a_slurm_job_that_dies_is_given_slurm_s_log(tmp_path, capsys, is_group):
+    (tmp_path / "fit.log").write_text("error: of an earlier run\nwarning: likewise\n")
+    narrator = Narrator(SimpleNamespace(folder=tmp_path), no_colour=True)
+
+    def hear(text="", level=logging.INFO, **fields):
+        narrator.hear(logging.makeLogRecord({"msg": text, "levelno": level, **fields}))
+
+    job = {"jobid": 1, "rule_name": "fit_events", "rule_msg": None, "log": ["fit.log"]}
+    hear(event=LogEvent.JOB_INFO, **job)
+    if is_group:
+        hear(event=LogEvent.GROUP_ERROR, aux_logs=["slurm/7.log"], job_error_info=[job])
+    else:
+        job |= {"rule_msg": "SLURM-job '7' failed", "log": ["fit.log", "slurm/7.log"]}
+    hear(event=LogEvent.JOB_ERROR, **job)
+    hear("Trying to restart job 1.")
+    _, place, retry = capsys.readouterr().err.splitlines()
+    assert place == f"The rule fit_events failed. SLURM's log: {tmp_path}/slurm/7.log"
+    assert retry.startswith("Trying fit_events again")
+
+
+def test_a_folder_s_own_snakefile_is_not_passed_over_in_silence(tmp_path):
+    assert "note:" not in run(tmp_path, LAYOUT, "--dry-run")
+    (tmp_path / "Snakefile").write_text("rule mine:\n    output: touch('mine')\n")
+    printed = run(tmp_path, LAYOUT, "--dry-run")
+    assert f"running muonldf's workflow, {ROOT / 'Snakefile'}, and not Snakefile" in printed
+    printed = run(tmp_path, "--dry-run", "--snakefile", "Snakefile")
+    assert "rule mine:" in printed
+    assert "note:" not in printed
 
 
 def test_the_time_left_follows_the_jobs_that_were_seen():

@@ -38,11 +38,15 @@ def snakemake(folder, config, *options, project=ROOT, fails=False):
     return printed
 
 
-def planned(folder, config, project=ROOT):
-    """The number of jobs that each rule would run."""
-    printed = snakemake(folder, config, "--dry-run", "--quiet", "rules", project=project)
+def job_counts(printed):
+    """The number of jobs of each rule, from what a dry run has printed."""
     counts = {rule: int(count) for rule, count in re.findall(r"^(\w+) +(\d+)$", printed, re.M)}
     return {rule: count for rule, count in counts.items() if rule not in ("all", "study", "total")}
+
+
+def planned(folder, config, project=ROOT):
+    """The number of jobs that each rule would run."""
+    return job_counts(snakemake(folder, config, "--dry-run", "--quiet", "rules", project=project))
 
 
 def fits_in(folder):

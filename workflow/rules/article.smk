@@ -1,22 +1,37 @@
+# From the datasets to figures, tables and the article.
+#
+# A topic is one question of the article: a module in muonldf/topics, and a section in paper/sections.
+
+# What a topic can read. Each names its share in its `needs`; most need only the summary.
+ON_OFFER = {
+    "summary": ["<results>/summary.nc"],
+    "fits": ["<results>/fits.nc"],
+    "template": template_files([study.focus.cell]),
+    "templates": template_files(study.cells()),
+    "layouts": expand("<results>/layouts/{detector}.nc", detector=study.detectors),
+    "events": exhibited_event_files(),
+    "references": cross_check_files(),
+    "published": [own_file("resources/published_values.csv")],
+    "shipped": [own_file(SHIPPED_FILE)],
+}
+
 # A rule's outputs are fixed, so each topic has a rule of its own.
 for topic_name, topic in article.topics.items():
 
     rule:
+        """Draw one topic's figures, write its tables, and compute what its section quotes."""
         name:
             f"present_{topic_name}"
         input:
-            Planned("present_topic", topic_name).inputs,
+            rerun_if_outdated(f"present_{topic_name}"),
+            **topic_inputs(topic_name, ON_OFFER),
+            styles=outside(style_files(topic_name)),
+            kernels=("<results>/compiled/fits" if article.runs_kernels(topic_name) else []),
         output:
-            [
-                shown("figures", name, "png", figure)
-                for name, figure in topic.figures.items()
-            ],
-            expand("<results>/figures/{name}.pdf", name=topic.figures),
-            [
-                shown("tables", name, "csv", table)
-                for name, table in topic.tables.items()
-            ],
-            expand("<results>/tables/{name}.tex", name=topic.tables),
+            png=reported("figure", topic.figures, "<results>/figures/{name}.png"),
+            pdf=expand("<results>/figures/{name}.pdf", name=topic.figures),
+            csv=reported("table", topic.tables, "<results>/tables/{name}.csv"),
+            tex=expand("<results>/tables/{name}.tex", name=topic.tables),
             contents=f"<results>/article/{topic_name}.json",
         log:
             f"<logs>/topics/{topic_name}.log",
@@ -27,22 +42,36 @@ for topic_name, topic in article.topics.items():
         conda:
             "../../envs/figures.yaml"
         resources:
-            mem_mb=memory_mb(800),
-            runtime=minutes(3),
+            **SLURM_NAMES,
+            mem_mb=doubling(800),
+            runtime=doubling(3),
         params:
-            job=Planned("present_topic", topic_name).params,
+            topic=topic_name,
+            config={**study.grid, "cross_check": config["cross_check"]},
+            files=topic_params(topic_name, ON_OFFER),  # those within the inputs
+            styles=given(styles_of(topic_name)),  # each lies over the one before
+            user_files=given(style_files(topic_name)),
+            results=results_folder,
         script:
             "../scripts/present_topic.py"
 
 
 rule typeset_article:
-    """The PDF, through Typst."""
+    """Typeset the article with Typst, from the sections and what their topics have made."""
     input:
-        Planned("typeset_article").inputs,
-    output:
-        pdf=report(
-            "<results>/paper.pdf", caption="../report/article.rst", category="Article"
+        rerun_if_outdated("typeset_article"),
+        contents=expand("<results>/article/{topic}.json", topic=article.topics),
+        figures=[
+            f"<results>/figures/{figure}.pdf"
+            for topic in article.topics.values()
+            for figure in topic.figures
+        ],
+        frame=outside(
+            own_file(f"paper/{name}") for name in ("main.typ", "results.typ", "references.yaml")
         ),
+        sections=outside(own_file(f"paper/sections/{name}.typ") for name in article.topics),
+    output:
+        pdf=report("<results>/paper.pdf", caption="../report/article.rst", category="Article"),
         facts="<results>/article/facts.json",
         macros="<results>/tables/numbers.tex",
     log:
@@ -53,9 +82,11 @@ rule typeset_article:
     conda:
         "../../envs/article.yaml"
     resources:
-        mem_mb=memory_mb(400),
-        runtime=minutes(2),
+        **SLURM_NAMES,
+        mem_mb=doubling(400),
+        runtime=doubling(2),
     params:
-        job=Planned("typeset_article").params,
+        chapters=article.chapters,  # the topics of each, in order
+        results=results_folder,
     script:
         "../scripts/typeset_article.py"

@@ -1,29 +1,36 @@
+# Mean showers from a hadronic generator, for the models with `source: cascade`.
+
+
 rule generate_collisions:
-    """Store one band of energies of a generator's collisions, for all cells and models."""
+    """Store a generator's collisions in one band of energies, for all cells and models."""
     input:
-        Planned("generate_collisions").inputs,
+        rerun_if_outdated("generate_collisions"),
     output:
-        "<results>/collisions/{library}/{band}.nc",
+        r"<results>/collisions/{generator,[^/_]+}_{collisions,\d+}/{band,\d+}.nc",
     log:
-        "<logs>/collisions/{library}/{band}.log",
+        "<logs>/collisions/{generator}_{collisions}/{band}.log",
     benchmark:
-        "<logs>/collisions/{library}/{band}.tsv"
+        "<logs>/collisions/{generator}_{collisions}/{band}.tsv"
     priority: 3
     conda:
         "../../envs/generators.yaml"
     resources:
-        mem_mb=memory_mb(800),
-        runtime=minutes(lambda w: 5 + int(w.library.rpartition("_")[2]) / 100),
+        **SLURM_NAMES,
+        mem_mb=doubling(800),
+        runtime=doubling(lambda w: 5 + int(w.collisions) / 100),
     params:
-        job=Planned("generate_collisions").params,
+        seed=config["seed"],
+        results=results_folder,
     script:
         "../scripts/generate_collisions.py"
 
 
 rule run_cascade:
-    """Simulate the mean shower of one cell."""
+    """Simulate the mean shower of one cell, by drawing from the stored collisions."""
     input:
-        Planned("run_cascade").inputs,
+        rerun_if_outdated("run_cascade"),
+        collisions=collision_files,
+        kernels="<results>/compiled/cascade",
     output:
         "<results>/cascades/{model}/{cell}.nc",
     log:
@@ -34,9 +41,16 @@ rule run_cascade:
     conda:
         "../../envs/kernels.yaml"
     resources:
-        mem_mb=memory_mb(600),
-        runtime=minutes(cascade_minutes),
+        **SLURM_NAMES,
+        mem_mb=doubling(600),
+        runtime=doubling(lambda w: 3 + model_of(w)["showers"] / 2000),
     params:
-        job=Planned("run_cascade").params,
+        cell=lambda w: list(cascade_cell(w)),
+        generator=lambda w: model_of(w)["generator"],
+        collisions=lambda w: model_of(w)["collisions"],  # stored at each energy
+        showers=lambda w: model_of(w)["showers"],
+        ground_m=lambda w: model_of(w)["ground_m"],  # height above the sea
+        seed=config["seed"],
+        results=results_folder,
     script:
         "../scripts/run_cascade.py"

@@ -1,61 +1,69 @@
+# The checked config, and the functions with which the rules look things up in it.
+#
+# A cell is one combination of model, primary, zenith and energy. A span is a run of one cell's
+# events that share a file, and a batch is the spans of one job. `study` has the tables of these.
+
+import math
 import os
 import time
+from dataclasses import asdict
+from itertools import product
 from pathlib import Path
+from types import SimpleNamespace
 
 from snakemake.pathvars import Pathvars
-from snakemake.resources import Resource
 
+from muonldf.cell import EXHIBITED_EVENTS, cell_name
 from muonldf.errors import InputError, held_warnings, os_message, warn
 from muonldf.fitting.methods import METHODS
-from muonldf.job import is_watched
 from muonldf.study.article import Article
-from muonldf.study.captions import caption_file
 from muonldf.study.command_line import check_configs, slurm_names
-from muonldf.study.failures import job_errors
+from muonldf.study.config_files import merged_config
 from muonldf.study.interpreter import plainly_named
-from muonldf.study.needs import memory_mb, minutes
-from muonldf.study.outcome import Outcome, cancel_wake_ups
+from muonldf.study.job import is_watched
+from muonldf.study.locations import own_file
 from muonldf.study.plan import Study
-from muonldf.study.receipts import Receipts
+from muonldf.templates.sources import SHIPPED_FILE, SOURCES, collision_bands, source_settings
+from snakemake_logger_plugin_muonldf.logs import errors_since
 
 notes = []
 try:
     check_configs(sys.argv[1:], workflow.configfiles)
+    merged = merged_config([config, given_config])
     with held_warnings() as notes:
-        study = Study(config)
-    sys.executable = plainly_named(sys.executable)
+        study = Study(merged)
     article = Article(study)
-    receipts = Receipts(study.results)
-    if workflow.is_main_process:
-        receipts.set_triggers(study.jobs.values())
-        for note in notes:
-            warn(note)
+    sys.executable = plainly_named(sys.executable)
 except InputError as error:
-    sys.exit(
-        f"error: {error}".rstrip() + "".join(f"\nwarning: {note}" for note in notes)
-    )
+    warnings = "".join(f"\nwarning: {note}" for note in notes)
+    sys.exit(f"error: {error}".rstrip() + warnings)
 except OSError as error:
     sys.exit(f"error: {os_message(error)}")
 
-for name, text in slurm_names(sys.argv[1:]).items():
-    defaults = workflow.resource_settings._parsed_default_resources
-    defaults[name] = Resource.from_cli_expression(name, repr(text))
+# From here on it is complete and checked.
+config = study.settings
 
-workflow.pathvars.update(Pathvars.from_config(study.settings))
+is_imported = __name__ is not None and __name__ != "snakemake.workflow"
+if is_imported and not given_config:
+    notes.append(f"the module {__name__} was given no `config:`, so it has the default one")
+if workflow.is_main_process:
+    for note in notes:
+        warn(note)
+
+# Snakemake would take `~` and a trailing slash in a folder's name as they stand.
+folders = {
+    key: folder for key, folder in config["pathvars"].items() if key in merged.get("pathvars", {})
+}
+workflow.pathvars.update(Pathvars.from_config({"pathvars": folders}, module_level=True))
+
+# An account, partition or QOS from --default-resources, as the text that was typed.
+SLURM_NAMES = slurm_names(sys.argv[1:])
 STARTED = time.time()
-if is_watched() and workflow.is_main_process:
-    logger.info(f"Results go to {study.results}", extra={"outcome": Outcome(study)})
-
-
-onsuccess:
-    cancel_wake_ups()
 
 
 onerror:
-    cancel_wake_ups()
     if not is_watched():
-        logs = Path(study.settings["pathvars"]["logs"])
-        print(job_errors(logs, STARTED), file=sys.stderr)
+        print(errors_since(Path(logs_folder()), STARTED), file=sys.stderr)
 
 
 wildcard_constraints:
@@ -67,56 +75,286 @@ wildcard_constraints:
     batch="[a-z0-9-]+",
 
 
-class Planned:
-    """The jobs of one rule. muonldf/study/ plans what each needs and is told."""
-
-    def __init__(self, *key):
-        self.key = key
-
-    def job(self, wildcards):
-        try:
-            return study.jobs[*self.key, *wildcards]
-        except KeyError:
-            sys.exit(
-                f"error: the config has no job {'/'.join([*self.key, *wildcards])}"
-            )
-
-    def inputs(self, wildcards):
-        return [*self.job(wildcards).inputs, receipts.trigger(self.job(wildcards))]
-
-    def params(self, wildcards):
-        job = self.job(wildcards)
-        return {"settings": job.settings, "receipt": receipts.receipt(job)}
+# The folders
 
 
-def cascade_minutes(wildcards):
-    return (
-        3 + Planned("run_cascade").job(wildcards).settings["options"]["showers"] / 2000
-    )
+def results_folder(wildcards=None):
+    """Return `<results>` as Snakemake has resolved it, with the prefix of a module."""
+    return os.path.dirname(rules.collect_fits.output[0])
 
 
-def source_gb(wildcards):
-    return sum(map(os.path.getsize, Planned("read_source").job(wildcards).files)) / 1e9
+def logs_folder():
+    return os.path.dirname(rules.collect_fits.log[0])
 
 
-def sampled_events(wildcards):
-    return Planned("sample_events").job(wildcards).events
+def resolved(paths):
+    """Return these paths with `<results>` filled in, which Snakemake does not do in params."""
+    return [path.replace("<results>", results_folder(), 1) for path in paths]
 
 
-def fitted_events(wildcards):
-    return Planned("fit_events").job(wildcards).events
+def outside(paths):
+    """Return files that no rule makes as inputs, which the prefix of a module leaves alone.
+
+    Snakemake would read { } < > in a name as wildcards and pathvars. Such a file of a user's is
+    left out here, and reaches its job through the param `user_files`.
+    """
+    plain = [path for path in paths if path.isprintable() and not set(path) & set("{}<>")]
+    return [local(path) for path in plain]
+
+
+def announce_outcome():
+    """Tell the display of `muonldf run` where the results go."""
+    if is_watched() and workflow.is_main_process:
+        outcome = SimpleNamespace(
+            folder=Path.cwd(),
+            results=Path(results_folder()).absolute(),
+            logs=Path(logs_folder()).absolute(),
+            rules_in_run=rules_in_run,
+        )
+        logger.info(f"Results go to {results_folder()}", extra={"outcome": outcome})
+
+
+# What a job's wildcards stand for
+
+
+def looked_up(table, key, kind):
+    """Return an entry of one of the study's tables. A target that has none ends the run."""
+    if key not in table:
+        name = "/".join(key) if isinstance(key, tuple) else key
+        sys.exit(f"error: the config has no {kind} {name}")
+    return table[key]
+
+
+def model_of(wildcards):
+    """Return the config's entry of a job's model."""
+    return looked_up(study.model_settings, wildcards.model, "model")
+
+
+def source_of(wildcards):
+    return SOURCES[model_of(wildcards)["source"]]
+
+
+def detector_of(wildcards):
+    """Return the config's entry of a job's detector."""
+    return looked_up(study.detector_settings, wildcards.detector, "detector")
+
+
+def counter_of(wildcards):
+    return looked_up(study.counters, wildcards.detector, "detector")
+
+
+def layout_files(wildcards):
+    """Return the user's table of a detector's positions, or nothing if it has a grid."""
+    return looked_up(study.layout_files, wildcards.detector, "detector")
+
+
+def library_part(wildcards):
+    parts = looked_up(study.library_parts, wildcards.model, "model")
+    return looked_up(parts, wildcards.part, "file of showers")
+
+
+def cascade_cell(wildcards):
+    is_cascade = source_of(wildcards).runs_cascade
+    cells = {cell_name(cell): cell for cell in study.cells(wildcards.model) if is_cascade}
+    return looked_up(cells, wildcards.cell, "cascade")
+
+
+def template_cells(wildcards):
+    """Return the cells of a job's model and energy."""
+    energies = {f"{energy:.10g}": energy for energy in config["lg_energies"]}
+    lg_energy = looked_up(energies, wildcards.lg_energy, "energy")
+    return study.template_cells(model_of(wildcards)["name"], lg_energy)
+
+
+def sampled_spans(wildcards):
+    key = wildcards.model, wildcards.batch
+    return looked_up(study.event_batches, key, "batch of events")
+
+
+def fitted_spans(wildcards):
+    key = wildcards.model, wildcards.method, wildcards.batch
+    return looked_up(study.fit_batches, key, "batch of fits")
+
+
+def method_of(wildcards):
+    return METHODS[wildcards.method]
+
+
+# The results that a job reads. Templates, events and fits are folders with a file for each
+# cell or span.
+
+
+def distinct(values):
+    return list(dict.fromkeys(values))
+
+
+def folders_of(files):
+    return distinct(os.path.dirname(file) for file in files)
+
+
+def collision_files(wildcards):
+    """Return the bands of collisions that one cascade draws from (generate_collisions)."""
+    bands = collision_bands(model_of(wildcards), cascade_cell(wildcards))
+    return [f"<results>/{file}" for file in bands]
+
+
+def cascade_files(wildcards):
+    """Return the cascades of one model and energy, if the model has any (run_cascade)."""
+    if not source_of(wildcards).runs_cascade:
+        return []
+    cells = template_cells(wildcards)
+    return [f"<results>/cascades/{cell.model}/{cell_name(cell)}.nc" for cell in cells]
+
+
+def library_files(wildcards):
+    """Return the reduced parts of a model's library, if it has one (read_source)."""
+    parts = looked_up(study.library_parts, wildcards.model, "model")
+    return [f"<results>/sources/{wildcards.model}/{part}.nc" for part in parts]
+
+
+def template_files(cells):
+    """Return the templates of these cells (make_template)."""
+    return [
+        f"<results>/templates/{cell.model}/e{cell.lg_energy:.10g}/{cell_name(cell)}.nc"
+        for cell in cells
+    ]
+
+
+def template_folders(spans):
+    return folders_of(template_files(span.cell for span in spans))
+
+
+def event_files(detector, spans):
+    """Return the events of these spans (sample_events)."""
+    return [
+        f"<results>/events/{span.cell.model}/{detector}/{study.event_batch_of(span)}/{span.file}"
+        for span in spans
+    ]
+
+
+def fit_files():
+    """Return all fits of the study, in the order of the dimensions of fits.nc (fit_events)."""
+    return [
+        f"<results>/fits/{model}/{detector}/{method}/{batch}/{span.file}"
+        for model, detector in product(study.models, study.detectors)
+        for cell, method in product(study.cells(model), study.methods)
+        for batch, span in study.fitted_spans(cell, method)
+    ]
+
+
+def cross_check_files():
+    """Return the slow reference methods' fits of the cell in focus (fit_events)."""
+    return [
+        f"<results>/fits/{study.focus.model}/{study.focus.detector}/{method}/{batch}/{span.file}"
+        for batch, spans in study.cross_check_batches.items()
+        for method in study.reference_methods
+        for span in spans
+    ]
+
+
+def exhibited_event_files():
+    """Return the first events of the cell in focus, which the article shows (sample_events)."""
+    spans = [span for _, span in study.fitted_spans(study.focus.cell, study.methods[0])]
+    first = [span for span in spans if span.first < EXHIBITED_EVENTS]
+    return event_files(study.focus.detector, first)
+
+
+def sampling_kernels(wildcards):
+    """Return the mark that the sampler of a job's detector is compiled (compile_kernels)."""
+    name = "sampler" if counter_of(wildcards).is_idealised else "pulses"
+    return f"<results>/compiled/{name}"
+
+
+def fitting_kernels(wildcards):
+    """Return the mark that a job's fit is compiled, if it needs that (compile_kernels)."""
+    method = method_of(wildcards)
+    if method.checks:
+        return []
+    moves_core = method.fits_core and counter_of(wildcards).core_error_m
+    return "<results>/compiled/cores" if moves_core else "<results>/compiled/fits"
+
+
+# The topics of the article
+
+
+def topic_files(name, on_offer):
+    """Return the files that a topic opens, under the names in its `needs`."""
+    needs = article.topics[name].needs
+    unknown = [need for need in needs if need not in on_offer]
+    if unknown:
+        known = ", ".join(on_offer)
+        sys.exit(f"error: topic {name}: unknown need {unknown[0]!r}; known: {known}")
+    return {need: on_offer[need] for need in needs}
+
+
+def topic_inputs(name, on_offer):
+    """Return a topic's files as the outputs of the rules that make them."""
+    inputs = topic_files(name, on_offer)
+    for need in inputs.keys() & {"template", "templates", "events", "references"}:
+        inputs[need] = folders_of(inputs[need])
+    for need in inputs.keys() & {"published", "shipped"}:
+        inputs[need] = outside(inputs[need])
+    return inputs
+
+
+def topic_params(name, on_offer):
+    files = topic_files(name, on_offer)
+    return lambda wildcards: {need: resolved(paths) for need, paths in files.items()}
+
+
+def styles_of(name):
+    """Return the Matplotlib styles of a topic, by file or by name. One without figures has none."""
+    return article.styles if article.topics[name].figures else []
+
+
+def style_files(name):
+    return [style for style in styles_of(name) if os.path.isfile(style)]
+
+
+def exhibit_files(name):
+    topic = article.topics[name]
+    figures = expand("<results>/figures/{name}.{kind}", name=topic.figures, kind=["png", "pdf"])
+    tables = expand("<results>/tables/{name}.{kind}", name=topic.tables, kind=["csv", "tex"])
+    return figures + tables
+
+
+def reported(kind, exhibits, pattern):
+    """Return the files of figures or tables, each with its caption in Snakemake's report."""
+    files = []
+    for name, exhibit in exhibits.items():
+        caption = article.caption_file(f"{kind}-{name}", exhibit.caption)
+        place = {"category": f"{kind.title()}s", "labels": {kind: name}}
+        files.append(report(pattern.format(name=name), caption=caption, **place))
+    return files
+
+
+# Memory and time
+
+
+def doubling(need):
+    """Return a resource that starts at this number, or function of the wildcards, and doubles
+    with each retry."""
+
+    def resource(wildcards, attempt):
+        first = need(wildcards) if callable(need) else need
+        return math.ceil(first) * 2 ** (attempt - 1)
+
+    return resource
+
+
+def events_in(spans):
+    return sum(span.events for span in spans)
+
+
+def gigabytes(paths):
+    return sum(os.path.getsize(path) for path in paths) / 1e9
 
 
 def fit_minutes(wildcards):
-    events_a_minute = 2 if METHODS[wildcards.method].checks else 20_000
-    return 2 + fitted_events(wildcards) / events_a_minute
+    events_a_minute = 2 if method_of(wildcards).checks else 20_000
+    return 2 + events_in(fitted_spans(wildcards)) / events_a_minute
 
 
-def shown(kind, name, suffix, exhibit):
-    """A figure or table, with its place in Snakemake's report."""
-    return report(
-        f"<results>/{kind}/{name}.{suffix}",
-        caption=caption_file(exhibit.caption),
-        category=kind.title(),
-        labels={kind.removesuffix("s"): name},
-    )
+def given(value):
+    """Return a param that holds a user's text. Snakemake would read { } in it as wildcards."""
+    return lambda wildcards: value

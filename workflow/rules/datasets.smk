@@ -1,7 +1,15 @@
+# From the jobs' fits to the study's two datasets.
+
+FIT_FILES = fit_files()
+TEMPLATE_FILES = template_files(study.cells())
+
+
 rule collect_fits:
-    """Gather all fits into one dataset, a file at a time."""
+    """Gather all fits into one dataset, beside the templates' true values."""
     input:
-        Planned("collect_fits").inputs,
+        rerun_if_outdated("collect_fits"),
+        fits=folders_of(FIT_FILES),
+        templates=folders_of(TEMPLATE_FILES),
     output:
         "<results>/fits.nc",
     log:
@@ -12,18 +20,25 @@ rule collect_fits:
     conda:
         "../../envs/arrays.yaml"
     resources:
-        mem_mb=memory_mb(400),
-        runtime=minutes(2 + len(study.fits.settings["fits"]) / 200),
+        **SLURM_NAMES,
+        mem_mb=doubling(400),
+        runtime=doubling(2 + len(FIT_FILES) / 200),
     params:
-        job=Planned("collect_fits").params,
+        config=study.grid,  # the keys that span the dataset, or that it records
+        # The files within the inputs, in the order of the dataset's dimensions.
+        fit_files=lambda w: resolved(FIT_FILES),
+        template_files=lambda w: resolved(TEMPLATE_FILES),
+        results=results_folder,
     script:
         "../scripts/collect_fits.py"
 
 
 rule summarise_fits:
-    """Bias, resolution, coverage and the rest, a cell at a time."""
+    """Compute each method's bias, resolution and coverage in each cell."""
     input:
-        Planned("summarise_fits").inputs,
+        rerun_if_outdated("summarise_fits"),
+        fits="<results>/fits.nc",
+        layouts=expand("<results>/layouts/{detector}.nc", detector=study.detectors),
     output:
         "<results>/summary.nc",
     log:
@@ -34,9 +49,11 @@ rule summarise_fits:
     conda:
         "../../envs/analysis.yaml"
     resources:
-        mem_mb=memory_mb(400 + study.settings["events"] / 2000),
-        runtime=minutes(2 + len(study.fits.settings["fits"]) / 200),
+        **SLURM_NAMES,
+        mem_mb=doubling(400 + config["events"] / 2000),
+        runtime=doubling(2 + len(FIT_FILES) / 200),
     params:
-        job=Planned("summarise_fits").params,
+        fluctuations=config["fluctuations"],  # from shower to shower, for the merit factor
+        results=results_folder,
     script:
         "../scripts/summarise_fits.py"

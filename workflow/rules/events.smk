@@ -1,7 +1,11 @@
+# From templates to events, as a detector records them.
+
+
 rule place_counters:
-    """Positions of a detector's counters, from a grid or a table."""
+    """Place a detector's counters, on a grid or where the user's table says."""
     input:
-        Planned("place_counters").inputs,
+        rerun_if_outdated("place_counters"),
+        positions=lambda w: outside(layout_files(w)),
     output:
         "<results>/layouts/{detector}.nc",
     log:
@@ -12,18 +16,24 @@ rule place_counters:
     conda:
         "../../envs/arrays.yaml"
     resources:
-        mem_mb=memory_mb(200),
-        runtime=minutes(2),
+        **SLURM_NAMES,
+        mem_mb=doubling(200),
+        runtime=doubling(2),
     params:
-        job=Planned("place_counters").params,
+        layout=lambda w: detector_of(w)["layout"],
+        user_files=layout_files,
+        results=results_folder,
     script:
         "../scripts/place_counters.py"
 
 
 rule sample_events:
-    """Simulate a batch of events, as one detector records them: a file for each cell."""
+    """Simulate one batch of events, as one detector records them."""
     input:
-        Planned("sample_events").inputs,
+        rerun_if_outdated("sample_events"),
+        templates=lambda w: template_folders(sampled_spans(w)),
+        layout="<results>/layouts/{detector}.nc",
+        kernels=sampling_kernels,
     output:
         directory("<results>/events/{model}/{detector}/{batch}"),
     log:
@@ -34,9 +44,13 @@ rule sample_events:
     conda:
         "../../envs/kernels.yaml"
     resources:
-        mem_mb=memory_mb(lambda w: 400 + sampled_events(w) / 100),
-        runtime=minutes(lambda w: 2 + sampled_events(w) / 20_000),
+        **SLURM_NAMES,
+        mem_mb=doubling(lambda w: 400 + events_in(sampled_spans(w)) / 100),
+        runtime=doubling(lambda w: 2 + events_in(sampled_spans(w)) / 20_000),
     params:
-        job=Planned("sample_events").params,
+        events=lambda w: [span.as_param() for span in sampled_spans(w)],
+        detector=lambda w: asdict(counter_of(w)),  # one counter's strips, timing and response
+        seed=config["seed"],
+        results=results_folder,
     script:
         "../scripts/sample_events.py"

@@ -1,7 +1,16 @@
+# From events to fits. Every method sees the same events.
+
+
 rule fit_events:
-    """Reconstruct a batch of events with one method."""
+    """Fit the LDF to each event of one batch, with one method.
+
+    Only a method with a prior on the slope reads templates, whose slopes the prior spans.
+    """
     input:
-        Planned("fit_events").inputs,
+        rerun_if_outdated("fit_events"),
+        events=lambda w: folders_of(event_files(w.detector, fitted_spans(w))),
+        templates=lambda w: (template_folders(fitted_spans(w)) if method_of(w).slope_prior else []),
+        kernels=fitting_kernels,
     output:
         directory("<results>/fits/{model}/{detector}/{method}/{batch}"),
     log:
@@ -12,9 +21,22 @@ rule fit_events:
     conda:
         "../../envs/kernels.yaml"
     resources:
-        mem_mb=memory_mb(lambda w: 500 + fitted_events(w) / 100),
-        runtime=minutes(fit_minutes),
+        **SLURM_NAMES,
+        mem_mb=doubling(lambda w: 500 + events_in(fitted_spans(w)) / 100),
+        runtime=doubling(fit_minutes),
     params:
-        job=Planned("fit_events").params,
+        events=lambda w: [span.as_param() for span in fitted_spans(w)],
+        # What it counts, and with which likelihood. Its label changes no fit.
+        method=lambda w: method_of(w)._replace(label=w.method)._asdict(),
+        ldf=config["ldf"],  # the LDF's fixed shape
+        reference_distance_m=lambda w: detector_of(w)["reference_distance_m"],
+        beta_range=config["beta_range"],  # limits of the slope
+        slope_prior=lambda w: (
+            {**config["slope_prior"], "primaries": study.prior_primaries(w.model)}
+            if method_of(w).slope_prior
+            else None
+        ),
+        seed=config["seed"],  # for the integrals of VEGAS
+        results=results_folder,
     script:
         "../scripts/fit_events.py"

@@ -1,9 +1,13 @@
 rule compile_kernels:
-    """Fill numba's cache once, before the jobs that would each compile."""
+    """Fill numba's cache once, before the jobs that would each compile.
+
+    The output is an empty mark. It must not be taken as ancient(): while this job is due,
+    Snakemake would then overlook every other reason to run the jobs that wait for it.
+    """
     input:
-        Planned("compile_kernels").inputs,
+        rerun_if_outdated("compile_kernels"),
     output:
-        touch("<results>/compiled/{kernels}"),
+        "<results>/compiled/{kernels,sampler|pulses|fits|cores|cascade}",
     log:
         "<logs>/compile/{kernels}.log",
     benchmark:
@@ -12,9 +16,10 @@ rule compile_kernels:
     conda:
         "../../envs/kernels.yaml"
     resources:
-        mem_mb=memory_mb(700),
-        runtime=minutes(5),
+        **SLURM_NAMES,
+        mem_mb=doubling(700),
+        runtime=doubling(5),
     params:
-        job=Planned("compile_kernels").params,
+        results=results_folder,
     script:
         "../scripts/compile_kernels.py"

@@ -1,7 +1,11 @@
+# From a source of muons to templates: each cell's LDF, and its muons' delays.
+
+
 rule read_source:
-    """Reduce one part of a user's library, such as one CORSIKA file."""
+    """Reduce one part of a user's library: one CORSIKA file, or a pair of tables."""
     input:
-        Planned("read_source").inputs,
+        rerun_if_outdated("read_source"),
+        library=lambda w: outside(library_part(w).files),
     output:
         "<results>/sources/{model}/{part}.nc",
     log:
@@ -11,18 +15,27 @@ rule read_source:
     conda:
         "../../envs/sources.yaml"
     resources:
-        mem_mb=memory_mb(500),
-        runtime=minutes(lambda w: 5 + source_gb(w)),
+        **SLURM_NAMES,
+        mem_mb=doubling(500),
+        runtime=doubling(lambda w: 5 + gigabytes(library_part(w).files)),
     params:
-        job=Planned("read_source").params,
+        reader=lambda w: library_part(w).reader,  # the function for this kind of file
+        user_files=lambda w: library_part(w).files,
+        results=results_folder,
     script:
         "../scripts/read_source.py"
 
 
 rule make_template:
-    """Fit the LDF to the mean showers of one energy, and keep their delays."""
+    """Fit the LDF to the mean showers of one model and energy, and keep their delays.
+
+    A model has one of the three inputs. The stand-in `transport` has none, and makes its muons.
+    """
     input:
-        Planned("make_template").inputs,
+        rerun_if_outdated("make_template"),
+        library=library_files,
+        cascades=cascade_files,
+        shipped=lambda w: outside(map(own_file, source_of(w).stored)),
     output:
         directory("<results>/templates/{model}/e{lg_energy}"),
     log:
@@ -33,10 +46,16 @@ rule make_template:
     conda:
         "../../envs/arrays.yaml"
     resources:
-        mem_mb=memory_mb(300),
-        runtime=minutes(lambda w: 3 + len(Planned("make_template").job(w).after) / 50),
+        **SLURM_NAMES,
+        mem_mb=doubling(300),
+        runtime=doubling(lambda w: 3 + len(library_files(w) + cascade_files(w)) / 50),
     params:
-        job=Planned("make_template").params,
+        cells=lambda w: [list(cell) for cell in template_cells(w)],
+        model=lambda w: source_settings(model_of(w), config["seed"]),
+        loader=lambda w: source_of(w).entry,  # the function that gives a cell's muons
+        library_parts=lambda w: list(study.library_parts[w.model]),
+        ldf=config["ldf"],  # the LDF's fixed shape
+        results=results_folder,
     script:
         "../scripts/make_template.py"
 
@@ -44,7 +63,8 @@ rule make_template:
 rule export_templates:
     """Write a model's templates as the two tables that the source `tables` reads."""
     input:
-        Planned("export_templates").inputs,
+        rerun_if_outdated("export_templates"),
+        templates=lambda w: folders_of(template_files(study.cells(w.model))),
     output:
         ldf="<results>/templates/{model}/ldf.csv",
         times="<results>/templates/{model}/times.csv",
@@ -56,9 +76,11 @@ rule export_templates:
     conda:
         "../../envs/arrays.yaml"
     resources:
-        mem_mb=memory_mb(200),
-        runtime=minutes(2),
+        **SLURM_NAMES,
+        mem_mb=doubling(200),
+        runtime=doubling(2),
     params:
-        job=Planned("export_templates").params,
+        cells=lambda w: [list(cell) for cell in study.cells(model_of(w)["name"])],
+        results=results_folder,
     script:
         "../scripts/export_templates.py"

@@ -8,5 +8,6 @@ from muonldf.analysis.collect import collect_fits
 
 snakemake: Any
 
-with running(snakemake) as settings:
-    collect_fits(settings["fits"], settings["templates"], settings["grid"], snakemake.output[0])
+with running(snakemake):
+    params = snakemake.params
+    collect_fits(params.fit_files, params.template_files, params.config, snakemake.output[0])

@@ -4,9 +4,16 @@ from typing import Any
 
 from prelude import running
 
-from muonldf.templates.parts import run_part
+from muonldf.templates.cascade.collisions import make_band
 
 snakemake: Any
 
-with running(snakemake) as settings:
-    run_part(settings, settings["made"], snakemake.output[0])
+with running(snakemake):
+    make_band(
+        [],
+        snakemake.output[0],
+        generator=snakemake.wildcards.generator,
+        band=int(snakemake.wildcards.band),
+        collisions=int(snakemake.wildcards.collisions),
+        seed=snakemake.params.seed,
+    )

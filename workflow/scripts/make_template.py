@@ -1,26 +1,28 @@
-"""From a source's profiles to the templates of one energy."""
+"""Make the templates of one model and energy, and write a file for each cell."""
 
 from typing import Any
 
 from prelude import output_folder, running
 
-from muonldf.cell import Cell
+from muonldf.cell import Cell, cell_name
 from muonldf.errors import cause_of, warn
 from muonldf.files.provenance import checksums, provenance
 from muonldf.templates.template import make_template
 
 snakemake: Any
 
-with running(snakemake) as settings:
-    model, parts = settings["model"], settings["parts"]
-    own, inputs = {"model": model, "ldf": settings["ldf"]}, checksums(parts)
-    warnings: dict[str, str] = {}
-    for name, values in settings["cells"].items():
-        cell = Cell(*values)
-        template = make_template(cell, settings, parts)
+with running(snakemake):
+    params = snakemake.params
+    files = [*snakemake.input.library, *snakemake.input.cascades, *snakemake.input.shipped]
+    input_checksums = checksums(files)
+    settings = {"model": params.model, "ldf": params.ldf}
+    first_warnings: dict[str, str] = {}  # by their cause
+    for cell in (Cell(*values) for values in params.cells):
+        template = make_template(cell, {"entry": params.loader, **settings}, files)
+        attrs = provenance(settings, input_checksums, params.model.get("seed", "none"))
+        template.save(output_folder(snakemake) / f"{cell_name(cell)}.nc", attrs)
         for warning in template.warnings:
-            warnings.setdefault(cause_of(warning), f"model '{cell.model}': {warning} in ({cell})")
-        attrs = provenance(own, inputs, model.get("seed", "none"))
-        template.save(output_folder(snakemake) / name, attrs)
-    for warning in warnings.values():
+            placed = f"model '{cell.model}': {warning} in ({cell})"
+            first_warnings.setdefault(cause_of(warning), placed)
+    for warning in first_warnings.values():
         warn(warning)

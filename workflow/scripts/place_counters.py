@@ -1,4 +1,4 @@
-"""The positions of a detector's counters."""
+"""Store the positions of a detector's counters."""
 
 from typing import Any
 
@@ -10,7 +10,8 @@ from muonldf.simulation.layout_table import read_positions
 
 snakemake: Any
 
-with running(snakemake) as settings:
-    layout, table = settings["layout"], settings["files"]
-    positions = read_positions(table[0]) if table else grid_positions(**layout)
-    save_positions(snakemake.output[0], positions, provenance(layout, checksums(table)))
+with running(snakemake):
+    layout = snakemake.params.layout
+    tables = snakemake.params.user_files
+    positions = read_positions(tables[0]) if tables else grid_positions(**layout)
+    save_positions(snakemake.output[0], positions, provenance(layout, checksums(tables)))

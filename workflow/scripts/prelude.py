@@ -8,17 +8,18 @@ import sys
 from typing import Any
 
 # The script's folder, since this very file may have come from another clone.
-sys.path.insert(0, os.path.dirname(os.path.abspath(str(sys.modules["__main__"].__file__))))
+_script = os.path.abspath(str(sys.modules["__main__"].__file__))
+sys.path.insert(0, os.path.dirname(_script))
 
 
 def _without_interrupts(kind: type[BaseException], *error: Any) -> None:
-    """Ctrl-C reaches every job, and each would print where it was."""
+    """Print any error but Ctrl-C, which reaches every job, so that each would say where it was."""
     if kind is not KeyboardInterrupt:
         sys.__excepthook__(kind, *error)
 
 
 sys.excepthook = _without_interrupts
 
-from muonldf.job import output_folder, running  # noqa: E402
+from muonldf.study.job import files_in, output_folder, running  # noqa: E402
 
-__all__ = ["output_folder", "running"]
+__all__ = ["files_in", "output_folder", "running"]

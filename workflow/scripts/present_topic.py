@@ -1,4 +1,4 @@
-"""One topic's figures and tables, and what its section quotes."""
+"""Make one topic's figures and tables, and store what its section quotes."""
 
 import json
 from typing import Any
@@ -13,19 +13,29 @@ from muonldf.plots.style import save, use_style
 
 snakemake: Any
 
-with running(snakemake) as settings:
-    results, folder = Results(settings["study"], settings["files"]), settings["results"]
-    topic, facts, tables = load_topic(settings["topic"], results), Facts(), {}
-    assert topic, "the plan has only topics that apply"
-    for name, (draw, _) in topic.figures.items():
-        use_style(*settings["styles"])
-        save(draw(results), f"{folder}/figures/{name}.pdf", f"{folder}/figures/{name}.png")
-    for name, (tabulate, caption) in topic.tables.items():
-        table = tabulate(results)
-        write_text(f"{folder}/tables/{name}.csv", table.csv())
-        write_text(f"{folder}/tables/{name}.tex", table.latex())
-        tables[name] = table.as_printed() | {"caption": caption}
+with running(snakemake):
+    params = snakemake.params
+    output = snakemake.output
+    results = Results(params.config, params.files)
+    topic = load_topic(params.topic, results)
+    assert topic, "only the topics that apply have a rule"
+
+    figures = {}
+    for (name, exhibit), pdf, png in zip(
+        topic.figures.items(), output.pdf, output.png, strict=True
+    ):
+        use_style(*params.styles)
+        save(exhibit.make(results), pdf, png)
+        figures[name] = exhibit.caption
+
+    tables = {}
+    for (name, exhibit), csv, tex in zip(topic.tables.items(), output.csv, output.tex, strict=True):
+        table = exhibit.make(results)
+        write_text(csv, table.csv())
+        write_text(tex, table.latex())
+        tables[name] = table.as_printed() | {"caption": exhibit.caption}
+
+    facts = Facts()
     topic.quote(facts, results)
-    figures = {name: figure.caption for name, figure in topic.figures.items()}
     contents = vars(facts) | {"figures": figures, "tables": tables}
-    write_text(snakemake.output.contents, json.dumps(contents))
+    write_text(output.contents, json.dumps(contents))

@@ -1,12 +1,13 @@
-"""Reduce one part of a user's library."""
+"""Reduce one part of a user's library of showers."""
 
 from typing import Any
 
 from prelude import running
 
-from muonldf.templates.parts import run_part
+from muonldf.imports import load_entry
 
 snakemake: Any
 
-with running(snakemake) as settings:
-    run_part(settings, settings["made"], snakemake.output[0])
+with running(snakemake):
+    read = load_entry(snakemake.params.reader)
+    read(snakemake.params.user_files, snakemake.output[0])

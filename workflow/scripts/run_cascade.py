@@ -4,9 +4,19 @@ from typing import Any
 
 from prelude import running
 
-from muonldf.templates.parts import run_part
+from muonldf.cell import Cell
+from muonldf.templates.cascade.cell import make_cell
 
 snakemake: Any
 
-with running(snakemake) as settings:
-    run_part(settings, settings["made"], snakemake.output[0])
+with running(snakemake):
+    params = snakemake.params
+    make_cell(
+        list(snakemake.input.collisions),
+        snakemake.output[0],
+        # The random numbers go by the generator, so renaming a model changes no shower.
+        cell=Cell(*params.cell)._replace(model=params.generator),
+        ground_m=params.ground_m,
+        showers=params.showers,
+        seed=params.seed,
+    )

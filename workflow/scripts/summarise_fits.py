@@ -1,4 +1,4 @@
-"""The performance of each method in each cell."""
+"""Compute the performance of each method in each cell."""
 
 from typing import Any
 
@@ -14,12 +14,16 @@ from muonldf.simulation.array import load_positions
 
 snakemake: Any
 
-with running(snakemake) as own:
-    fits, layouts = open_dataset(own["fits"]), own["layouts"]
-    settings = settings_of(fits) | {"fluctuations": own["fluctuations"]}
-    summary = summarise(fits, [load_positions(path) for path in layouts], settings)
-    if (share := summary["failed_fraction"].max().item()) > 0.1:
-        warn(f"up to {share:.0%} of a cell's events have no fit; see status in {own['fits']}")
-    summary.attrs = provenance(settings, checksums([own["fits"], *layouts]), settings["seed"])
+with running(snakemake):
+    fits_file = snakemake.input.fits
+    fits = open_dataset(fits_file)
+    layouts = [load_positions(path) for path in snakemake.input.layouts]
+    settings = settings_of(fits) | {"fluctuations": snakemake.params.fluctuations}
+    summary = summarise(fits, layouts, settings)
+
+    failed = summary["failed_fraction"].max().item()
+    if failed > 0.1:
+        warn(f"up to {failed:.0%} of a cell's events have no fit; see status in {fits_file}")
+    summary.attrs = provenance(settings, checksums(snakemake.input), settings["seed"])
     with atomic(snakemake.output[0]) as scratch:
         summary.to_netcdf(scratch, engine=ENGINE)

@@ -11,8 +11,13 @@ from muonldf.files.atomic import write_text
 
 snakemake: Any
 
-with running(snakemake) as settings:
-    contents = gather_contents(settings["topics"]) | {"chapters": settings["chapters"]}
+with running(snakemake):
+    contents = gather_contents(snakemake.input.contents) | {"chapters": snakemake.params.chapters}
     write_text(snakemake.output.facts, json.dumps(contents))
     write_text(snakemake.output.macros, macros(contents["texts"]))
-    typeset(settings["folders"], contents, snakemake.output.pdf, snakemake.threads)
+    folders = {
+        ".": snakemake.input.frame,
+        "sections": snakemake.input.sections,
+        "figures": snakemake.input.figures,
+    }
+    typeset(folders, contents, snakemake.output.pdf, snakemake.threads)

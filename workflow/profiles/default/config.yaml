@@ -2,6 +2,6 @@
 # The default scheduler solves a linear program between jobs, which takes longer than the jobs.
 scheduler: greedy
 rerun-incomplete: true
-# The default rate, over a longer span. Each finished job adds a timer that wakes the scheduler
-# once a span, and at one second these take much of a core.
-max-jobs-per-timespan: 500/5s
+# The default rate, over a longer span. Each finished job wakes the scheduler once a span, which
+# takes much of a core in a large study. Snakemake also waits for one span after its last job.
+max-jobs-per-timespan: 200/2s

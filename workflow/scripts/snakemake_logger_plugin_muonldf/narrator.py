@@ -1,4 +1,4 @@
-"""From the events of a run to what is said of it."""
+"""From the records that Snakemake logs during a run to the few lines that the user is told."""
 
 import logging
 import os
@@ -9,13 +9,16 @@ from typing import Any
 
 from snakemake_interface_logger_plugins.common import LogEvent
 
-from snakemake_logger_plugin_muonldf.logs import cause_in, warnings_in
+from snakemake_logger_plugin_muonldf.logs import cause_in, warnings_in, written_at
 from snakemake_logger_plugin_muonldf.screen import screen
 from snakemake_logger_plugin_muonldf.stages import Progress, duration
 
-_MOST_WARNINGS, _MOST_FAILURES = 20, 5
-# Snakemake's errors that only repeat that a job has failed, and its notes that explain a wait.
+_MOST_WARNINGS = 20
+_MOST_FAILURES = 5
+_MOST_REASONS = 5
+# Snakemake's errors that only repeat that a job has failed.
 _ECHOES = ("Exiting because a job execution failed", "At least one job did not complete")
+# Its notes that explain a wait.
 _WAITS = ("Creating conda environment", "Waiting at most", "Will exit after finishing")
 _INTERRUPTS = ("Terminating processes on user request", "Signals.SIGINT", "exit status 130")
 _STARTED_IN = Path.cwd()
@@ -26,95 +29,178 @@ def _shown(path: Path) -> str:
 
 
 class Narrator:
-    """`outcome` is the Snakefile's account of where the results go."""
+    """Hears every record of a run, and tells of its progress, warnings, failures and end.
+
+    `outcome` comes from the Snakefile. It has the working `folder`, those of the `results` and
+    `logs`, and the names of the `rules_in_run`.
+    """
 
     def __init__(self, outcome: Any, no_colour: bool) -> None:
-        self._outcome, self._lock = outcome, threading.Lock()
-        self._screen, self._progress = screen(self._lock, no_colour), Progress({}, time.monotonic())
-        self._logs: dict[int, list[Path]] = {}
+        self._outcome = outcome
+        self._lock = threading.Lock()
+        self._screen = screen(self._lock, no_colour)
+        self._progress = Progress({}, time.monotonic())
+        # Each job's logs, with the times of what an earlier run or attempt has left in them.
+        self._logs: dict[int, dict[Path, int | None]] = {}
         self._warnings: set[str] = set()
         self._causes: set[str] = set()
+        self._reasons: set[str] = set()
         self._errors: list[str] = []  # Snakemake's own, until a job's log gives a better cause
-        self._is_planned = self._has_failed = self._is_interrupted = False
-        self._own_log = ""
+        self._group_left = 0  # jobs of a failed group whose own record is still to come
+        self._failed_rules: dict[str, None] = {}  # since the last retry
+        self._is_planned = False
+        self._has_failed = False
+        self._is_interrupted = False
+        self._snakemake_log = ""
 
     def hear(self, record: Any) -> None:
-        event, text = getattr(record, "event", None), record.getMessage()
+        event = getattr(record, "event", None)
+        text = record.getMessage()
         self._is_interrupted |= any(sign in text for sign in _INTERRUPTS)
         if self._is_interrupted and record.levelno >= logging.WARNING:
             return  # jobs that Ctrl-C has ended have not failed
         if event == LogEvent.RUN_INFO:
             self._plan(record.stats)
         elif event == LogEvent.JOB_INFO:
-            self._logs[record.jobid] = [self._outcome.folder / log for log in record.log]
-            with self._lock:
-                self._progress.start(record.jobid, record.rule_name, time.monotonic())
+            self._start(record)
         elif event == LogEvent.JOB_FINISHED:
             self._end(record.job_id, succeeded=True)
         elif event == LogEvent.JOB_ERROR:
-            self._end(record.jobid, succeeded=False)
-            self._explain(record)
+            self._fail(record)
         elif event == LogEvent.GROUP_ERROR:
-            self._errors.append(f"{text}; see {', '.join(record.aux_logs) or 'its jobs'}")
+            self._fail_group(record)
         elif record.levelno >= logging.ERROR:
-            self._errors += [] if any(echo in text for echo in _ECHOES) else [text.strip()]
+            if not any(echo in text for echo in _ECHOES):
+                self._errors.append(text.strip())
         elif record.levelno == logging.WARNING:
             self._warn(f"warning: {text.strip()}")
-        elif text.startswith(_WAITS):
+        else:
+            self._hear_note(text)
+
+    def _hear_note(self, text: str) -> None:
+        if text.startswith(_WAITS):
             self._screen.say(text.splitlines()[0].replace(" (scheduler)", ""))
+        elif text.startswith("Trying to restart job"):
+            self._announce_retry()
+        elif text.startswith("Out of date: "):
+            self._give_reason(text.partition(", since ")[2])
         elif text.startswith("Nothing to be done"):
             self._is_planned = True
         elif text.startswith("Complete log"):
-            self._own_log = _shown(Path(text.partition(": ")[2]))
+            self._snakemake_log = _shown(Path(text.partition(": ")[2]))
+
+    def _give_reason(self, reason: str) -> None:
+        if reason not in self._reasons and len(self._reasons) < _MOST_REASONS:
+            self._reasons.add(reason)
+            self._screen.say(f"Out of date: {reason}")
 
     def _plan(self, jobs_of_rules: dict[str, int]) -> None:
-        self._is_planned, self._progress = True, Progress(jobs_of_rules, time.monotonic())
-        if stages := self._progress.stages:
+        self._is_planned = True
+        self._progress = Progress(jobs_of_rules, time.monotonic())
+        stages = self._progress.stages
+        if stages:
             listed = ", ".join(f"{name} {stage.total}" for name, stage in stages.items())
             self._screen.say(f"Jobs to run: {listed}")
             self._screen.show(self._progress)
 
     def _warn(self, text: str) -> None:
-        if text not in self._warnings:
-            self._warnings.add(text)
-            if len(self._warnings) <= _MOST_WARNINGS:
-                self._screen.say(text, "yellow")
-            elif len(self._warnings) == _MOST_WARNINGS + 1:
-                self._screen.say(f"Further warnings are in {_shown(self._outcome.logs)}", "yellow")
+        if text in self._warnings:
+            return
+        self._warnings.add(text)
+        if len(self._warnings) <= _MOST_WARNINGS:
+            self._screen.say(text, "yellow")
+        elif len(self._warnings) == _MOST_WARNINGS + 1:
+            self._screen.say(f"Further warnings are in {_shown(self._outcome.logs)}", "yellow")
+
+    def _start(self, job: Any) -> None:
+        logs = [self._outcome.folder / log for log in job.log]
+        self._logs[job.jobid] = {log: written_at(log) for log in logs}
+        with self._lock:
+            self._progress.start(job.jobid, job.rule_name, time.monotonic())
+
+    def _fresh_logs(self, job: int) -> list[Path]:
+        """Return the logs that this attempt at a job has written to."""
+        logs = self._logs.get(job, {})
+        return [log for log, before in logs.items() if written_at(log) not in (before, None)]
 
     def _end(self, job: int, *, succeeded: bool) -> None:
         with self._lock:
             completed = self._progress.stop(job, time.monotonic(), succeeded=succeeded)
-        for log in self._logs.get(job, []):
+        for log in self._fresh_logs(job):
             for warning in warnings_in(log):
                 self._warn(warning)
         if succeeded:
             self._screen.show(self._progress, completed)
 
-    def _explain(self, failure: Any) -> None:
-        logs = [self._outcome.folder / log for log in failure.log]
-        own, self._errors, self._has_failed = self._errors, [], True
-        cause = "".join(map(cause_in, logs[:1])) or failure.rule_msg or "\n".join(own)
-        # The other jobs of a group fail with it, and have nothing to say.
-        if cause and cause not in self._causes and len(self._causes) < _MOST_FAILURES:
+    def _fail(self, job: Any) -> None:
+        self._end(job.jobid, succeeded=False)
+        if self._group_left:
+            self._group_left -= 1
+            return
+        # Snakemake adds the cluster's log to the job's own.
+        named = [self._outcome.folder / log for log in job.log]
+        cluster_logs = [log for log in named if log not in self._logs.get(job.jobid, {})]
+        self._explain({job.jobid: job.rule_name}, job.rule_msg, cluster_logs)
+
+    def _fail_group(self, group: Any) -> None:
+        """Explain the failure of jobs that shared one job of the cluster."""
+        rules = {job["jobid"]: job["rule_name"] for job in group.job_error_info}
+        self._group_left = len(rules)
+        self._explain(rules, None, [self._outcome.folder / log for log in group.aux_logs])
+
+    def _explain(
+        self, rules: dict[int, str], message: str | None, cluster_logs: list[Path]
+    ) -> None:
+        """Give the cause from the jobs' logs, or else what Snakemake and the cluster know."""
+        snakemake_errors = self._errors
+        self._errors = []
+        self._has_failed = True
+        self._failed_rules |= dict.fromkeys(rules.values())
+        logged = [(job, log) for job in rules for log in self._fresh_logs(job) if cause_in(log)]
+        for job, log in logged:
+            self._report(cause_in(log), f"The rule {rules[job]} failed. Its log: {_shown(log)}")
+        if logged:
+            return
+        cause = message or "\n".join(snakemake_errors) or "a job ended without giving a cause"
+        failed = f"The rule {', '.join(dict.fromkeys(rules.values()))} failed."
+        if cluster_logs:
+            places = ", ".join(map(_shown, cluster_logs))
+            # Each attempt has a log of its own, which must be named even if the cause repeats.
+            self._screen.say(f"error: {cause.strip()}", "red")
+            self._screen.say(f"{failed} SLURM's log: {places}")
+        else:
+            places = ", ".join(_shown(log) for job in rules for log in self._fresh_logs(job))
+            self._report(cause, f"{failed} Its log: {places or 'none'}")
+
+    def _report(self, cause: str, where: str) -> None:
+        if cause not in self._causes and len(self._causes) < _MOST_FAILURES:
             self._causes.add(cause)
             self._screen.say(f"error: {cause}", "red")
-            kept = ", ".join(_shown(log) for log in logs if log.exists()) or "none"
-            self._screen.say(f"The rule {failure.rule_name} failed. Its log: {kept}")
+            self._screen.say(where)
+
+    def _announce_retry(self) -> None:
+        rules = ", ".join(self._failed_rules) or "the job"
+        self._failed_rules = {}
+        self._screen.say(f"Trying {rules} again, with twice the memory and time.", "yellow")
 
     def conclude(self) -> None:
+        """Say how the run has ended, and where its results are."""
         self._screen.close()
-        done, total, say = self._progress.done, self._progress.total, self._screen.say
+        say = self._screen.say
+        done = self._progress.done
+        total = self._progress.total
         for error in dict.fromkeys(self._errors):
             say(error, "red")
         if done < total:
             verdict = "Failed" if self._has_failed or self._errors else "Stopped"
             say(f"{verdict} with {done} of {total} jobs done. The next run goes on from here.")
-            if self._own_log and verdict == "Failed":
-                say(f"Snakemake's own account: {self._own_log}")
+            if self._snakemake_log and verdict == "Failed":
+                say(f"Snakemake's own account: {self._snakemake_log}")
         elif self._is_planned and not self._errors:
             spent = duration(time.monotonic() - self._progress.began)
             say(f"Done in {spent}." if total else "Nothing to be done.", "green")
             say(f"Results: {_shown(self._outcome.results)}{os.sep}")
-            if self._outcome.has_article():
-                say(f"Article: {_shown(self._outcome.article)}")
+            # An article that this run did not ask for may be that of an earlier config.
+            article = self._outcome.results / "paper.pdf"
+            if "typeset_article" in self._outcome.rules_in_run and article.is_file():
+                say(f"Article: {_shown(article)}")

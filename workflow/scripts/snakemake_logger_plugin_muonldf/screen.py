@@ -12,7 +12,7 @@ _FIRST_PAUSE_S = 30.0
 
 
 class Lines:
-    """A line for each stage, and for a long one a few more, ever further apart."""
+    """Prints a line when a stage is done, and during a long one a few more, ever further apart."""
 
     def __init__(self) -> None:
         self._last = time.monotonic()
@@ -24,7 +24,8 @@ class Lines:
         now = time.monotonic()
         is_due = now - self._last > max(_FIRST_PAUSE_S, (now - progress.began) / 4)
         if (completed or is_due) and progress.done < progress.total:
-            self.say(f"{completed + ' done: ' if completed else ''}{progress.summary(now)}")
+            opening = f"{completed} done: " if completed else ""
+            self.say(opening + progress.summary(now))
             self._last = now
 
     def close(self) -> None:
@@ -32,6 +33,8 @@ class Lines:
 
 
 class Bars:
+    """Draws a bar for each stage, below whatever else is said."""
+
     def __init__(self, lock: threading.Lock, no_colour: bool) -> None:
         from rich.console import Console  # every start of Snakemake imports this module
 
@@ -73,6 +76,6 @@ class Bars:
 
 
 def screen(lock: threading.Lock, no_colour: bool) -> Bars | Lines:
-    """`lock` is held while the progress changes."""
+    """Return the display that suits standard error. `lock` is held while the progress changes."""
     can_redraw = sys.stderr.isatty() and os.environ.get("TERM", "") != "dumb"
     return Bars(lock, no_colour) if can_redraw else Lines()

@@ -1,4 +1,8 @@
-"""Checks of the config files among Snakemake's options; its own reader names no file or line."""
+"""Prepare the config options of `muonldf run` for Snakemake.
+
+Snakemake's own reader takes only UTF-8, names no file or line in its errors, and keeps only the
+last of two --configfile options.
+"""
 
 import hashlib
 from contextlib import suppress
@@ -11,10 +15,11 @@ from muonldf.study.config_files import checked_text, found
 
 
 def _readable(name: str) -> str:
-    """The file, or a copy in UTF-8, which is all that Snakemake reads."""
+    """Check a config file, and return its path or that of a copy in UTF-8."""
     if Path(name).is_fifo():
         return name  # it can be read only once
-    text = checked_text(name := found(name))
+    name = found(name)
+    text = checked_text(name)
     with suppress(UnicodeError):
         if Path(name).read_text(encoding="utf-8-sig") == text:
             return name
@@ -25,7 +30,8 @@ def _readable(name: str) -> str:
     return str(copy)
 
 
-def _config_file(name: str, is_first: bool) -> str:
+def _config_file(name: str, *, is_first: bool) -> str:
+    """Return a readable file for one word after --configfile, which may be a misplaced target."""
     try:
         return _readable(name)
     except InputError as error:
@@ -42,22 +48,27 @@ def _check_entry(entry: str) -> None:
             "target, put it before --config"
         )
     if "." in key:
-        outer, _, own = key.partition(".")
-        raise InputError(f"--config takes no dots in a key; write '{outer}={{{own}: {value}}}'")
+        outer, _, inner = key.partition(".")
+        raise InputError(f"--config takes no dots in a key; write '{outer}={{{inner}: {value}}}'")
 
 
 def with_readable_configs(arguments: list[str]) -> list[str]:
-    """Also joins repeated options, of which Snakemake would keep only the last."""
-    options, targets = arguments, []
-    if "--" in arguments:
-        options, targets = arguments[: arguments.index("--")], arguments[arguments.index("--") :]
-    uses, options = taken(options, CONFIG_FILES)
-    if not uses and Path("config.yaml").is_file():
+    """Return the arguments with one --configfile and one --config at most, both checked."""
+    end = arguments.index("--") if "--" in arguments else len(arguments)
+    targets = arguments[end:]
+    file_uses, options = taken(arguments[:end], CONFIG_FILES)
+    entry_uses, options = taken(options, CONFIG)
+
+    if file_uses:
+        options.append(CONFIG_FILES[0])
+    elif Path("config.yaml").is_file():
         warn("config.yaml is not read unless you add --configfile config.yaml")
-    files = [_config_file(name, not index) for use in uses for index, name in enumerate(use)]
-    settings, options = taken(options, CONFIG)
-    entries = [entry for use in settings for entry in use]
+    for names in file_uses:
+        options += [_config_file(name, is_first=index == 0) for index, name in enumerate(names)]
+
+    entries = [entry for use in entry_uses for entry in use]
     for entry in entries:
         _check_entry(entry)
-    configs = [CONFIG_FILES[0], *files] * bool(uses) + [CONFIG[0], *entries] * bool(entries)
-    return [*options, *configs, *targets]
+    if entries:
+        options += [CONFIG[0], *entries]
+    return options + targets

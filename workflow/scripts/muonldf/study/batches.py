@@ -1,7 +1,11 @@
-"""How the events of a study are cut into spans, and the spans packed into jobs."""
+"""How the events of a study are shared out among files and jobs.
 
-from collections.abc import Sequence
-from typing import NamedTuple
+A cell is one combination of model, primary, zenith and energy. Its events are numbered from 0,
+and cut into spans, each of which is one file. A batch is the spans that one job works on.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 from muonldf.cell import Cell, cell_name
 
@@ -10,7 +14,7 @@ _LONGEST_SPAN = 35_000
 
 
 class Span(NamedTuple):
-    """Consecutive events of one cell. They share a file."""
+    """The events of one cell from the number `first` up to, but without, the number `stop`."""
 
     cell: Cell
     first: int
@@ -22,25 +26,37 @@ class Span(NamedTuple):
 
     @property
     def file(self) -> str:
+        """The name of the file of these events, and of the file of their fits."""
         return f"{cell_name(self.cell)}_{self.first}-{self.stop}.nc"
 
+    def as_param(self) -> dict[str, Any]:
+        """Return the span in built-in types, the only ones that Snakemake compares."""
+        return {"cell": list(self.cell), "first": self.first, "stop": self.stop}
 
-def batches(cells: Sequence[Cell], events: int, most: int) -> list[list[Span]]:
-    """Each holds at most `most` events. The lowest energies come first, so that adding a
-    higher one changes no full batch.
+    @classmethod
+    def from_param(cls, param: Mapping[str, Any]) -> "Span":
+        return cls(Cell(*param["cell"]), param["first"], param["stop"])
+
+
+def batches(cells: Sequence[Cell], *, events: int, events_per_job: int) -> list[list[Span]]:
+    """Cut the `events` of each cell into spans, and pack these into batches.
+
+    The lowest energies come first, so that adding a higher one changes no full batch.
 
     >>> cells = [Cell("m", "iron", 0, energy) for energy in (18, 19, 20)]
-    >>> [[span.events for span in batch] for batch in batches(cells, 4, 10)]
+    >>> packed = batches(cells, events=4, events_per_job=10)
+    >>> [[span.events for span in batch] for batch in packed]
     [[4, 4], [4]]
     """
     packed: list[list[Span]] = []
-    room, step = 0, min(most, _LONGEST_SPAN)
+    longest = min(events_per_job, _LONGEST_SPAN)
+    room = 0
     for cell in sorted(cells, key=lambda cell: cell.lg_energy):
-        for first in range(0, events, step):
-            span = Span(cell, first, min(first + step, events))
+        for first in range(0, events, longest):
+            span = Span(cell, first, min(first + longest, events))
             if span.events > room:
                 packed.append([])
-                room = most
+                room = events_per_job
             packed[-1].append(span)
             room -= span.events
     return packed

@@ -1,4 +1,4 @@
-"""Snakemake's command line, where it loses or changes what a user typed."""
+"""Checks of Snakemake's command line, where it would lose or change what a user has typed."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -7,27 +7,36 @@ from pathlib import Path
 from muonldf.errors import InputError, located
 from muonldf.study.config_text import check_config_text, check_config_value
 
-CONFIG_FILES, CONFIG = ("--configfile", "--configfiles"), ("--config", "-C")
+# Each option, with all its spellings.
+CONFIG_FILES = ("--configfile", "--configfiles")
+CONFIG = ("--config", "-C")
 _DEFAULT_RESOURCES = ("--default-resources", "--default-res")
 _PLAIN_NAME = re.compile(r"(slurm_(?:account|partition|qos))=([\w.,+@/-]+)")
 
 
+def _split(argument: str, names: Sequence[str]) -> tuple[str, list[str]]:
+    """Return an argument's option, and the value that is joined to it as in -Cx or --config=x."""
+    if argument[:2] in names and argument[2:3] not in ("", "="):
+        return argument[:2], [argument[2:]]
+    option, equals, value = argument.partition("=")
+    return option, [value] if equals else []
+
+
 def taken(arguments: Sequence[str], names: Sequence[str]) -> tuple[list[list[str]], list[str]]:
-    """The values of each use of an option, and the arguments that remain.
+    """Return the values of each use of the option with these names, and the other arguments.
 
     >>> taken(["a", "-C", "x=1", "y=2", "-n", "--config=z=3", "b"], CONFIG)
     ([['x=1', 'y=2'], ['z=3']], ['a', '-n', 'b'])
     """
     uses: list[list[str]] = []
-    others, inside = [], False
+    others = []
+    inside = False  # whether plain words are still values of the option
     for argument in arguments:
-        option, joined, value = argument.partition("=")
-        if argument[:2] in names and argument[2:3] not in ("", "="):
-            option, joined, value = argument[:2], "=", argument[2:]
+        option, values = _split(argument, names)
         if argument.startswith("-"):
             inside = argument in names
         if option in names:
-            uses.append([value] if joined else [])
+            uses.append(values)
         elif inside:
             uses[-1].append(argument)
         else:
@@ -35,26 +44,48 @@ def taken(arguments: Sequence[str], names: Sequence[str]) -> tuple[list[list[str
     return uses, others
 
 
+def _check_used_once(arguments: Sequence[str], names: Sequence[str]) -> None:
+    uses, _ = taken(arguments, names)
+    if len(uses) > 1:
+        together = " ".join(value for use in uses for value in use)
+        raise InputError(f"a second {names[0]} would drop the first; write {names[0]} {together}")
+
+
+def _check_entries(entries: Sequence[str]) -> None:
+    """Check the KEY=VALUE entries of one --config."""
+    keys = set()
+    for entry in entries:
+        key, _, value = entry.partition("=")
+        with located(f"--config {entry}"):
+            if key in keys:
+                raise InputError("the key is repeated")
+            check_config_value(value)
+        keys.add(key)
+
+
 def check_configs(arguments: Sequence[str], files: Iterable[str | Path]) -> None:
-    for names in (CONFIG_FILES, CONFIG):
-        if len(uses := taken(arguments, names)[0]) > 1:
-            together = " ".join(value for use in uses for value in use)
-            raise InputError(
-                f"a second {names[0]} would drop the first; write {names[0]} {together}"
-            )
-    for use in taken(arguments, CONFIG)[0]:
-        for index, entry in enumerate(use):
-            with located(f"--config {entry}"):
-                if entry.partition("=")[0] in (other.partition("=")[0] for other in use[:index]):
-                    raise InputError("the key is repeated")
-                check_config_value(entry.partition("=")[2])
-    # A pipe has been read already.
-    for path in (Path(file) for file in files if Path(file).is_file()):
-        with located(path):
-            check_config_text(path.read_text(encoding="utf-8-sig"))
+    """Refuse options and config files in which Snakemake would drop or misread something."""
+    _check_used_once(arguments, CONFIG_FILES)
+    _check_used_once(arguments, CONFIG)
+    uses, _ = taken(arguments, CONFIG)
+    for entries in uses:
+        _check_entries(entries)
+    for path in map(Path, files):
+        # A pipe is no file, and has been read already.
+        if path.is_file():
+            with located(path):
+                check_config_text(path.read_text(encoding="utf-8-sig"))
 
 
 def slurm_names(arguments: Sequence[str]) -> dict[str, str]:
-    """Snakemake runs these as Python, where `all` is a function and 2024-12 is 2012."""
-    entries = (entry for use in taken(arguments, _DEFAULT_RESOURCES)[0][-1:] for entry in use)
-    return {found[1]: found[2] for entry in entries if (found := _PLAIN_NAME.fullmatch(entry))}
+    """Return the account, partition and QOS among the default resources, as they were typed.
+
+    Snakemake runs such values as Python, in which `all` is a function and 2024-12 is 2012.
+
+    >>> slurm_names(["--default-resources", "slurm_account=2024-12", "mem_mb=10"])
+    {'slurm_account': '2024-12'}
+    """
+    uses, _ = taken(arguments, _DEFAULT_RESOURCES)
+    entries = uses[-1] if uses else []
+    matches = [_PLAIN_NAME.fullmatch(entry) for entry in entries]
+    return {match[1]: match[2] for match in matches if match}

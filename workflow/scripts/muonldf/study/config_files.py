@@ -1,4 +1,4 @@
-"""Config files as people save them, laid over the default config."""
+"""Read config files in the encodings in which people save them, and lay them over the default."""
 
 import json
 import os
@@ -16,16 +16,19 @@ from muonldf.tabular.text import mended, opened_text
 
 
 def found(name: str) -> str:
-    """Without a clone, the names of the project's own overlays mean the installed ones."""
-    own = ROOT / name
-    is_own = not os.path.lexists(name) and Path(name).parent == Path("config") and own.is_file()
-    return str(own) if is_own else name
+    """Return a config's path. Without a clone, config/smoke.yaml and the like are the install's."""
+    if os.path.lexists(name) or Path(name).parent != Path("config"):
+        return name
+    installed = ROOT / name
+    return str(installed) if installed.is_file() else name
 
 
 def checked_text(name: str) -> str:
+    """Return the text of a config file, having refused what YAML would misread in it."""
     with located(name):
         with open(name, "rb") as file, opened_text(file) as stream:
-            text = mended(raw := stream.read())
+            raw = stream.read()
+        text = mended(raw)
         check_config_text(text)
     if text != raw:
         warn(f"{name}: not UTF-8, so read as Windows-1252")
@@ -47,7 +50,10 @@ def _parsed(text: str) -> Any:
 
 
 def merged_config(overlays: Iterable[Any]) -> dict[str, Any]:
-    """Each is a path or a mapping. As in Snakemake, mappings merge and lists replace."""
+    """Return the default config with these overlays on it, each a path or a mapping.
+
+    As in Snakemake, mappings merge and lists replace.
+    """
     config: dict[str, Any] = {}
     for overlay in (DEFAULT_CONFIG, *overlays):
         if not isinstance(overlay, Mapping):

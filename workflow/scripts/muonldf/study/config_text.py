@@ -1,4 +1,8 @@
-"""Checks of a config as it was typed. YAML's reader drops and changes things without a word."""
+"""Checks of a config as it was typed.
+
+YAML's reader keeps only the last of two equal keys, reads 030 as 24 and the name 2.10 as 2.1, and
+says nothing. These checks work on its tree of nodes, which still has the text and its lines.
+"""
 
 import json
 import re
@@ -18,25 +22,31 @@ def _refusal(node: yaml.Node, cause: str) -> InputError:
 
 
 def _check_scalar(node: yaml.ScalarNode, key: str) -> None:
+    """Refuse a value of this key that YAML reads as another number than the one it looks like."""
     if node.tag not in _NUMBER_TAGS:
         return
-    typed, read = node.value, yaml.safe_load(node.value)
+    typed = node.value
+    read = yaml.safe_load(typed)
     if key in _TEXT_KEYS and str(read) != typed:
         raise _refusal(node, f"YAML reads the {key} {typed} as the number {read}; put it in quotes")
     if ":" in typed:
         raise _refusal(node, f"YAML reads {typed} in base 60, as {read}; write a decimal number")
-    if re.fullmatch(r"[+-]?0[0-9_]+", typed) and read != (meant := int(typed.replace("_", ""))):
-        raise _refusal(node, f"YAML reads {typed} in base 8, as {read}; write {meant}")
+    if re.fullmatch(r"[+-]?0[0-9_]+", typed):
+        meant = int(typed.replace("_", ""))
+        if read != meant:
+            raise _refusal(node, f"YAML reads {typed} in base 8, as {read}; write {meant}")
 
 
 def _check_node(node: yaml.Node, key: str, seen: set[int], *, numbers: bool) -> None:
+    """Refuse repeated keys below a node and, if `numbers` is set, misread numbers."""
     if id(node) in seen:  # an alias
         return
     seen.add(id(node))
     if isinstance(node, yaml.MappingNode):
         lines: dict[str, int] = {}
         for name, value in node.value:
-            if (text := str(name.value)) in lines and text != "<<":
+            text = str(name.value)
+            if text in lines and text != "<<":
                 hint = "; does a new entry lack its dash?" if key else ""
                 raise _refusal(name, f"the key {text!r} is repeated from line {lines[text]}{hint}")
             lines[text] = name.start_mark.line + 1
@@ -49,13 +59,17 @@ def _check_node(node: yaml.Node, key: str, seen: set[int], *, numbers: bool) -> 
 
 
 def _distinct(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    for index, (key, _) in enumerate(pairs):
-        if key in dict(pairs[:index]):
+    """Return the pairs of a JSON object as a mapping, and refuse a repeated key."""
+    mapping = {}
+    for key, value in pairs:
+        if key in mapping:
             raise InputError(f"the key {key!r} is repeated")
-    return dict(pairs)
+        mapping[key] = value
+    return mapping
 
 
 def check_config_text(text: str) -> None:
+    """Check the text of a config file, which is JSON or YAML."""
     with suppress(json.JSONDecodeError):
         if isinstance(json.loads(text, object_pairs_hook=_distinct), dict):
             return
@@ -71,7 +85,8 @@ def check_config_text(text: str) -> None:
 
 
 def check_config_value(text: str) -> None:
-    """The value of one `--config` entry, whose numbers arrive as they were typed."""
+    """Check the value of one `--config` entry, whose numbers arrive as they were typed."""
     with suppress(yaml.YAMLError):
-        if root := yaml.compose(text):
+        root = yaml.compose(text)
+        if root:
             _check_node(root, "", set(), numbers=False)

@@ -9,7 +9,10 @@ from muonldf.files.atomic import atomic
 
 
 def plainly_named(python: str) -> str:
-    """Itself, or a launcher relative to the working directory, in which every job starts."""
+    """Return this Python's path if a shell can take it as it is, and else that of a launcher.
+
+    The launcher is a small script below the working directory, in which every job starts.
+    """
     if shlex.quote(python) == python:
         return python
     mark = hashlib.sha256(os.fsencode(python)).hexdigest()[:8]

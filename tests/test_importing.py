@@ -1,0 +1,78 @@
+"""Another workflow imports ours, as docs/extending.md shows."""
+
+import re
+import subprocess
+import sys
+
+import pytest
+import xarray as xr
+
+from helpers import ROOT
+from workflow_runs import job_counts
+
+SNAKEFILE = ROOT / "workflow" / "Snakefile"
+MODULE = f"""
+module ldf:
+    snakefile: {str(SNAKEFILE)!r}
+"""
+USE = "\nuse rule * from ldf as ldf_*\n"
+
+
+def run(folder, *options, fails=False):
+    arguments = [sys.executable, "-m", "snakemake", *options, "--cores", "2"]
+    done = subprocess.run(arguments, cwd=folder, text=True, capture_output=True)
+    assert bool(done.returncode) == fails, done.stderr[-6000:]
+    return done.stdout + done.stderr
+
+
+def example(heading):
+    """The first Snakefile below that heading of the docs."""
+    section = (ROOT / "docs" / "extending.md").read_text().partition(f"## {heading}")[2]
+    code = re.search(r"```python\n(.*?)```", section, re.S)[1]
+    return code.replace("path/to/muonldf", str(ROOT))
+
+
+def test_a_module_with_a_partial_config_and_a_prefix(tmp_path):
+    (tmp_path / "Snakefile").write_text(example("Import the workflow"))
+    (tmp_path / "my_array.csv").write_text((ROOT / "resources/layouts/hexagon.csv").read_text())
+    run(tmp_path)
+    fits = xr.load_dataset(tmp_path / "ldf/results/fits.nc")
+    assert (fits.sizes["event"], fits.attrs["seed"]) == (200, "2016")
+    assert (tmp_path / "ldf/results/paper.pdf").exists()
+    assert (tmp_path / "ldf/logs/typeset_article.log").exists()
+    assert not (tmp_path / "results").exists()
+    assert "Nothing to be done" in run(tmp_path)
+
+    (tmp_path / "ldf/results/summary.nc").write_text("from elsewhere")
+    assert job_counts(run(tmp_path, "--dry-run"))["ldf_summarise_fits"] == 1
+
+
+def test_a_rule_of_one_s_own_keeps_the_user_s_config(tmp_path):
+    (tmp_path / "Snakefile").write_text(example("Add a rule of your own"))
+    (tmp_path / "my.yaml").write_text(
+        "{events: 20, primaries: [iron], zeniths: [30], lg_energies: [18], methods: [profile],"
+        " models: [{name: sibyll-2.3d}]}"
+    )
+    run(tmp_path)
+    assert len((tmp_path / "results/slopes.csv").read_text().splitlines()) == 2
+
+
+@pytest.mark.parametrize(
+    ("settings", "place"),
+    [
+        ("config: {'pathvars': {'results': 'there/'}}", "there"),
+        ("config: {'events': 5}\n    pathvars: results='here'", "here"),
+    ],
+)
+def test_a_module_s_folders(tmp_path, settings, place):
+    (tmp_path / "Snakefile").write_text(f"{MODULE}    {settings}\n{USE}")
+    run(tmp_path, f"{place}/layouts/amiga.nc")
+    assert (tmp_path / place / ".stamps/layouts/amiga.nc.json").exists()
+
+
+def test_a_config_that_does_not_reach_the_module_is_not_dropped_in_silence(tmp_path):
+    (tmp_path / "my.yaml").write_text("events: 5")
+    (tmp_path / "Snakefile").write_text(f"configfile: 'my.yaml'\n{MODULE}{USE}")
+    assert "the module ldf was given no `config:`" in run(tmp_path, "--list-rules")
+    (tmp_path / "Snakefile").write_text(f"{MODULE}    config: {{'evnts': 5}}\n{USE}")
+    assert "config key 'evnts'" in run(tmp_path, "--list-rules", fails=True)

@@ -1,0 +1,115 @@
+"""What every rule's script does around its work: it keeps a log, and stamps its outputs.
+
+Snakemake hands a script the object `snakemake`, with its rule's input, output, params and log.
+"""
+
+import gc
+import io
+import os
+import sys
+import time
+import traceback
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, TextIO
+
+from muonldf.errors import InputError, os_message
+from muonldf.files.atomic import write_text
+from muonldf.study.locations import SCRIPTS
+from muonldf.study.stamps import Stamps, code_marks
+
+_STARTED = time.time()
+
+
+def is_watched() -> bool:
+    """Return whether the run's display shows the jobs' messages, which it takes from their logs."""
+    return "MUONLDF_WATCHED" in os.environ
+
+
+class _Tee(io.TextIOBase):
+    """A standard error that writes to a job's log, and to the terminal if nothing else does."""
+
+    def __init__(self, terminal: TextIO, log: str) -> None:
+        self._terminal = terminal
+        self._log = log
+
+    def write(self, text: str) -> int:
+        is_logged = self.log_only(text)
+        # A full disk must not hide the message that says so.
+        if not (is_logged and is_watched()):
+            self._terminal.write(text)
+            self._terminal.flush()
+        return len(text)
+
+    def log_only(self, text: str) -> bool:
+        """Add the text to the log, and return whether that worked."""
+        with suppress(OSError):
+            with open(self._log, "ab") as log:
+                log.write(text.encode(errors="backslashreplace"))
+            return True
+        return False
+
+
+@contextmanager
+def _logged(log: str) -> Iterator[None]:
+    """Copy messages to the log, and end a job on bad input with its message alone.
+
+    Any other error is a bug, and keeps its traceback.
+    """
+    terminal = sys.stderr
+    sys.stderr = _Tee(terminal, log)
+    try:
+        write_text(log, "")
+        yield
+    except (InputError, OSError) as error:
+        message = os_message(error) if isinstance(error, OSError) else error
+        print(f"error: {message}", file=sys.stderr)
+        raise SystemExit(1) from None
+    except Exception:
+        traceback.print_exc()
+        raise SystemExit(1) from None
+    finally:
+        sys.stderr = terminal
+
+
+def _loaded_code() -> dict[str, dict[str, str]]:
+    """Return the marks of the script and of each library module that this process has loaded."""
+    marks = {}
+    for name, module in sorted(sys.modules.items()):
+        is_ours = name == "__main__" or name.startswith("muonldf.")
+        if not is_ours or hasattr(module, "__path__"):
+            continue
+        file = Path(str(module.__file__)).resolve()
+        # A file that was edited while the job ran is not the code that ran.
+        was_edited = _STARTED < file.stat().st_mtime <= time.time()
+        marks[os.path.relpath(file, SCRIPTS.resolve())] = {} if was_edited else code_marks(file)
+    return marks
+
+
+@contextmanager
+def running(snakemake: Any) -> Iterator[None]:
+    """Run the block as a job of the workflow. Only a job that succeeds stamps its outputs."""
+    # Imports leave many objects and no garbage; collecting them would slow a short job.
+    gc.freeze()
+    gc.set_threshold(100_000)
+    with _logged(snakemake.log[0]):
+        settings = dict(snakemake.params.items())
+        stamps = Stamps(settings.pop("results"))
+        # A user's file whose name Snakemake cannot take as an input is only among the params.
+        inputs = stamps.input_marks([*snakemake.input, *settings.get("user_files", [])])
+        yield
+        stamps.write(snakemake.output, settings=settings, code=_loaded_code(), inputs=inputs)
+    gc.freeze()
+
+
+def output_folder(snakemake: Any) -> Path:
+    """Make and return the folder that is a job's output. Snakemake leaves that to the job."""
+    folder = Path(snakemake.output[0])
+    folder.mkdir(parents=True, exist_ok=True)
+    return folder
+
+
+def files_in(folders: Iterable[str]) -> dict[str, str]:
+    """Return the paths of the netCDF files in these folders, by their names."""
+    return {file.name: str(file) for folder in folders for file in Path(folder).glob("*.nc")}

@@ -14,10 +14,10 @@ from timing import print_table, seconds
 
 from helpers import template_of
 from muonldf.cell import Cell
-from muonldf.templates.cascade.cell import THINNING, simulate_cell
+from muonldf.templates.cascade.collision_library import Library, load_library
 from muonldf.templates.cascade.generators import LOW_NODES, bands_up_to
-from muonldf.templates.cascade.library import Library, load_library
-from muonldf.templates.cascade.shower import Settings
+from muonldf.templates.cascade.mean_shower import THINNING, simulate_cell
+from muonldf.templates.cascade.shower import CascadeSettings
 from muonldf.templates.cascade.species import PROJECTILES
 from muonldf.templates.sampled import sampled_profile
 from muonldf.templates.template import Template
@@ -25,14 +25,14 @@ from muonldf.templates.template import Template
 CELL = Cell("sibyll-2.3d", "iron", 30.0, 18.0)
 ENERGY_GEV = 1e9
 ALTITUDE_M = 1452.0
-USUAL = Settings(math.radians(CELL.zenith), ALTITUDE_M, THINNING)
+USUAL = CascadeSettings(math.radians(CELL.zenith), ALTITUDE_M, THINNING)
 SHOWERS = 1500
 # The error from the library's size is found by splitting it into this many smaller ones.
 SUBLIBRARIES = 8
 
 
 def cascade_template(
-    library: Library, settings: Settings = USUAL, *, showers: int = SHOWERS, seed: int = 1
+    library: Library, settings: CascadeSettings = USUAL, *, showers: int = SHOWERS, seed: int = 1
 ) -> Template:
     """Return the cell's template from this many showers."""
     muons = simulate_cell(library, CELL, settings, showers, seed)

@@ -10,7 +10,7 @@ from muonldf.detector import Counter, PulseWidth
 from muonldf.fitting.methods import METHODS
 from muonldf.fitting.settings import FitSettings
 from muonldf.ldf import Ldf
-from muonldf.simulation.array import grid_positions
+from muonldf.simulation.layout import grid_positions
 from muonldf.simulation.readings import simulated_readings
 from muonldf.simulation.sampler import sample_events
 from muonldf.templates.template import fit_template

@@ -17,9 +17,9 @@ from muonldf.primaries import mass_number
 from muonldf.study.plan import Study
 from muonldf.templates import shipped
 from muonldf.templates.cascade import collisions
-from muonldf.templates.cascade.cell import simulate_cell
+from muonldf.templates.cascade.collision_library import load_library
 from muonldf.templates.cascade.generators import GENERATORS, bands_up_to
-from muonldf.templates.cascade.library import load_library
+from muonldf.templates.cascade.mean_shower import simulate_cell
 from muonldf.templates.cascade.shower import CascadeSettings, ground_muons
 from muonldf.templates.cascade.species import AS_ANTINUCLEON, AS_NUCLEON
 from muonldf.templates.corsika.blocks import HashingReader
@@ -74,7 +74,7 @@ def test_the_same_seed_gives_the_same_collisions(run, tmp_path):
         band_files(run)[2:4], (("urqmd-3.4", 2), ("sibyll-2.3d", 0)), strict=True
     ):
         collisions.make_band(
-            [], again := tmp_path / "band.nc", generator=name, band=band, collisions=30, seed=2016
+            again := tmp_path / "band.nc", generator=name, band=band, collisions=30, seed=2016
         )
         xr.testing.assert_equal(xr.load_dataset(again), xr.load_dataset(path))
 
@@ -152,7 +152,7 @@ def test_a_missing_chromo_gives_the_install_command(tmp_path, monkeypatch):
         InputError, match=r"^generator sibyll-2.1: .*pip install 'muonldf\[hadronic\]'$"
     ):
         collisions.make_band(
-            [], tmp_path / "band.nc", generator="sibyll-2.1", band=0, collisions=10, seed=1
+            tmp_path / "band.nc", generator="sibyll-2.1", band=0, collisions=10, seed=1
         )
 
 
@@ -199,7 +199,7 @@ def test_the_shipped_templates_cover_the_default_grid():
 )
 def test_against_real_showers_at_their_own_energy_zenith_and_height(run, tmp_path, name):
     collisions.make_band(
-        [], top := str(tmp_path / "band.nc"), generator="sibyll-2.3d", band=2, collisions=60, seed=1
+        top := str(tmp_path / "band.nc"), generator="sibyll-2.3d", band=2, collisions=60, seed=1
     )
     library, rng, real, ours = (
         load_library([*band_files(run), top]),

@@ -8,8 +8,8 @@ from scipy import integrate
 
 from muonldf.templates.cascade import shower
 from muonldf.templates.cascade.atmosphere import depth_at, height_at
+from muonldf.templates.cascade.collision_library import SECONDARY, Library
 from muonldf.templates.cascade.kinematics import Track, decay, turned
-from muonldf.templates.cascade.library import SECONDARY, Library
 from muonldf.templates.cascade.muons import stopping_power, to_ground
 from muonldf.templates.cascade.photons import photoproduction
 from muonldf.templates.cascade.species import C_TAU_M, KIND, MASS_GEV, MUON, NUCLEON, PI0, PION

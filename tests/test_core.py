@@ -15,7 +15,7 @@ from helpers import BINARY, fitted, simulated, template
 from muonldf import EventCost, InputError, Ldf, fit_events
 from muonldf.fitting import batch, moving_core
 from muonldf.fitting.minuit import CompiledCost, fit_each
-from muonldf.fitting.results import ESTIMATES, Status, has_result
+from muonldf.fitting.results import LDF_FIELDS, Status, has_result
 from muonldf.fitting.settings import FitSettings, Slope
 from muonldf.likelihoods.kinds import PROFILE
 from muonldf.simulation.readings import simulated_readings
@@ -105,7 +105,7 @@ def test_the_compiled_fit_agrees_with_minos(lg_energy, slope):
     minos = fit_each(readings, settings, partial(CompiledCost, kind=PROFILE))
     solved = has_result(minos["status"])
     assert not newton["by_minuit"].any() and solved.sum() >= 11
-    for name, tolerance in [*((n, {"rel": 2e-3}) for n in ESTIMATES), ("core_x_m", {"abs": 0.5})]:
+    for name, tolerance in [*((n, {"rel": 2e-3}) for n in LDF_FIELDS), ("core_x_m", {"abs": 0.5})]:
         assert newton[name][solved] == pytest.approx(minos[name][solved], **tolerance), name
     assert newton["core_y_error_m"][solved] == pytest.approx(
         minos["core_y_error_m"][solved], rel=0.1
@@ -126,7 +126,7 @@ def test_the_careful_search_finds_the_same_bounds(monkeypatch):
     monkeypatch.setattr(moving_core, "_fit_events", lambda *a: original(*map(as_records, a)))
     found = fitted("profile_core", events)
     assert not found["by_minuit"].any()
-    for name in ESTIMATES:
+    for name in LDF_FIELDS:
         assert found[name] == pytest.approx(expected[name], rel=1e-3)
 
 

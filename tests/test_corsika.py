@@ -19,7 +19,7 @@ from corsika_writer import (
 from helpers import template, template_of
 from muonldf import InputError
 from muonldf.cli.main import main
-from muonldf.templates.corsika import library, reduce
+from muonldf.templates.corsika import reduce, source
 from muonldf.templates.corsika.contents import contents
 from muonldf.templates.delays import median_delay
 
@@ -114,7 +114,7 @@ def test_transport_muons_give_the_same_template_through_a_file(saved):
     files = [
         reduced(saved(file_bytes([shower, other]), f"DAT{i}")) for i, shower in enumerate(showers)
     ]
-    imported = template_of(direct.cell, library.load_profile(direct.cell, MODEL, files))
+    imported = template_of(direct.cell, source.load_profile(direct.cell, MODEL, files))
 
     # The transport source has a normalisation of its own, which its weights reveal.
     def shape(made):
@@ -137,7 +137,7 @@ def test_density_is_weight_per_ring_area_and_shower(saved):
     rows = np.tile(ROWS[0], (40_000, 1))
     rows[:, 4:6] = rng.uniform(-1e5, 1e5, (len(rows), 2))  # 0.01 rows of weight 2 a square metre
     showers = [shower_blocks(rows, header={152: 15000}), shower_blocks(rows, header={4: 1.1e9})]
-    profile = library.load_profile(cell, MODEL, [reduced(saved(file_bytes(showers)))])
+    profile = source.load_profile(cell, MODEL, [reduced(saved(file_bytes(showers)))])
     well_filled = (profile.distance > 500) & (profile.distance < 900)
     assert profile.density[well_filled].mean() == pytest.approx(0.01 * (1 + 1 / 1.1), rel=0.03)
     assert profile.distance.min() > 150
@@ -146,7 +146,7 @@ def test_density_is_weight_per_ring_area_and_shower(saved):
 
 def test_a_missing_cell_lists_those_that_exist(saved):
     with pytest.raises(InputError, match=r"(?s)no shower.*iron, zenith 0, lg E 18"):
-        library.load_profile(template().cell, MODEL, [reduced(saved(GOOD))])
+        source.load_profile(template().cell, MODEL, [reduced(saved(GOOD))])
 
 
 # Public test files of corsika_reader, pycorsikaio and PANAMA, with an independent parser's values.

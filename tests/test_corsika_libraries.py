@@ -12,7 +12,7 @@ from corsika_writer import C_CM_PER_NS, GROUND_CM, START_CM, file_bytes, shower_
 from helpers import template_of
 from muonldf import InputError
 from muonldf.cell import Cell
-from muonldf.templates.corsika import library, reduce
+from muonldf.templates.corsika import reduce, source
 from muonldf.templates.corsika.contents import contents
 from muonldf.templates.sources import SOURCES
 from muonldf.templates.template import Template
@@ -58,7 +58,7 @@ def profile(tmp_path_factory):
         for name, part in SOURCES["corsika"].library_parts(model).items():
             reduce.read(part.files, reduced_file := str(folder.parent / f"{name}.nc"))
             reduced.append(reduced_file)
-        return library.load_profile(cell, model, reduced)
+        return source.load_profile(cell, model, reduced)
 
     return profile
 

@@ -11,7 +11,7 @@ from muonldf import Ldf
 from muonldf.analysis.bound import resolution_bound
 from muonldf.fitting import batch
 from muonldf.fitting.minuit import CompiledCost, fit_each
-from muonldf.fitting.results import ESTIMATES, Status, has_result
+from muonldf.fitting.results import LDF_FIELDS, Status, has_result
 from muonldf.fitting.settings import FitSettings, Slope
 from muonldf.likelihoods.kinds import INTEGRATED, PROFILE
 from muonldf.simulation.readings import simulated_readings
@@ -20,7 +20,7 @@ from muonldf.simulation.readings import simulated_readings
 def assert_same_fits(found, expected, rel):
     assert np.array_equal(found["status"], expected["status"])
     assert has_result(found["status"]).all()
-    for name in ESTIMATES:
+    for name in LDF_FIELDS:
         tolerance = {"rel": rel} if name.startswith("mu0") else {"abs": 10 * rel}
         assert found[name] == pytest.approx(expected[name], **tolerance), name
 

@@ -18,7 +18,7 @@ from muonldf.cell import Cell
 from muonldf.cli.main import main
 from muonldf.detector import Counter
 from muonldf.ldf import Ldf
-from muonldf.simulation.array import grid_positions
+from muonldf.simulation.layout import grid_positions
 from muonldf.simulation.sampler import sample_events
 from muonldf.templates.template import fit_template
 from muonldf.templates.transport import load_profile

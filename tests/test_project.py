@@ -16,7 +16,7 @@ from muonldf.imports import module_file, with_imports
 from surface import config_keys
 
 LAYERS = """files likelihoods fitting tabular templates simulation measured analysis
-    plots article topics study cli""".split()
+    plots article topics study tasks cli""".split()
 
 
 @pytest.mark.parametrize("env", ENVS)

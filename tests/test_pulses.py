@@ -8,8 +8,8 @@ import pytest
 from helpers import BINARY, fitted, simulated, template
 from muonldf.detector import Counter, PulseWidth
 from muonldf.fitting.live_strips import Pulses, as_hits, count_hits
-from muonldf.simulation.array import tilted
-from muonldf.simulation.pulses import record_pulses
+from muonldf.simulation.layout import tilted
+from muonldf.simulation.real_counter import record_pulses
 
 
 def pulses_of(mu, count=3000, delays=(0, 300), **detector):

@@ -11,7 +11,7 @@ import pytest
 from helpers import ROOT
 from muonldf.files.identity import identity
 from muonldf.imports import code_digest
-from muonldf.simulation.array import load_positions
+from muonldf.simulation.layout import load_positions
 from workflow_runs import TINY, fits_in, job_counts, snakemake
 
 pytestmark = pytest.mark.xdist_group("others")

@@ -7,9 +7,9 @@ from scipy import stats
 from helpers import BINARY, POSITIONS, simulated, template
 from muonldf import InputError
 from muonldf.detector import Counter
-from muonldf.simulation.array import axis_distances, central_cell, draw_cores, grid_positions
 from muonldf.simulation.events import Events
 from muonldf.simulation.ideal_counter import record_ideal
+from muonldf.simulation.layout import axis_distances, core_region, draw_cores, grid_positions
 from muonldf.simulation.layout_table import read_positions
 from muonldf.simulation.sampler import sample_events
 
@@ -83,7 +83,7 @@ def test_events_do_not_depend_on_the_split(detector):
 )
 def test_cores_are_uniform_over_the_central_cell(grid, count, mean_square):
     positions = grid_positions(grid, 1.0, 4)
-    cores = draw_cores(central_cell(positions), np.random.default_rng(0), 50_000)
+    cores = draw_cores(core_region(positions), np.random.default_rng(0), 50_000)
     assert len(positions) == count
     assert (cores**2).sum(axis=1).mean() == pytest.approx(mean_square, rel=0.01)
 

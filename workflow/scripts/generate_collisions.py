@@ -10,7 +10,6 @@ snakemake: Any
 
 with running(snakemake):
     make_band(
-        [],
         snakemake.output[0],
         generator=snakemake.wildcards.generator,
         band=int(snakemake.wildcards.band),

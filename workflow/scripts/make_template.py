@@ -18,7 +18,9 @@ with running(snakemake):
     settings = {"model": params.model, "ldf": params.ldf}
     first_warnings: dict[str, str] = {}  # by their cause
     for cell in (Cell(*values) for values in params.cells):
-        template = make_template(cell, {"entry": params.loader, **settings}, files)
+        template = make_template(
+            cell, files, loader=params.loader, model=params.model, ldf=params.ldf
+        )
         attrs = provenance(settings, input_checksums, params.model.get("seed", "none"))
         template.save(output_folder(snakemake) / f"{cell_name(cell)}.nc", attrs)
         for warning in template.warnings:

@@ -5,7 +5,7 @@ from typing import Any
 from prelude import running
 
 from muonldf.files.provenance import checksums, provenance
-from muonldf.simulation.array import grid_positions, save_positions
+from muonldf.simulation.layout import grid_positions, save_positions
 from muonldf.simulation.layout_table import read_positions
 
 snakemake: Any

@@ -5,7 +5,7 @@ from typing import Any
 from prelude import running
 
 from muonldf.cell import Cell
-from muonldf.templates.cascade.cell import make_cell
+from muonldf.templates.cascade.mean_shower import make_cell
 
 snakemake: Any
 

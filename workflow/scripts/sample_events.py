@@ -7,7 +7,7 @@ from prelude import files_in, output_folder, running
 from muonldf.cell import cell_name
 from muonldf.detector import Counter
 from muonldf.files.provenance import checksums, provenance
-from muonldf.simulation.array import load_positions
+from muonldf.simulation.layout import load_positions
 from muonldf.simulation.sampler import sample_events
 from muonldf.study.batches import Span
 from muonldf.templates.template import Template

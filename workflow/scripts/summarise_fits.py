@@ -10,7 +10,7 @@ from muonldf.errors import warn
 from muonldf.files.atomic import atomic
 from muonldf.files.netcdf import ENGINE
 from muonldf.files.provenance import checksums, provenance
-from muonldf.simulation.array import load_positions
+from muonldf.simulation.layout import load_positions
 
 snakemake: Any
 

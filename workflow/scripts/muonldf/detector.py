@@ -8,6 +8,7 @@ differ from muons even without pile-up: the efficiency, corner clipping and nois
 The defaults describe the paper's idealised AMIGA counter, whose response is perfect.
 """
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Annotated, Any
@@ -110,6 +111,10 @@ class Counter:
         if given.get("pulse_width_ns"):
             given["pulse_width_ns"] = PulseWidth(**given["pulse_width_ns"])
         return cls(**given)
+
+    def projected_area_m2(self, zenith_deg: float) -> float:
+        """Return the area that the level counter shows to a shower from this zenith angle."""
+        return self.area_m2 * math.cos(math.radians(zenith_deg))
 
     @property
     def response(self) -> tuple[float, float, float]:

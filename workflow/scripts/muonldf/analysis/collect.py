@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 
 from muonldf.cell import Cell
+from muonldf.detector import Counter
 from muonldf.files import netcdf
 from muonldf.files.netcdf import Field
 from muonldf.files.provenance import checksums, provenance
@@ -60,7 +61,7 @@ def _axes(settings: Mapping[str, Any]) -> dict[str, Any]:
 
 def _truth(template: Template, detector: Mapping[str, Any]) -> dict[str, float]:
     """Return the truth of one cell, by the names of its variables."""
-    projected_area_m2 = detector["area_m2"] * math.cos(math.radians(template.cell.zenith))
+    projected_area_m2 = Counter.from_settings(detector).projected_area_m2(template.cell.zenith)
     muons = template.profile.shower_muons
     return {
         "mu0_true": projected_area_m2 * float(template.density(detector["reference_distance_m"])),

@@ -16,8 +16,8 @@ from muonldf.analysis.scope import Scope
 from muonldf.arrays import Floats
 from muonldf.cell import EXHIBITED_EVENTS, Cell
 from muonldf.errors import InputError
-from muonldf.simulation.array import load_positions
 from muonldf.simulation.events import Events
+from muonldf.simulation.layout import load_positions
 from muonldf.templates.template import Template
 
 

@@ -33,7 +33,7 @@ from muonldf.analysis.statistics import Estimate, jackknife
 from muonldf.arrays import Floats
 from muonldf.cell import Cell
 from muonldf.ldf import Ldf
-from muonldf.simulation.array import axis_distances, central_cell, draw_cores
+from muonldf.simulation.layout import axis_distances, core_region, draw_cores
 
 _MEANINGS = {
     "selection": "events used: those without a saturated counter, or all with a result",
@@ -110,7 +110,7 @@ def _cramer_rao_bound(
     """Return the bound on the resolution in the cell with this truth, over random cores."""
     shower = Cell(**{dim: truth[dim].item() for dim in Cell._fields})
     rng = shower.stream(settings["seed"], "bound")
-    cores = draw_cores(central_cell(positions), rng, _CORES_FOR_BOUND)
+    cores = draw_cores(core_region(positions), rng, _CORES_FOR_BOUND)
     azimuth = rng.uniform(0, 2 * np.pi, _CORES_FOR_BOUND)
     distance_m = axis_distances(positions, cores, azimuth, shower.zenith)
     mu = ldf(distance_m, truth["mu0_true"].item(), truth["beta_true"].item())

@@ -7,7 +7,6 @@ and the response: efficiency, corner clipping and noise. mu0 is the fitted numbe
 reference distance.
 """
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -23,8 +22,8 @@ from muonldf.fitting.methods import METHODS
 from muonldf.fitting.readings import starts
 from muonldf.fitting.settings import FitSettings
 from muonldf.simulation.events import Events
-from muonldf.simulation.pulses import record_pulses
 from muonldf.simulation.readings import simulated_readings
+from muonldf.simulation.real_counter import record_pulses
 from muonldf.simulation.sampler import Block, counted_hits, sample_blocks
 from muonldf.templates.delays import delay_quantiles
 from muonldf.templates.template import Template
@@ -141,7 +140,7 @@ class Trials(NamedTuple):
     def performance(self, counter: Counter, events: int) -> dict[str, float]:
         """Return the blind fit's bias and the corrected fit's performance, with all events kept."""
         sample = Events.joined([block.events for block in self.blocks(counter, events)])
-        exposed_m2 = counter.area_m2 * math.cos(math.radians(sample.zenith))
+        exposed_m2 = counter.projected_area_m2(sample.zenith)
         mu0_true = exposed_m2 * float(self.template.density(self.settings.ldf.reference_m))
 
         corrected: Any = self._fit("profile_live", sample)

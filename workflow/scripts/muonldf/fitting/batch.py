@@ -26,7 +26,7 @@ def _chunks(readings: Readings) -> Iterator[Readings]:
     stations = max(len(readings.distance_m), 1)
     events_at_once = max(_STATIONS_AT_ONCE * readings.events // stations, 1)
     for start in range(0, max(readings.events, 1), events_at_once):
-        yield readings.part(start, start + events_at_once)
+        yield readings.events_between(start, start + events_at_once)
 
 
 def _fit_chunk(readings: Readings, settings: FitSettings) -> Records:
@@ -41,7 +41,7 @@ def _fit_chunk(readings: Readings, settings: FitSettings) -> Records:
             compiled_fit(readings, settings, attempt)
             fits[chosen] = attempt[chosen]
     for index in np.flatnonzero(fits["status"] == Status.FAILED).tolist():
-        event = readings.part(index, index + 1)
+        event = readings.events_between(index, index + 1)
         fit_with_minuit(CompiledCost(event, settings.likelihood), event, settings, fits[index])
     finish(fits, readings, settings)
     return fits

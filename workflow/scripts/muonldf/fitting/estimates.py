@@ -111,7 +111,7 @@ def counter_estimates(
 
     The residual is the signed root of f at the `expected` muons, or NaN if they are not given.
     """
-    readings = readings.part(0, readings.events)  # in the types that the kernel takes
+    readings = readings.events_between(0, readings.events)  # in the types that the kernel takes
     estimates = np.zeros(len(readings.distance_m), ESTIMATE)
     if expected is None:
         expected = np.full(len(estimates), np.nan)

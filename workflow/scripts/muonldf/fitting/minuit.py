@@ -43,7 +43,7 @@ class CompiledCost:
     def __init__(self, event: Readings, kind: int) -> None:
         self._arguments = event, kind
         self._states, self._groups = room_for(event)
-        load_only_event(event.part(0, 1), kind, self._states, self._groups)
+        load_only_event(event.events_between(0, 1), kind, self._states, self._groups)
 
     def __call__(self, mu: Floats) -> float:
         return total_value(self._states, self._groups, mu)
@@ -178,7 +178,7 @@ def fit_each(
     """Return the fits of all events by iminuit. `cost_of` makes the cost of one event."""
     fits = screen(readings, settings)
     for index in np.flatnonzero(fits["status"] == Status.FAILED).tolist():
-        event = readings.part(index, index + 1)
+        event = readings.events_between(index, index + 1)
         fit_with_minuit(cost_of(event), event, settings, fits[index])
     finish(fits, readings, settings)
     return fits

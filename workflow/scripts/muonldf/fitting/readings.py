@@ -57,7 +57,7 @@ class Readings(NamedTuple):
         """The number of events."""
         return len(self.first_station) - 1
 
-    def part(self, start: int, stop: int) -> "Readings":
+    def events_between(self, start: int, stop: int) -> "Readings":
         """Return the events from `start` up to `stop`.
 
         Their arrays have the types that the kernels are compiled for, which the whole may lack.

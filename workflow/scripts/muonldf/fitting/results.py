@@ -30,7 +30,7 @@ class Status(IntEnum):
     MISSING_INPUT = 8  # a distance or the event's fixed slope is not known
 
 
-ESTIMATES = ("mu0", "mu0_low", "mu0_high", "beta", "beta_low", "beta_high")
+LDF_FIELDS = ("mu0", "mu0_low", "mu0_high", "beta", "beta_low", "beta_high")
 CORE_LAYOUT = {
     "core_x_m": Field(("event",), "m", "x of the fitted core"),
     "core_y_m": Field(("event",), "m", "y of the fitted core"),
@@ -38,7 +38,7 @@ CORE_LAYOUT = {
     "core_y_error_m": Field(("event",), "m", "1-sigma error of core_y_m"),
 }
 FIT = np.dtype(
-    [(name, "f8") for name in (*ESTIMATES, *CORE_LAYOUT, "deviance")]
+    [(name, "f8") for name in (*LDF_FIELDS, *CORE_LAYOUT, "deviance")]
     + [("triggered", "i4"), ("status", "i1"), ("saturated", "?"), ("by_minuit", "?")],
     align=True,
 )

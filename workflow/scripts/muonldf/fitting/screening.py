@@ -12,14 +12,14 @@ from numpy.typing import NDArray
 
 from muonldf.arrays import Records
 from muonldf.fitting.readings import Readings, sum_runs
-from muonldf.fitting.results import CORE_LAYOUT, ESTIMATES, FIT, Status, has_result
+from muonldf.fitting.results import CORE_LAYOUT, FIT, LDF_FIELDS, Status, has_result
 from muonldf.fitting.settings import FitSettings, Slope
 from muonldf.likelihoods.kinds import POISSON
 
 # Limits of beta that are closer than this say something of the slope themselves.
 _UNINFORMATIVE_RANGE = 2.0
 # The fields that are NaN for an event without a result.
-_FITTED_FIELDS = (*ESTIMATES, *CORE_LAYOUT, "deviance")
+_FITTED_FIELDS = (*LDF_FIELDS, *CORE_LAYOUT, "deviance")
 
 
 def _saturated_counters(readings: Readings) -> NDArray[np.int64]:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from muonldf.arrays import Floats
 from muonldf.fitting.live_strips import Pulses
-from muonldf.tabular.table import Table
+from muonldf.tabular.table import InputTable
 
 # A strip with a dead time lacks pairs of pulses that are closer than these, in ns.
 _CLOSE_NS = (20.0, 30.0)
@@ -17,7 +17,7 @@ _CLOSE_NS = (20.0, 30.0)
 _ENOUGH_PULSES = 100_000
 
 
-def doubt_geometry(table: Table, distance_m: Floats, zenith_deg: Floats) -> None:
+def doubt_geometry(table: InputTable, distance_m: Floats, zenith_deg: Floats) -> None:
     """Warn of distances that do not look like metres, and of zenith angles in radians."""
     distance_m = distance_m[distance_m > 0]
     if len(distance_m) and distance_m.max() < 10:
@@ -33,7 +33,7 @@ def doubt_geometry(table: Table, distance_m: Floats, zenith_deg: Floats) -> None
         table.warn("every zenith_deg is below π/2; it must be in degrees, not radians")
 
 
-def doubt_times(table: Table, delay_ns: Floats, duration_ns: Floats, window_ns: float) -> None:
+def doubt_times(table: InputTable, delay_ns: Floats, duration_ns: Floats, window_ns: float) -> None:
     """Warn of times that do not look like nanoseconds, or that have lost their last digits.
 
     A hit's delay is its time after its station's first hit, and a station's duration is the delay
@@ -62,7 +62,7 @@ def doubt_times(table: Table, delay_ns: Floats, duration_ns: Floats, window_ns: 
         table.warn("time_ns comes in steps far above the time bin; has it lost its last digits?")
 
 
-def doubt_precision(table: Table, time_ns: Floats, window_ns: float) -> None:
+def doubt_precision(table: InputTable, time_ns: Floats, window_ns: float) -> None:
     """Warn of times that 32-bit numbers have rounded enough to move hits to other windows."""
     time_ns = time_ns[:_ENOUGH_PULSES]
     rounded_ns = time_ns.astype(np.float32)
@@ -75,7 +75,7 @@ def doubt_precision(table: Table, time_ns: Floats, window_ns: float) -> None:
         )
 
 
-def doubt_strips(table: Table, strip: NDArray[np.int32], segments: int) -> None:
+def doubt_strips(table: InputTable, strip: NDArray[np.int32], segments: int) -> None:
     """Warn if many of a station's segments never fire, though there are hits enough for all."""
     used = np.count_nonzero(np.bincount(strip))
     has_enough_hits = len(strip) > 4 * used + 20
@@ -97,7 +97,7 @@ def _close_pairs(group: NDArray[np.integer], time_ns: Floats, within_ns: float) 
     return int((first_too_late - first_later).sum())
 
 
-def doubt_dead_time(table: Table, pulses: Pulses, segments: NDArray[np.int32]) -> None:
+def doubt_dead_time(table: InputTable, pulses: Pulses, segments: NDArray[np.int32]) -> None:
     """Warn if strips fire twice in quick succession far more rarely than they would by chance.
 
     Without a dead time, one in n close pairs of hits in a station of n strips shares a strip.
@@ -121,7 +121,7 @@ def doubt_dead_time(table: Table, pulses: Pulses, segments: NDArray[np.int32]) -
             return
 
 
-def doubt_areas(table: Table, segments: NDArray[np.int32], area_m2: Floats) -> None:
+def doubt_areas(table: InputTable, segments: NDArray[np.int32], area_m2: Floats) -> None:
     """Warn of areas that do not look like square metres, or that ignore missing segments."""
     if np.median(area_m2) > 5000:
         table.warn("most areas are above 5,000; area_m2 must be in square metres")

@@ -21,7 +21,7 @@ from muonldf.measured.options import FitOptions
 from muonldf.measured.placement import Ground, place_stations
 from muonldf.measured.signals import bins_from_counts, bins_from_hits
 from muonldf.measured.stations import BETA, HITS, KEPT, Stations, form_of
-from muonldf.tabular.table import Labels, Table
+from muonldf.tabular.table import InputTable, Labels
 
 _MOST_BINS = 10_000
 # The relative area of a counter in which no strip works. It expects nothing, and adds nothing.
@@ -71,7 +71,7 @@ def _fixed_slopes(stations: Stations, options: FitOptions) -> Floats:
     return stations.of_events(BETA, SLOPE_LIMITS.least, SLOPE_LIMITS.most)
 
 
-def measured_events(table: Table, options: FitOptions, mask: Mask) -> Measured:
+def measured_events(table: InputTable, options: FitOptions, mask: Mask) -> Measured:
     """Return the events of a table of counts or hits. A wrong row raises an InputError."""
     form = form_of(table)
     stations = Stations.from_table(table)

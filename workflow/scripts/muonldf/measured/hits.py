@@ -16,7 +16,7 @@ from muonldf.measured.doubts import doubt_precision, doubt_strips, doubt_times
 from muonldf.measured.mask import Masked
 from muonldf.measured.stations import Stations, module_codes
 from muonldf.tabular.numbers import EXACT_ABOVE
-from muonldf.tabular.table import Labels, Table
+from muonldf.tabular.table import InputTable, Labels
 
 _MASK_ADVICE = (
     "`segments` counts all strips of a station, in all its modules and dead ones too; "
@@ -35,7 +35,7 @@ def _extremes(group: NDArray[np.integer], values: Floats, groups: int) -> tuple[
     return least, greatest
 
 
-def _refuse_rounded_times(table: Table, remainder_ns: Floats) -> None:
+def _refuse_rounded_times(table: InputTable, remainder_ns: Floats) -> None:
     """Refuse large times that lost digits before they reached us.
 
     The remainder is what the double of a time lacks of the time as typed; NaN if it is lost.

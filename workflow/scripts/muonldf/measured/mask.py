@@ -22,7 +22,7 @@ from muonldf.measured.stations import Stations, hardware_name, module_codes
 from muonldf.tabular.frame import frame_rows
 from muonldf.tabular.header import Columns
 from muonldf.tabular.sources import read_rows
-from muonldf.tabular.table import Table
+from muonldf.tabular.table import InputTable
 
 MaskSource: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
@@ -59,7 +59,7 @@ def mask_name(source: MaskSource | None) -> str:
     return os.fspath(source) if isinstance(source, str | os.PathLike) else "the mask"
 
 
-def _ids(table: Table, column: str) -> list[str]:
+def _ids(table: InputTable, column: str) -> list[str]:
     """Return each row's id in a column of the mask, or an empty one if there is no such column."""
     if column not in table.labels:
         return [""] * len(table.labels["station"].codes)
@@ -67,7 +67,7 @@ def _ids(table: Table, column: str) -> list[str]:
     return [hardware_name(labels.names[code]) for code in labels.codes]
 
 
-def _dead_parts(table: Table, name: str) -> dict[tuple[str, str], DeadParts]:
+def _dead_parts(table: InputTable, name: str) -> dict[tuple[str, str], DeadParts]:
     """Return the parts that a mask's table names, by the ids of their event and their station."""
     if "module" not in table.labels and "segment" not in table.numbers:
         raise InputError("missing column module or segment")

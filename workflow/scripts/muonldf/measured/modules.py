@@ -9,13 +9,13 @@ from collections.abc import Mapping
 import numpy as np
 
 from muonldf.measured.stations import hardware_name
-from muonldf.tabular.table import Labels, Table
+from muonldf.tabular.table import InputTable, Labels
 
 # Numbers of strips that a station is known to have, by the name of their module.
 StripsByModule = dict[str, set[int]]
 
 
-def strips_shown(table: Table, modules: Labels) -> dict[str, StripsByModule]:
+def strips_shown(table: InputTable, modules: Labels) -> dict[str, StripsByModule]:
     """Return the lowest and the highest strip that fired in each module, by the station's id.
 
     `modules` has each row's module, or -1. A table of counts shows modules, but no strips.

@@ -17,7 +17,7 @@ from muonldf.detector import RESPONSE_LIMITS
 from muonldf.errors import InputError
 from muonldf.tabular.header import Columns
 from muonldf.tabular.numbers import MISSING
-from muonldf.tabular.table import Labels, Table, changes
+from muonldf.tabular.table import InputTable, Labels, changes
 
 # The two forms of a table, each with the columns that mark it.
 COUNTS = ("bin", "k")
@@ -43,7 +43,7 @@ KEPT = "kept "  # stands before the title of a column that is carried into the r
 _MOST_STATIONS = 10_000
 
 
-def form_of(table: Table) -> tuple[str, str]:
+def form_of(table: InputTable) -> tuple[str, str]:
     """Return COUNTS or HITS, whichever the table has both columns of."""
     absent = {form: [name for name in form if name not in table.numbers] for form in (COUNTS, HITS)}
     complete = [form for form in absent if not absent[form]]
@@ -69,7 +69,7 @@ def hardware_name(text: str) -> str:
     return str(int(whole[1])) if whole else text
 
 
-def module_codes(table: Table, needed: NDArray[np.bool_] | None = None) -> Labels:
+def module_codes(table: InputTable, needed: NDArray[np.bool_] | None = None) -> Labels:
     """Return the names of the modules, and each row's index among them or -1 if it names none.
 
     Without the column, all rows are in one module whose name is empty. A row that `needed` marks
@@ -100,13 +100,13 @@ def _first_given_rows(is_given: NDArray[np.bool_], owner: NDArray[np.int32]) -> 
 class Stations:
     """The stations of a table, numbered by event and then by id, whatever the order of its rows."""
 
-    table: Table
+    table: InputTable
     of_row: NDArray[np.int32]  # the number of each row's station
     event: NDArray[np.int32]  # the number of each station's event
     id_code: NDArray[np.int32]  # the index of each station's id among the table's ids of stations
 
     @classmethod
-    def from_table(cls, table: Table) -> "Stations":
+    def from_table(cls, table: InputTable) -> "Stations":
         """Return the stations of a table, in which every row must name its event and station."""
         event = table.filled("event")
         station = table.filled("station")

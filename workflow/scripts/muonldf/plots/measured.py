@@ -75,7 +75,7 @@ def _picture(
 ) -> Figure:
     """Return the picture of one event. `distance_m` covers the stations of the whole batch."""
     events = batch.events
-    event = events.readings.part(index, index + 1)
+    event = events.readings.events_between(index, index + 1)
     fit = batch.fits[index]
     first_station = events.readings.first_station
     stations = slice(first_station[index], first_station[index + 1])

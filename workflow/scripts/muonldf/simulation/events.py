@@ -20,7 +20,7 @@ from muonldf.arrays import Floats
 from muonldf.files import netcdf
 from muonldf.files.atomic import PathLike
 from muonldf.files.netcdf import Field
-from muonldf.simulation.array import POSITION, axis_distances
+from muonldf.simulation.layout import POSITION, axis_distances
 
 _BY_STATION = ("event", "station")
 # The dimensions, units and meaning of each field of `Events`.
@@ -90,7 +90,7 @@ class Events:
         present = self._present_fields()
         return {name: value for name, value in present.items() if dim in _LAYOUT[name].dims}
 
-    def part(self, start: int, stop: int) -> "Events":
+    def events_between(self, start: int, stop: int) -> "Events":
         """Return the events from the index `start` up to `stop`."""
         kept = {name: values[start:stop] for name, values in self._fields_along("event").items()}
         for dim, length_field in _LENGTH_FIELD.items():
@@ -101,7 +101,7 @@ class Events:
 
     def first(self, count: int) -> "Events":
         """Return the first `count` events."""
-        return self.part(0, count)
+        return self.events_between(0, count)
 
     @staticmethod
     def joined(parts: Sequence["Events"]) -> "Events":

@@ -7,7 +7,7 @@ import numpy as np
 
 from muonldf.arrays import Floats
 from muonldf.errors import InputError, located
-from muonldf.simulation.array import central_cell
+from muonldf.simulation.layout import core_region
 from muonldf.tabular.header import Columns
 from muonldf.tabular.reader import read_table
 from muonldf.tabular.table import changes
@@ -27,5 +27,5 @@ def read_positions(path: str) -> Floats:
             raise InputError(f"{len(positions)} counters, above the limit of {_MOST_COUNTERS}")
         order = np.lexsort((x_m, y_m))
         table.refuse_repeats(order, changes(x_m[order], y_m[order]), lambda _: "this position")
-        central_cell(positions)  # raises unless the middle counter is surrounded by others
+        core_region(positions)  # raises unless the middle counter is surrounded by others
     return positions

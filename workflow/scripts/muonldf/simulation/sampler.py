@@ -23,10 +23,10 @@ from muonldf.arrays import Floats
 from muonldf.detector import Counter
 from muonldf.fitting.live_strips import BinnedHits, Pulses, as_hits, count_hits
 from muonldf.fitting.readings import starts, sum_runs
-from muonldf.simulation.array import axis_distances, central_cell, draw_cores, tilted
 from muonldf.simulation.events import Events
 from muonldf.simulation.ideal_counter import record_ideal
-from muonldf.simulation.pulses import record_pulses
+from muonldf.simulation.layout import axis_distances, core_region, draw_cores, tilted
+from muonldf.simulation.real_counter import record_pulses
 from muonldf.templates.delays import delay_quantiles
 from muonldf.templates.template import Template
 
@@ -167,16 +167,16 @@ def sample_blocks(
     real counters are always listed, and those of idealised ones only with `list_hits`.
     """
     cell = template.cell
-    core_region = central_cell(positions)
+    region = core_region(positions)
     delays_ns = delay_quantiles(template.profile, _DELAY_GRID_M)
-    projected_area_m2 = counter.area_m2 * math.cos(math.radians(cell.zenith))
+    projected_area_m2 = counter.projected_area_m2(cell.zenith)
     first_block = numbers.start // EVENTS_IN_BLOCK
     for block in range(first_block, math.ceil(numbers.stop / EVENTS_IN_BLOCK)):
         first_event = block * EVENTS_IN_BLOCK
         count = min(numbers.stop - first_event, EVENTS_IN_BLOCK)
         rng = cell.stream(seed, "events", block)
         # These are drawn for a whole block, so that the later draws do not depend on `count`.
-        cores = draw_cores(core_region, rng, EVENTS_IN_BLOCK)
+        cores = draw_cores(region, rng, EVENTS_IN_BLOCK)
         azimuth = rng.uniform(0, 2 * np.pi, EVENTS_IN_BLOCK)
         distance_m = axis_distances(positions, cores, azimuth, cell.zenith)[:count]
         mu = np.minimum(projected_area_m2 * template.density(distance_m), _MOST_MUONS)
@@ -207,4 +207,4 @@ def sample_events(
     """Return the events with these numbers. They do not depend on which others are asked for."""
     blocks = sample_blocks(template, counter, positions, seed, numbers)
     events = Events.joined([block.events for block in blocks])
-    return events.part(numbers.start % EVENTS_IN_BLOCK, len(events.event))
+    return events.events_between(numbers.start % EVENTS_IN_BLOCK, len(events.event))

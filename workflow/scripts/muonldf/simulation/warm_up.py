@@ -8,7 +8,7 @@ import numpy as np
 from muonldf.detector import Counter
 from muonldf.fitting.live_strips import count_hits
 from muonldf.simulation.ideal_counter import record_ideal
-from muonldf.simulation.pulses import record_pulses
+from muonldf.simulation.real_counter import record_pulses
 
 # One counter that expects one muon, with a delay of up to 1 ns.
 _MU = np.ones(1)

@@ -12,7 +12,7 @@ from muonldf.analysis.scope import Scope
 from muonldf.article.topic import Topic, load_topic, topic_entry
 from muonldf.errors import InputError, located
 from muonldf.imports import module_file, with_imports
-from muonldf.plots.style import use_style
+from muonldf.plots.style import overlay_style
 from muonldf.study.locations import own_file
 from muonldf.topics.registry import CHAPTERS
 
@@ -23,7 +23,7 @@ def _user_styles(style: str) -> list[str]:
         return []
     style = os.path.expanduser(style)
     with located("config key 'style'"):
-        use_style(style)
+        overlay_style(style)
     return [style]
 
 

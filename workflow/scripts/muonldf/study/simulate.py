@@ -22,17 +22,17 @@ from muonldf.errors import InputError, warn
 from muonldf.fitting.settings import BETA_RANGE
 from muonldf.imports import load_entry
 from muonldf.ldf import Ldf
-from muonldf.simulation.array import grid_positions
+from muonldf.simulation.hits_table import hits_table
+from muonldf.simulation.layout import grid_positions
 from muonldf.simulation.layout_table import read_positions
 from muonldf.simulation.sampler import sample_blocks
-from muonldf.simulation.table import hits_table
 from muonldf.study.config import checked_settings
 from muonldf.study.config_files import merged_config
 from muonldf.study.locations import own_file
 from muonldf.study.plan import Study
 from muonldf.study.stamps import Stamps
-from muonldf.templates.cascade.cell import make_cell
 from muonldf.templates.cascade.collisions import make_band
+from muonldf.templates.cascade.mean_shower import make_cell
 from muonldf.templates.sources import SOURCES, collision_bands, source_settings
 from muonldf.templates.template import Template, make_template
 
@@ -140,7 +140,7 @@ class _SourceFiles:
             print(f"note: generating {name}, which the study has not stored", file=sys.stderr)
             path = self._scratch_file(name)
             count = self._model["collisions"]
-            make_band([], path, generator=generator, band=band, collisions=count, seed=seed)
+            make_band(path, generator=generator, band=band, collisions=count, seed=seed)
         return path
 
 
@@ -149,18 +149,16 @@ def _template(study: Study) -> Template:
     cell = study.focus.cell
     model = study.model_settings[cell.model]
     source = SOURCES[model["source"]]
-    settings = {
-        "entry": source.entry,
-        "model": source_settings(model, study.settings["seed"]),
-        "ldf": study.settings["ldf"],
-    }
+    settings = source_settings(model, study.settings["seed"])
     with tempfile.TemporaryDirectory() as scratch:
         prepared = _SourceFiles(study, scratch)
         files = list(prepared.library())
         if source.runs_cascade:
             files.append(prepared.cascade())
         files += map(own_file, source.stored)
-        template = make_template(cell, settings, files)
+        template = make_template(
+            cell, files, loader=source.entry, model=settings, ldf=study.settings["ldf"]
+        )
     for warning in template.warnings:
         warn(f"model '{cell.model}': {warning}")
     return template

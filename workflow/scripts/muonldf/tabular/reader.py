@@ -30,7 +30,7 @@ from muonldf.tabular.limits import open_within_limits
 from muonldf.tabular.numbers import NumberStyle, needs_remainders
 from muonldf.tabular.quick_parser import parse_quickly
 from muonldf.tabular.rows import Rows
-from muonldf.tabular.table import Labels, Table
+from muonldf.tabular.table import InputTable, Labels
 from muonldf.tabular.text import mended, opened_text
 
 LONGEST_LINE = 100_000
@@ -279,7 +279,7 @@ def read_text(
         return rows_of_lines(lines, columns, source=source, after_block=report_progress)
 
 
-def read_table(path: PathLike, columns: Columns) -> Table:
+def read_table(path: PathLike, columns: Columns) -> InputTable:
     """Return the table in a text file. Errors name the line, and the caller adds the file."""
     with open_within_limits(path) as file:
         return read_text(file, columns, source=str(path)).table()

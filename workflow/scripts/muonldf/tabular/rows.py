@@ -2,7 +2,7 @@
 
 A reader adds the rows in *chunks*. Most columns repeat from row to row, as an event's number
 does, so a chunk stores each run of equal values once. Text is stored as integer *codes*. At the
-end the rows are unpacked into one `Table` of plain arrays, or into several smaller ones.
+end the rows are unpacked into one `InputTable` of plain arrays, or into several smaller ones.
 
 A *row number* says where a row is in its source, such as its line. A *remainder* is the part of
 a very long number that its double lacks.
@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from muonldf.tabular.table import Labels, Table, changes
+from muonldf.tabular.table import InputTable, Labels, changes
 
 # Remainders are stored as further columns, under this prefix.
 _REMAINDER_OF = "remainder of "
@@ -114,11 +114,11 @@ class Rows:
             columns, row_numbers = self._unpack([(chunk, kept)])
             self.add(columns, row_numbers, remainders={})
 
-    def table(self) -> Table:
+    def table(self) -> InputTable:
         """Return all rows as one table."""
         return self._table_of([(chunk, _ALL_ROWS) for chunk in self._chunks])
 
-    def tables(self, column: str, size: int) -> Iterator[Table]:
+    def tables(self, column: str, size: int) -> Iterator[InputTable]:
         """Yield tables of about `size` rows, without parting rows that share a text in `column`.
 
         With the column "event", each table has whole events, in order of first appearance.
@@ -151,9 +151,9 @@ class Rows:
         row_numbers = np.concatenate([chunk.row_numbers()[wanted] for chunk, wanted in selection])
         return columns, row_numbers
 
-    def _table_of(self, selection: _Selection) -> Table:
+    def _table_of(self, selection: _Selection) -> InputTable:
         columns, row_numbers = self._unpack(selection)
-        table = Table({}, {}, place=lambda row: self.place(row_numbers[row]), name=self.name)
+        table = InputTable({}, {}, place=lambda row: self.place(row_numbers[row]), name=self.name)
         for name, values in columns.items():
             if name in self.names:
                 table.labels[name] = _labels_in_use(values, list(self.names[name]))

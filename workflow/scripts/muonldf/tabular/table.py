@@ -40,7 +40,7 @@ class Labels(NamedTuple):
 
 
 @dataclass
-class Table:
+class InputTable:
     """Columns of equal length, by their names."""
 
     numbers: dict[str, Floats]  # the columns of numbers, with NaN in empty cells

@@ -81,7 +81,7 @@ SOURCES = {
     "transport": Source(
         "muonldf.templates.transport:load_profile", uses_seed=True, has_every_mass=True
     ),
-    "corsika": Source("muonldf.templates.corsika.library:load_profile", _corsika_parts),
+    "corsika": Source("muonldf.templates.corsika.source:load_profile", _corsika_parts),
     "tables": Source("muonldf.templates.tables:load_profile", _table_parts),
     "cascade": Source("muonldf.templates.sampled:load_profile", runs_cascade=True),
     "shipped": Source(

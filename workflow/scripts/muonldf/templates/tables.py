@@ -23,7 +23,7 @@ from muonldf.files.provenance import checksums, provenance
 from muonldf.primaries import name_of_code, nucleus_code
 from muonldf.tabular.header import Columns
 from muonldf.tabular.reader import read_table
-from muonldf.tabular.table import Table, changes
+from muonldf.tabular.table import InputTable, changes
 from muonldf.templates.profile import Profile, no_such_cell
 from muonldf.templates.time_bins import delay_bins
 
@@ -52,7 +52,7 @@ _SAME_CELL = 1e-3
 _ROUNDING_OVERLAP = 0.01
 
 
-def _key_columns(table: Table) -> list[Floats]:
+def _key_columns(table: InputTable) -> list[Floats]:
     """Return the checked columns of the nucleus's code, lg E, the zenith and the distance."""
     primaries = table.filled("primary")
     nucleus_codes = []
@@ -68,7 +68,7 @@ def _key_columns(table: Table) -> list[Floats]:
     ]
 
 
-def _sorted_rows(table: Table, keys: list[Floats], values: list[Floats], what: str) -> Floats:
+def _sorted_rows(table: InputTable, keys: list[Floats], values: list[Floats], what: str) -> Floats:
     """Return rows of keys and values, sorted by the keys. Repeated keys are refused as `what`."""
     order = np.lexsort(keys[::-1])
     rows = np.column_stack(keys + values)[order]
@@ -77,7 +77,7 @@ def _sorted_rows(table: Table, keys: list[Floats], values: list[Floats], what: s
     return rows
 
 
-def _bin_ends(table: Table, histogram_keys: list[Floats], start: Floats) -> Floats:
+def _bin_ends(table: InputTable, histogram_keys: list[Floats], start: Floats) -> Floats:
     """Return the checked upper edge of each bin that begins at `start`, or NaN if none is given."""
     table.numbers.setdefault("time_end_ns", np.full(len(start), np.nan))
     end = table.checked("time_end_ns", -1e6, 1e6, may_be_empty=True)

@@ -166,14 +166,20 @@ def fit_template(cell: Cell, profile: Profile, ldf: Ldf, range_m: Sequence[float
     )
 
 
-def make_template(cell: Cell, settings: Mapping[str, Any], parts: Sequence[str]) -> Template:
+def make_template(
+    cell: Cell,
+    files: Sequence[str],
+    *,
+    loader: str,
+    model: Mapping[str, Any],
+    ldf: Mapping[str, float],
+) -> Template:
     """Load a cell's profile from its source of muons, and fit the LDF to it.
 
-    The settings hold the config's `model` and `ldf`, and as `entry` the source's `load_profile`,
-    written "module:function". `parts` are the files from which that function reads.
+    `loader` is the source's `load_profile`, written "module:function", and it reads the `files`.
+    `model` and `ldf` are those of the config.
     """
-    model = settings["model"]
     with located(f"model '{cell.model}', cell ({cell})"):
-        load_profile = load_entry(settings["entry"])
-        profile = load_profile(cell, model, parts)
-        return fit_template(cell, profile, Ldf(**settings["ldf"]), model["fit_range_m"])
+        load_profile = load_entry(loader)
+        profile = load_profile(cell, model, files)
+        return fit_template(cell, profile, Ldf(**ldf), model["fit_range_m"])

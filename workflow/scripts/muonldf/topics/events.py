@@ -6,7 +6,6 @@ the article shows in detail. This topic also quotes the settings that all other 
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -21,9 +20,9 @@ from muonldf.fitting.results import has_result
 from muonldf.plots.curves import draw_histograms
 from muonldf.plots.layout import single_panel
 from muonldf.plots.style import INK, method_look, variant_looks
-from muonldf.simulation.array import layout_in_words
+from muonldf.simulation.layout import layout_in_words
 from muonldf.simulation.readings import simulated_readings
-from muonldf.templates.delays import LEVELS, delay_quantiles
+from muonldf.templates.delays import QUANTILE_LEVELS, delay_quantiles
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -43,12 +42,12 @@ def _example_event(results: Results) -> Figure:
     readings = simulated_readings(results.events, METHODS[method].observable)
     fits = METHODS[method].fit(readings, settings)
     index = int(np.argmax(has_result(fits["status"]) & ~fits["saturated"]))
-    event = readings.part(index, index + 1)
+    event = readings.events_between(index, index + 1)
 
     figure, ax = single_panel()
     color = method_look(method).color
     curve_m = draw_event(ax, event, fits[index], settings, distance_m=event.distance_m, color=color)
-    exposed_m2 = results.counter.area_m2 * math.cos(math.radians(results.events.zenith))
+    exposed_m2 = results.counter.projected_area_m2(results.events.zenith)
     mean_muons = exposed_m2 * results.template.density(curve_m)
     ax.plot(curve_m, mean_muons, color=INK, linestyle="--", linewidth=0.8, label="Mean LDF")
     ax.legend(loc="upper right")
@@ -60,13 +59,13 @@ def _arrival_times(results: Results) -> Figure:
     window_ns = results.counter.window_ns
     quantiles = delay_quantiles(results.template.profile, _DISTANCES_M)
     # The bins hold 80% of the muons at the furthest distance, where they come latest.
-    end_ns = np.interp(0.8, LEVELS, quantiles[-1])
+    end_ns = np.interp(0.8, QUANTILE_LEVELS, quantiles[-1])
     edges = window_ns * np.arange(max(end_ns // window_ns, 3) + 2)
     centres = edges[:-1] + window_ns / 2
 
     bins = []
     for distance_m, delays in zip(_DISTANCES_M, quantiles, strict=True):
-        arrived = np.interp(edges, delays, LEVELS)
+        arrived = np.interp(edges, delays, QUANTILE_LEVELS)
         for centre, share in zip(centres, np.diff(arrived), strict=True):
             bins.append({"distance": f"{distance_m} m", "delay": centre, "percent": 100 * share})
     table = frame_of(bins)

@@ -17,7 +17,7 @@ import subprocess
 import sys
 import tempfile
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -28,13 +28,13 @@ from muonldf.errors import InputError, chatter
 from muonldf.files.atomic import atomic
 from muonldf.files.provenance import provenance
 from muonldf.imports import extra
+from muonldf.templates.cascade.collision_library import SECONDARY, CollisionSet, save_band
 from muonldf.templates.cascade.generators import (
     GENERATORS,
     LOW_ENERGY_CLASS,
     LOW_ENERGY_GENERATOR,
     band_energies,
 )
-from muonldf.templates.cascade.library import SECONDARY, CollisionSet, save_band
 from muonldf.templates.cascade.species import (
     AS_ANTINUCLEON,
     AS_KAON,
@@ -65,12 +65,9 @@ _SAMPLED_BELOW = 1e-3
 _REFUSAL = "\nrefused: "
 
 
-def make_band(_: Sequence[str], output: str, **options: Any) -> None:
-    """Write a band to `output`, and pass on to the log what the generator printed.
-
-    The options are `generator`, `band`, `collisions` and `seed`. A band reads no files, so the
-    first argument is unused.
-    """
+def make_band(output: str, *, generator: str, band: int, collisions: int, seed: int) -> None:
+    """Write a band to `output`, and pass on to the log what the generator printed."""
+    options = {"generator": generator, "band": band, "collisions": collisions, "seed": seed}
     package_parent = str(Path(__file__).parents[3])
     search_path = os.pathsep.join(filter(None, [package_parent, os.environ.get("PYTHONPATH")]))
     with tempfile.TemporaryDirectory() as scratch:
@@ -87,7 +84,7 @@ def make_band(_: Sequence[str], output: str, **options: Any) -> None:
         chatter(printed)
         if not os.path.exists(band_file):
             cause = _cause_of_failure(printed, process.returncode)
-            raise InputError(f"generator {options['generator']}: {cause}")
+            raise InputError(f"generator {generator}: {cause}")
         with atomic(output) as target:
             shutil.copyfile(band_file, target)
 

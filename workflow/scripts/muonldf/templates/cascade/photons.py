@@ -10,8 +10,8 @@ import math
 import numpy as np
 
 from muonldf.compiled import allocating, inner
+from muonldf.templates.cascade.collision_library import TARGET_MASS
 from muonldf.templates.cascade.generators import LOW_NODES
-from muonldf.templates.cascade.library import TARGET_MASS
 from muonldf.templates.cascade.muons import RADIATION_LENGTH
 
 # The library has no collisions below this energy.

@@ -26,8 +26,8 @@ from numpy.typing import NDArray
 from muonldf.arrays import Floats
 from muonldf.compiled import inner, kernel
 from muonldf.templates.cascade.atmosphere import TOP_M, depth_at, height_at
+from muonldf.templates.cascade.collision_library import SECONDARY, Library
 from muonldf.templates.cascade.kinematics import Track, decay, flown, momentum_of, turned
-from muonldf.templates.cascade.library import SECONDARY, Library
 from muonldf.templates.cascade.muons import LEAST_COSINE, to_ground
 from muonldf.templates.cascade.photons import LEAST_COLLISION_GEV, photoproduction
 from muonldf.templates.cascade.species import (
@@ -72,9 +72,6 @@ class CascadeSettings(NamedTuple):
     ground_m: float  # above sea level
     thinning: float  # the thinning level, as a share of the nucleon's energy
     photoproduction: bool = True  # whether electromagnetic showers give hadrons
-
-
-Settings = CascadeSettings  # the name under which benchmarks/time_cascade.py imports it
 
 
 class _Particle(NamedTuple):

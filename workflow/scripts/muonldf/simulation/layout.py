@@ -78,7 +78,7 @@ def _cut_at_bisector(polygon: Floats, neighbour: Floats) -> Floats:
     return np.array(corners)
 
 
-def central_cell(positions: Floats) -> CentralCell:
+def core_region(positions: Floats) -> CentralCell:
     """Return the central cell of an array, or raise an InputError if it is open on a side."""
     from_middle = np.linalg.norm(positions - positions.mean(axis=0), axis=1)
     centre = positions[np.argmin(from_middle)]

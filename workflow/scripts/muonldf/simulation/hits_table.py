@@ -9,7 +9,6 @@ mu0 is the expected number of muons in a counter at the reference distance from 
 beta is the slope of their lateral distribution.
 """
 
-import math
 from typing import Any
 
 import numpy as np
@@ -58,7 +57,7 @@ def _truth_columns(
     events: Events, counter: Counter, template: Template, reference_m: float
 ) -> dict[str, Any]:
     """Return the truth of each event, as one value or as a value for each."""
-    projected_area_m2 = counter.area_m2 * math.cos(math.radians(events.zenith))
+    projected_area_m2 = counter.projected_area_m2(events.zenith)
     return {
         "mu0_true": projected_area_m2 * float(template.density(reference_m)),
         "beta_true": template.beta,

@@ -14,7 +14,7 @@ from muonldf.cell import Cell
 from muonldf.files import netcdf
 from muonldf.files.provenance import checksums, provenance
 from muonldf.primaries import mass_number
-from muonldf.templates.cascade.library import Library, load_library
+from muonldf.templates.cascade.collision_library import Library, load_library
 from muonldf.templates.cascade.shower import CascadeSettings, ground_muons
 from muonldf.templates.ground import Tally, under_soil
 from muonldf.templates.sampled import SAMPLED_LAYOUT, SAMPLES, sampled_variables

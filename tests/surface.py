@@ -34,7 +34,7 @@ _LEAST_BYTES = 100
 def signatures():
     """Return the name, kind and default of each parameter, by public function or class."""
     found = {}
-    for name in sorted(set(muonldf.__all__) - {"InputError"}):
+    for name in sorted(set(muonldf.__all__) - {"InputError", "InputWarning"}):
         parameters = inspect.signature(getattr(muonldf, name)).parameters.values()
         found[name] = [[p.name, p.kind.name, repr(p.default)] for p in parameters]
     return found

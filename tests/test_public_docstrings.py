@@ -9,7 +9,7 @@ import pytest
 import muonldf
 
 
-@pytest.mark.parametrize("name", sorted(set(muonldf.__all__) - {"InputError"}))
+@pytest.mark.parametrize("name", sorted(set(muonldf.__all__) - {"InputError", "InputWarning"}))
 def test_every_parameter_is_described(name):
     public = getattr(muonldf, name)
     # An entry is a line with the names and their type, over an indented description.

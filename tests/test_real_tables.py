@@ -41,14 +41,14 @@ def test_a_window_wider_than_the_sample_stays_right(pulses):
     assert (coarse / fine).mean() == pytest.approx(1, abs=0.02)
 
 
-def test_a_dead_time_that_is_not_given_is_noticed(pulses, capsys):
+def test_a_dead_time_that_is_not_given_is_noticed(pulses, warned):
     fit_events(pulses.drop(columns="width_ns"))
-    assert "as if it had a dead time" in capsys.readouterr().err
+    assert "as if it had a dead time" in warned()
     fit_events(
         simulate_events([*REALISTIC, {"detectors": [{"name": "a", "sample_ns": 3.125}]}], events=8)
     )
     fit_events(pulses, **SAMPLED)
-    assert not capsys.readouterr().err
+    assert not warned()
 
 
 def test_the_response_as_columns_or_options(pulses):
@@ -88,11 +88,11 @@ def test_a_mask_of_one_event_or_of_a_whole_station(pulses):
     assert found["mu0"].values == pytest.approx(expected["mu0"].values)
 
 
-def test_a_station_that_no_event_has_is_named(pulses, capsys):
+def test_a_station_that_no_event_has_is_named(pulses, warned):
     fit_events(
         pulses, mask=pd.DataFrame({"station": ["Kathy"], "module": 1, "segment": 1}), **SAMPLED
     )
-    assert "no event has the station Kathy" in capsys.readouterr().err
+    assert "no event has the station Kathy" in warned()
 
 
 @pytest.mark.parametrize(
@@ -108,20 +108,20 @@ def test_a_masked_part_that_the_station_cannot_have_is_refused(pulses, part, opt
         fit_events(pulses, mask=pd.DataFrame({"station": [30], **part}), **SAMPLED, **options)
 
 
-def test_a_mask_may_be_empty_and_may_say_strip(pulses, tmp_path, capsys):
+def test_a_mask_may_be_empty_and_may_say_strip(pulses, tmp_path, warned):
     (path := tmp_path / "mask.csv").write_text("station,module,segment\n")
     xr.testing.assert_equal(fit_events(pulses, mask=path, **SAMPLED), fit_events(pulses, **SAMPLED))
     masks = (pd.DataFrame({"station": [30], "module": 1, key: 5}) for key in ("segment", "Strip"))
     xr.testing.assert_equal(*(fit_events(pulses, mask=mask, **SAMPLED) for mask in masks))
     fit_events(pulses, mask=pd.DataFrame({"event": [99], "station": 30, "module": 1}), **SAMPLED)
-    assert capsys.readouterr().err == "warning: the mask: no event has the id 99\n"
+    assert warned() == "the mask: no event has the id 99"
 
 
-def test_times_that_single_precision_has_rounded_are_doubted(pulses, capsys):
+def test_times_that_single_precision_has_rounded_are_doubted(pulses, warned):
     fit_events(pulses.astype({"time_ns": "f4"}), **SAMPLED)
-    assert not capsys.readouterr().err
+    assert not warned()
     fit_events(pulses.assign(time_ns=(pulses["time_ns"] + 1e8).astype("f4")), **SAMPLED)
-    assert "round it to 8 ns" in capsys.readouterr().err
+    assert "round it to 8 ns" in warned()
 
 
 COUNTS = one_station(bin=[0, 1], k=[5, 3])

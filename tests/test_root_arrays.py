@@ -20,7 +20,7 @@ def read_tree(folder, **branches):
     return read_rows(str(path), COLUMNS).table()
 
 
-def test_a_silent_station_keeps_a_row_and_an_event_without_stations_none(tmp_path, capsys):
+def test_a_silent_station_keeps_a_row_and_an_event_without_stations_none(tmp_path, warned):
     table = read_tree(
         tmp_path,
         event=[7, 8, 9],
@@ -32,7 +32,7 @@ def test_a_silent_station_keeps_a_row_and_an_event_without_stations_none(tmp_pat
     np.testing.assert_array_equal(table.numbers["k"], [5, 6, 0, 2])
     np.testing.assert_array_equal(table.numbers["bin"], [0, 1, np.nan, 4])
     assert table.place(3) == "entry 2"
-    assert "1 of 3 entries have no station" in capsys.readouterr().err
+    assert "1 of 3 entries have no station" in warned()
 
 
 def test_arrays_of_unequal_length_are_refused(tmp_path):

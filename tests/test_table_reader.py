@@ -67,11 +67,11 @@ def test_an_id_may_begin_with_a_hash(read):
     assert read("name,distance_m,k\n#1,2,3\n# 1,2,3\n#note\n").labels["name"].names == ["#1"]
 
 
-def test_a_row_that_is_commented_out_is_dropped_or_warned_of(read, capsys):
+def test_a_row_that_is_commented_out_is_dropped_or_warned_of(read, warned):
     table = read("name,distance_m,k\n#b,1,1\na,2,2\nb,3,3\n#c,4,4\n")
     assert [table.labels["name"].at(row) for row in range(3)] == ["a", "b", "#c"]
     assert (table.numbers["k"].tolist(), table.place(0)) == ([2, 3, 4], "line 3")
-    assert "'#c' is read as an id" in capsys.readouterr().err
+    assert "'#c' is read as an id" in warned()
 
 
 @pytest.mark.parametrize(
@@ -104,9 +104,9 @@ def test_bad_tables(read, content, message):
         read(content)
 
 
-def test_an_ignored_column_is_named(read, capsys):
+def test_an_ignored_column_is_named(read, warned):
     read("name,distance_m,k,segmnts\na,1,1,64\n")
-    assert "ignoring column segmnts" in capsys.readouterr().err
+    assert "ignoring column segmnts" in warned()
 
 
 @pytest.mark.parametrize("limit", ["MOST_BYTES", "MOST_ROWS"])

@@ -14,7 +14,7 @@ from types import SimpleNamespace
 from snakemake.pathvars import Pathvars
 
 from muonldf.cell import EXHIBITED_EVENTS, cell_name
-from muonldf.errors import InputError, held_warnings, os_message, warn
+from muonldf.errors import InputError, held_warnings, os_message, print_warning
 from muonldf.fitting.methods import METHODS
 from muonldf.study.article import Article
 from muonldf.study.command_line import check_configs, slurm_names
@@ -29,8 +29,8 @@ from snakemake_logger_plugin_muonldf.logs import errors_since
 notes = []
 try:
     check_configs(sys.argv[1:], workflow.configfiles)
-    merged = merged_config([config, given_config])
     with held_warnings() as notes:
+        merged = merged_config([config, given_config])
         study = Study(merged)
     article = Article(study)
     sys.executable = plainly_named(sys.executable)
@@ -48,7 +48,7 @@ if is_imported and not given_config:
     notes.append(f"the module {__name__} was given no `config:`, so it has the default one")
 if workflow.is_main_process:
     for note in notes:
-        warn(note)
+        print_warning(note)
 
 # Snakemake would take `~` and a trailing slash in a folder's name as they stand.
 folders = {

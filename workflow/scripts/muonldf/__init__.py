@@ -10,6 +10,7 @@ __version__ = "0.2.0"
 _PUBLIC = {
     "EventCost": "muonldf.measured.cost",
     "InputError": "muonldf.errors",
+    "InputWarning": "muonldf.errors",
     "IntegratedLikelihood": "muonldf.likelihoods.classes",
     "Ldf": "muonldf.ldf",
     "PoissonLikelihood": "muonldf.likelihoods.classes",

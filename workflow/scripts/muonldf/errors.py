@@ -5,8 +5,10 @@ A *place* says where a fault is, such as a file or a line. An error has its plac
 "the times look rounded [event 7]".
 """
 
+import inspect
 import sys
-from collections.abc import Iterable, Iterator
+import warnings
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from numbers import Real
 
@@ -33,6 +35,32 @@ class InputError(ValueError):
     ... except InputError as error:
     ...     print(error)
     row 0: distance_m 'far' is not a finite number
+    """
+
+
+class InputWarning(UserWarning):
+    """The category of the library's warnings, which say that some input is probably not as meant.
+
+    They go through Python's `warnings`, so a notebook shows them, and a script can turn them into
+    errors. The `muonldf` command and the workflow always print them.
+
+    Parameters
+    ----------
+    message : str
+        What is doubtful, and where.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> import pandas as pd
+    >>> from muonldf import InputWarning, fit_events
+    >>> rows = pd.DataFrame({"event": 1, "station": [1, 2], "distance_m": [300, 600], "bin": 0})
+    >>> mask = pd.DataFrame({"event": [9], "station": [1], "segment": [0]})
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("error", InputWarning)
+    ...     fit_events(rows.assign(k=[50, 9]), mask=mask)
+    Traceback (most recent call last):
+    muonldf.errors.InputWarning: the mask: no event has the id 9
     """
 
 
@@ -74,26 +102,54 @@ def check_number(
         raise InputError(f"{name} must be a whole number, not {value}")
 
 
-# A list of warnings for each `held_warnings` block that is open, the innermost last.
-_held: list[list[str]] = []
+# What each open block of `held_warnings` or `printed_warnings` does with one, the innermost last.
+_receivers: list[Callable[[str], None]] = []
+
+
+def _frames_in_library() -> int:
+    """Return how many calls lie between the caller of this function and the user's own code."""
+    count = 0
+    frame = inspect.currentframe()
+    while frame and frame.f_globals.get("__name__", "").startswith(("muonldf.", "contextlib")):
+        count += 1
+        frame = frame.f_back
+    return count - 1
 
 
 def warn(message: str) -> None:
-    """Print a warning to standard error, unless warnings are being held."""
-    if _held:
-        _held[-1].append(message)
+    """Issue an InputWarning at the user's own line, unless warnings are being held or printed."""
+    if _receivers:
+        _receivers[-1](message)
     else:
-        print(f"warning: {message}", file=sys.stderr)
+        warnings.warn(message, InputWarning, stacklevel=_frames_in_library() + 1)
+
+
+@contextmanager
+def _warnings_to(receiver: Callable[[str], None]) -> Iterator[None]:
+    _receivers.append(receiver)
+    try:
+        yield
+    finally:
+        _receivers.pop()
 
 
 @contextmanager
 def held_warnings() -> Iterator[list[str]]:
-    """Yield a list that collects the block's warnings unprinted, so a result can carry them."""
-    _held.append([])
-    try:
-        yield _held[-1]
-    finally:
-        _held.pop()
+    """Yield a list that collects the block's warnings unshown, so a result can carry them."""
+    held: list[str] = []
+    with _warnings_to(held.append):
+        yield held
+
+
+def print_warning(message: str) -> None:
+    print(f"warning: {message}", file=sys.stderr)
+
+
+@contextmanager
+def printed_warnings() -> Iterator[None]:
+    """Print the block's warnings as plain lines, as the command and the workflow's jobs do."""
+    with _warnings_to(print_warning):
+        yield
 
 
 def cause_of(warning: str) -> str:
@@ -101,14 +157,14 @@ def cause_of(warning: str) -> str:
     return warning.partition(" [")[0]
 
 
-def once_each(warnings: Iterable[str]) -> list[str]:
+def once_each(messages: Iterable[str]) -> list[str]:
     """Return one warning for each cause, with its first place and the number of others.
 
     >>> once_each(["late [a]", "early [b]", "late [c]"])
     ['late [a, and 1 more]', 'early [b]']
     """
     by_cause: dict[str, list[str]] = {}
-    for warning in dict.fromkeys(warnings):
+    for warning in dict.fromkeys(messages):
         by_cause.setdefault(cause_of(warning), []).append(warning)
     merged = []
     for first, *others in by_cause.values():

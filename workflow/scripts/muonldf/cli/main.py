@@ -10,7 +10,7 @@ import sys
 from collections.abc import Sequence
 
 from muonldf import __version__
-from muonldf.errors import InputError, os_message
+from muonldf.errors import InputError, os_message, printed_warnings
 from muonldf.imports import load_entry
 
 _COMMANDS = {
@@ -41,7 +41,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     command = _parser().parse_args(arguments[:1]).command
     try:
         run_command = load_entry(f"muonldf.cli.{command}:main")
-        status = int(run_command(arguments[1:]))
+        with printed_warnings():
+            status = int(run_command(arguments[1:]))
         sys.stdout.flush()
         return status
     except InputError as error:

@@ -14,7 +14,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TextIO
 
-from muonldf.errors import InputError, os_message
+from muonldf.errors import InputError, os_message, printed_warnings
 from muonldf.files.atomic import write_text
 from muonldf.study.locations import SCRIPTS
 from muonldf.study.stamps import Stamps, code_marks
@@ -61,7 +61,8 @@ def _logged(log: str) -> Iterator[None]:
     sys.stderr = _Tee(terminal, log)
     try:
         write_text(log, "")
-        yield
+        with printed_warnings():
+            yield
     except (InputError, OSError) as error:
         message = os_message(error) if isinstance(error, OSError) else error
         print(f"error: {message}", file=sys.stderr)

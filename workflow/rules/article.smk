@@ -3,16 +3,17 @@
 # A topic is one question of the article: a module in muonldf/topics, and a section in paper/sections.
 
 # What a topic can read. Each names its share in its `needs`; most need only the summary.
+# A dry run lists the topics of a study, each with its inputs.
 ON_OFFER = {
     "summary": ["<results>/summary.nc"],
     "fits": ["<results>/fits.nc"],
-    "template": template_files([study.focus.cell]),
-    "templates": template_files(study.cells()),
+    "template": template_files([study.focus.cell]),  # of the cell in focus
+    "templates": template_files(study.cells()),  # of all cells
     "layouts": expand("<results>/layouts/{detector}.nc", detector=study.detectors),
     "events": exhibited_event_files(),
-    "references": cross_check_files(),
-    "published": [own_file("resources/published_values.csv")],
-    "shipped": [own_file(SHIPPED_FILE)],
+    "references": cross_check_files(),  # the slow reference methods' fits
+    "published": [own_file("resources/published_values.csv")],  # the original paper's numbers
+    "shipped": [own_file(SHIPPED_FILE)],  # the templates that come with the project
 }
 
 # A rule's outputs are fixed, so each topic has a rule of its own.

@@ -29,7 +29,7 @@ rule run_cascade:
     """Simulate the mean shower of one cell, by drawing from the stored collisions."""
     input:
         rerun_if_outdated("run_cascade"),
-        collisions=collision_files,
+        bands=collision_files,
         kernels="<results>/compiled/cascade",
     output:
         "<results>/cascades/{model}/{cell}.nc",

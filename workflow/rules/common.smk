@@ -1,7 +1,19 @@
 # The checked config, and the functions with which the rules look things up in it.
 #
-# A cell is one combination of model, primary, zenith and energy. A span is a run of one cell's
-# events that share a file, and a batch is the spans of one job. `study` has the tables of these.
+#     generate_collisions -> run_cascade -+-> make_template -> export_templates
+#                            read_source -+        |
+#                                                  v
+#                         place_counters -> sample_events -> fit_events -> collect_fits
+#                                                                               |
+#                           typeset_article <- present_TOPIC <- summarise_fits <-
+#
+# The default target, `all` in workflow/Snakefile, is the article, the datasets and the exports.
+#
+# LDF       the lateral distribution function: the density of muons against distance
+# model     a named source of muons, such as CORSIKA files or the templates shipped with the project
+# cell      one model, primary, zenith and energy; the article details the cell "in focus"
+# span      a run of one cell's events that share a file; a batch is the spans of one job
+# kernels   the hot loops, which numba compiles
 
 import math
 import os
@@ -20,7 +32,7 @@ from muonldf.study.article import Article
 from muonldf.study.command_line import check_configs, slurm_names
 from muonldf.study.config_files import merged_config
 from muonldf.study.interpreter import plainly_named
-from muonldf.study.job import is_watched
+from muonldf.study.job import has_progress_display
 from muonldf.study.locations import own_file
 from muonldf.study.plan import Study
 from muonldf.templates.sources import SHIPPED_FILE, SOURCES, collision_bands, source_settings
@@ -30,6 +42,7 @@ notes = []
 try:
     check_configs(sys.argv[1:], workflow.configfiles)
     with held_warnings() as notes:
+        # workflow/Snakefile has kept what was given before it read the default config.
         merged = merged_config([config, given_config])
         study = Study(merged)
     article = Article(study)
@@ -62,7 +75,7 @@ STARTED = time.time()
 
 
 onerror:
-    if not is_watched():
+    if not has_progress_display():
         print(errors_since(Path(logs_folder()), STARTED), file=sys.stderr)
 
 
@@ -104,7 +117,7 @@ def outside(paths):
 
 def announce_outcome():
     """Tell the display of `muonldf run` where the results go."""
-    if is_watched() and workflow.is_main_process:
+    if has_progress_display() and workflow.is_main_process:
         outcome = SimpleNamespace(
             folder=Path.cwd(),
             results=Path(results_folder()).absolute(),
@@ -268,7 +281,7 @@ def sampling_kernels(wildcards):
 def fitting_kernels(wildcards):
     """Return the mark that a job's fit is compiled, if it needs that (compile_kernels)."""
     method = method_of(wildcards)
-    if method.checks:
+    if method.is_reference:
         return []
     moves_core = method.fits_core and counter_of(wildcards).core_error_m
     return "<results>/compiled/cores" if moves_core else "<results>/compiled/fits"
@@ -351,7 +364,7 @@ def gigabytes(paths):
 
 
 def fit_minutes(wildcards):
-    events_a_minute = 2 if method_of(wildcards).checks else 20_000
+    events_a_minute = 2 if method_of(wildcards).is_reference else 20_000
     return 2 + events_in(fitted_spans(wildcards)) / events_a_minute
 
 

@@ -24,7 +24,9 @@ rule collect_fits:
         mem_mb=doubling(400),
         runtime=doubling(2 + len(FIT_FILES) / 200),
     params:
-        config=study.grid,  # the keys that span the dataset, or that it records
+        # The keys that span the dataset (models, detectors, primaries, zeniths, lg_energies, methods
+        # and events), and those that it records (seed, ldf, beta_range and slope_prior).
+        config=study.grid,
         # The files within the inputs, in the order of the dataset's dimensions.
         fit_files=lambda w: resolved(FIT_FILES),
         template_files=lambda w: resolved(TEMPLATE_FILES),

@@ -48,7 +48,8 @@ rule sample_events:
         mem_mb=doubling(lambda w: 400 + events_in(sampled_spans(w)) / 100),
         runtime=doubling(lambda w: 2 + events_in(sampled_spans(w)) / 20_000),
     params:
-        events=lambda w: [span.as_param() for span in sampled_spans(w)],
+        # The cell, and the first and last number, of the events of each file.
+        spans=lambda w: [span.as_param() for span in sampled_spans(w)],
         detector=lambda w: asdict(counter_of(w)),  # one counter's strips, timing and response
         seed=config["seed"],
         results=results_folder,

@@ -4,7 +4,8 @@
 rule fit_events:
     """Fit the LDF to each event of one batch, with one method.
 
-    Only a method with a prior on the slope reads templates, whose slopes the prior spans.
+    The events hold the counters' positions. Only a method with a prior on the slope reads templates,
+    whose slopes the prior spans.
     """
     input:
         rerun_if_outdated("fit_events"),
@@ -25,7 +26,8 @@ rule fit_events:
         mem_mb=doubling(lambda w: 500 + events_in(fitted_spans(w)) / 100),
         runtime=doubling(fit_minutes),
     params:
-        events=lambda w: [span.as_param() for span in fitted_spans(w)],
+        # The cell, and the first and last number, of the events of each file.
+        spans=lambda w: [span.as_param() for span in fitted_spans(w)],
         # What it counts, and with which likelihood. Its label changes no fit.
         method=lambda w: method_of(w)._replace(label=w.method)._asdict(),
         ldf=config["ldf"],  # the LDF's fixed shape

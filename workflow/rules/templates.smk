@@ -51,7 +51,7 @@ rule make_template:
         runtime=doubling(lambda w: 3 + len(library_files(w) + cascade_files(w)) / 50),
     params:
         cells=lambda w: [list(cell) for cell in template_cells(w)],
-        model=lambda w: source_settings(model_of(w), config["seed"]),
+        model=lambda w: source_settings(model_of(w), config["seed"]),  # its entry of `models`
         loader=lambda w: source_of(w).entry,  # the function that gives a cell's muons
         library_parts=lambda w: list(study.library_parts[w.model]),
         ldf=config["ldf"],  # the LDF's fixed shape

@@ -33,7 +33,7 @@ with running(snakemake):
     method = Method(**params.method)
     ldf = Ldf(reference_m=params.reference_distance_m, **params.ldf)
     event_files = files_in(snakemake.input.events)
-    for span in map(Span.from_param, params.events):
+    for span in map(Span.from_param, params.spans):
         slope = Slope(*params.beta_range)
         templates = prior_templates(span.cell)
         if templates:

@@ -12,7 +12,7 @@ snakemake: Any
 with running(snakemake):
     params = snakemake.params
     make_cell(
-        list(snakemake.input.collisions),
+        list(snakemake.input.bands),
         snakemake.output[0],
         # The random numbers go by the generator, so renaming a model changes no shower.
         cell=Cell(*params.cell)._replace(model=params.generator),

@@ -19,7 +19,7 @@ with running(snakemake):
     counter = Counter.from_settings(params.detector)
     positions = load_positions(snakemake.input.layout)
     template_files = files_in(snakemake.input.templates)
-    for span in map(Span.from_param, params.events):
+    for span in map(Span.from_param, params.spans):
         template_file = template_files[f"{cell_name(span.cell)}.nc"]
         template = Template.load(template_file)
         numbers = range(span.first, span.stop)

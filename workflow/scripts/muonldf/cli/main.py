@@ -17,7 +17,7 @@ _COMMANDS = {
     "run": "run the study in this folder; takes Snakemake's options",
     "init": "write a commented config to start from",
     "fit": "fit your own events",
-    "simulate": "simulate events of one cell, in the table that `fit` reads",
+    "simulate": "simulate showers of one kind, in the table that `fit` reads",
     "inspect": "say what CORSIKA particle files hold",
 }
 

@@ -68,6 +68,7 @@ def _adapted_sample(
         return np.asarray(np.exp(log_value - log_value.max()))
 
     limits = [(1e-9, 1 - 1e-9)] * dimensions
+    # VEGAS's beta=0 switches off its adaptive stratification; it is not the LDF's slope.
     integrator = vegas.Integrator(limits, ran_array_generator=rng.random, beta=0)
     integrator(integrand, nitn=_ITERATIONS, neval=_POINTS_PER_ITERATION)
     # VEGAS reuses its arrays, so each batch is copied.
@@ -88,11 +89,12 @@ def vegas_integral(
         norm = points @ scale
         shares = points * scale / norm[:, None]
         log_jacobian = np.log(scale).sum() - len(k) * np.log(norm)
-        t = mu / n * shares / repeats
-        log_signal = (t + np.log(-np.expm1(-t))) @ (k * repeats) - mu
+        t_in_bin = mu / n * shares / repeats
+        log_signal = (t_in_bin + np.log(-np.expm1(-t_in_bin))) @ (k * repeats) - mu
         return np.asarray(log_signal + np.log(shares) @ (repeats - 1) + log_jacobian)
 
-    mu_hat = float(-n * repeats @ np.log1p(-np.minimum(k, n - 0.5) / n))
+    nearly_full_k = np.minimum(k, n - 0.5)  # keeps the estimate of a saturated bin finite
+    mu_hat = float(-n * repeats @ np.log1p(-nearly_full_k / n))
     if len(k) > 1:
         rng = np.random.default_rng([seed, *k, *repeats])
         points, log_weight = _adapted_sample(partial(log_integrand, mu=mu_hat), len(k) - 1, rng)

@@ -23,6 +23,11 @@ class Method(NamedTuple):
     fits_core: bool = False  # whether a study lets it move the core
     checks: str | None = None  # for a slow method, the name of the fast one that it checks
 
+    @property
+    def is_reference(self) -> bool:
+        """Whether this is a slow method that only serves to check a fast one."""
+        return self.checks is not None
+
     def settings(self, settings: FitSettings) -> FitSettings:
         """Return the settings with this method's likelihood."""
         return settings._replace(likelihood=self.likelihood)

@@ -2,12 +2,14 @@
 
 A counter of n segments expects mu muons. In time bin i, k_i segments are on, and K is their sum.
 Its cost is f = -2 ln(L / L_max). The *state* is the record that holds its likelihood, and *groups*
-is an array, shared by the counters of an event, in which each sums up its time bins.
+is an array that the counters of an event share. A group sums up several of a counter's time bins:
+those with one k or, for the profile likelihood, those that start or end with one number of live
+segments. These last groups, in order, are called the rungs of its *ladder*.
 
 A fit asks again and again for nearly the same mu, so the last exact cost is kept and extrapolated.
 This works because f = 2 (mu - K ln mu) + g(mu), where the pile-up term g is all but a parabola. Its
-third derivative is below K x^3 / mu^3, where x is the share of the segments that mu takes from the
-fullest bin.
+third derivative is below K x^3 / mu^3, where x is the number of muons that a segment expects in
+the fullest bin.
 """
 
 import math
@@ -95,7 +97,7 @@ def _extrapolated_cost(state: Record, mu: float) -> Cost:
 
 
 @inner
-def _perfect_cost(state: Record, groups: Records, mu: float) -> Cost:
+def _cost_of_hits(state: Record, groups: Records, mu: float) -> Cost:
     """Return the cost of a triggered counter in which each muon, and nothing else, makes a hit."""
     if state.likelihood == POISSON:
         return poisson_cost(state.total_k, mu)
@@ -116,7 +118,7 @@ def counter_cost(state: Record, groups: Records, mu: float) -> Cost:
     if state.likelihood == UNTRIGGERED:
         return untriggered_cost(state, mu)
     hits = expected_hits(state, mu) if state.has_response else mu
-    cost = _perfect_cost(state, groups, hits)
+    cost = _cost_of_hits(state, groups, hits)
     return with_response(state, cost, mu) if state.has_response else cost
 
 
@@ -127,6 +129,7 @@ def counter_value(state: Record, groups: Records, mu: float) -> float:
         return 0.0 if state.likelihood == UNTRIGGERED or state.total_k == 0 else math.inf
     if not mu >= 0:
         return math.inf if mu < 0 else math.nan
+    # Clear all that earlier calls have left.
     state.known_mu = math.inf
     if state.likelihood == PROFILE:
         forget_root(state, groups[state.first_group : state.end_group])

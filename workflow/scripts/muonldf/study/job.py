@@ -1,6 +1,7 @@
 """What every rule's script does around its work: it keeps a log, and stamps its outputs.
 
 Snakemake hands a script the object `snakemake`, with its rule's input, output, params and log.
+A stamp records how an output was made: the rule's settings, and checksums of its inputs and code.
 """
 
 import gc
@@ -22,7 +23,7 @@ from muonldf.study.stamps import Stamps, code_marks
 _STARTED = time.time()
 
 
-def is_watched() -> bool:
+def has_progress_display() -> bool:
     """Return whether the run's display shows the jobs' messages, which it takes from their logs."""
     return "MUONLDF_WATCHED" in os.environ
 
@@ -37,7 +38,7 @@ class _Tee(io.TextIOBase):
     def write(self, text: str) -> int:
         is_logged = self.log_only(text)
         # A full disk must not hide the message that says so.
-        if not (is_logged and is_watched()):
+        if not (is_logged and has_progress_display()):
             self._terminal.write(text)
             self._terminal.flush()
         return len(text)
@@ -75,14 +76,16 @@ def _logged(log: str) -> Iterator[None]:
 
 
 def _loaded_code() -> dict[str, dict[str, str]]:
-    """Return the marks of the script and of each library module that this process has loaded."""
+    """Return checksums of the script and of each library module that this process has loaded."""
     marks = {}
     for name, module in sorted(sys.modules.items()):
         is_ours = name == "__main__" or name.startswith("muonldf.")
-        if not is_ours or hasattr(module, "__path__"):
+        is_package = hasattr(module, "__path__")  # its __init__.py has no bearing on results
+        if not is_ours or is_package:
             continue
         file = Path(str(module.__file__)).resolve()
-        # A file that was edited while the job ran is not the code that ran.
+        # A file that was edited while the job ran is not the code that ran. It gets no
+        # checksums, so that the next run redoes the job.
         was_edited = _STARTED < file.stat().st_mtime <= time.time()
         marks[os.path.relpath(file, SCRIPTS.resolve())] = {} if was_edited else code_marks(file)
     return marks
@@ -101,7 +104,7 @@ def running(snakemake: Any) -> Iterator[None]:
         inputs = stamps.input_marks([*snakemake.input, *settings.get("user_files", [])])
         yield
         stamps.write(snakemake.output, settings=settings, code=_loaded_code(), inputs=inputs)
-    gc.freeze()
+    gc.freeze()  # spares a last collection at the exit
 
 
 def output_folder(snakemake: Any) -> Path:

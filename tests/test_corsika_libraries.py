@@ -109,11 +109,11 @@ def test_renamed_parts_are_doubted(profile):
     assert "must keep CORSIKA's names" in profile(files).doubts[0]
 
 
-def test_side_files_and_missing_parts_are_noted(profile, capsys):
+def test_side_files_and_missing_parts_are_noted(profile, warned):
     files = parts(ROWS) | {"DAT000007.flout": b"text"}
     del files["DAT000007-000002"]
     assert "seem to be missing" in profile(files).doubts[0]
-    assert "DAT000007.flout" in capsys.readouterr().err
+    assert "DAT000007.flout" in warned()
 
 
 @pytest.mark.parametrize(

@@ -37,6 +37,7 @@ RATIOS = (
     ("profile_live", "profile"),
     ("sampling pulses", "profile_live"),
     ("profile_core", "profile_live"),
+    ("profile_charge", "profile_live"),
     ("iminuit with the core", "profile_core"),
 )
 
@@ -60,11 +61,13 @@ def tasks_at(lg_energy: float) -> dict[str, Task]:
     """Return all tasks by name.
 
     `profile_live` fits the pulses of AMIGA's binary channel, and `profile_core` those pulses with
-    a core that is off by 20 m. The other methods fit the counts of the default counter.
+    a core that is off by 20 m. `profile_charge` has the same pulses, and a charge with the range of
+    362 muons a module. The other methods fit the counts of the default counter.
     """
     sample = partial(simulated, lg_energy, COMPILED_EVENTS)
     counts = sample()
     pulses = {"profile_live": sample(**BINARY), "profile_core": sample(core_error_m=20, **BINARY)}
+    pulses["profile_charge"] = sample(charge_spread=0.5, charge_range_muons=362, **BINARY)
     tasks = {
         "sampling": Task(sample, COMPILED_EVENTS),
         "sampling pulses": Task(partial(sample, **BINARY), COMPILED_EVENTS),

@@ -15,7 +15,10 @@ from muonldf.simulation.real_counter import record_pulses
 def pulses_of(mu, count=3000, delays=(0, 300), **detector):
     counters = np.full(count, float(mu)), np.zeros(count)
     rng, delays = np.random.default_rng(5), np.array([delays], float)
-    return record_pulses(rng, Counter(**detector), delays, counters)
+    recorded = record_pulses(
+        rng, Counter(**detector), delays, mu=counters[0], delay_row=counters[1]
+    )
+    return recorded.muons, recorded.pulses
 
 
 def counted_by_hand(pulses, dead):

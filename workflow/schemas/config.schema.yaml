@@ -132,6 +132,8 @@ properties:
         efficiency: {}
         corner_clipping: {}
         noise_hits: {}
+        charge_spread: {}
+        charge_range_muons: {}
         core_error_m: {}
         direction_error_deg: {}
         reference_distance_m: {minimum: 1}

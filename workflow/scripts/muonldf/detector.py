@@ -3,7 +3,8 @@
 A counter is a scintillator that is cut into segments, also called strips. A segment is only on
 or off at a time, so two muons in one segment and one time bin count as one. Strips are grouped
 in equal modules. A hit is the rising edge of a pulse on a strip. The response is what makes hits
-differ from muons even without pile-up: the efficiency, corner clipping and noise.
+differ from muons even without pile-up: the efficiency, corner clipping and noise. A module may
+also measure the summed charge of its strips, which does not pile up.
 
 The defaults describe the paper's idealised AMIGA counter, whose response is perfect.
 """
@@ -81,6 +82,16 @@ class Counter:
         float, About("The mean number of noise hits in a counter's trace.", "B", Limits(0, 1000))
     ] = 0.0
 
+    # The charge channel. A counter without a spread has none.
+    charge_spread: Annotated[
+        float | None,
+        About("The standard deviation of one muon's charge, over its mean.", "S", Limits(0.001, 3)),
+    ] = None
+    charge_range_muons: Annotated[
+        float | None,
+        About("The charge at which a module saturates, in vertical muons.", "N", Limits(1, 1e12)),
+    ] = None
+
     # How well the array knows a shower.
     core_error_m: Annotated[
         float,
@@ -98,6 +109,8 @@ class Counter:
             check_number("sample_ns", self.sample_ns, shortest, self.window_ns)
         if self.modules is not None and self.segments % self.modules:
             raise InputError(f"{self.segments} segments do not make {self.modules} equal modules")
+        if self.charge_range_muons is not None and self.charge_spread is None:
+            raise InputError("charge_range_muons needs a charge channel; give charge_spread too")
 
     @classmethod
     def from_settings(cls, settings: Mapping[str, Any]) -> "Counter":
@@ -128,8 +141,9 @@ class Counter:
 
     @property
     def is_idealised(self) -> bool:
-        """Return whether the response is perfect and the pulses take no time."""
-        return self.is_perfect and not (self.sample_ns or self.pulse_width_ns or self.dead_time_ns)
+        """Return whether the response is perfect, pulses take no time, and there is no charge."""
+        has_timing = self.sample_ns or self.pulse_width_ns or self.dead_time_ns
+        return self.is_perfect and not (has_timing or self.charge_spread)
 
     @property
     def knows_geometry(self) -> bool:

@@ -122,8 +122,7 @@ class Trials(NamedTuple):
         delays = delay_quantiles(self.template.profile, [distance_m])
         expected = np.full(counters, muons)
         row_of_delays = np.zeros(counters)
-        _, pulses = record_pulses(rng, perfect, delays, (expected, row_of_delays))
-        return pulses
+        return record_pulses(rng, perfect, delays, mu=expected, delay_row=row_of_delays).pulses
 
     def blocks(self, counter: Counter, events: int) -> Iterator[Block]:
         """Return blocks of events with their pulses, for this counter and an exact geometry."""

@@ -10,6 +10,7 @@ import numpy as np
 from muonldf.arrays import Floats, Records
 from muonldf.compiled import inner, kernel
 from muonldf.fitting.readings import Readings
+from muonldf.likelihoods.charge import add_charge
 from muonldf.likelihoods.cost import counter_value, prepare, prepare_untriggered
 from muonldf.likelihoods.state import GROUP, LIKELIHOOD_STATE
 
@@ -42,7 +43,11 @@ def load_event(
             state.segments = readings.segments[station]
             state.first_group = next_group
             bins = slice(readings.first_bin[station], readings.first_bin[station + 1])
-            prepare(state, groups, readings.k[bins], readings.live[bins], readings.empty_bins)
+            k = readings.k[bins]
+            live = readings.live[bins]
+            prepare(state, groups, k, live, readings.empty_bins)
+            if len(readings.charge):
+                add_charge(state, k, live, readings.charge[station])
             next_group = state.end_group
         else:
             prepare_untriggered(state, readings.trigger_muons - 1)

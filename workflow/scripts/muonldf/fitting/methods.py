@@ -2,7 +2,7 @@
 
 It serves simulated and measured events alike. A method's observable is a counter's true "muons",
 its segments on in one "window", those on in each of its time "bins", or the rising "edges" in each
-bin with the segments that were live.
+bin with the segments that were live. With "charge" it has those edges and the modules' charge.
 """
 
 from muonldf.fitting.method import Method
@@ -31,4 +31,5 @@ METHODS = {
     ),
     "profile_live": Method("Profile, live segments", "edges", PROFILE),
     "profile_core": Method("Profile, fitted core", "edges", PROFILE, fits_core=True),
+    "profile_charge": Method("Profile, with charge", "charge", PROFILE),
 }

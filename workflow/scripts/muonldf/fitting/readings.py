@@ -17,13 +17,21 @@ from muonldf.geometry import GIVEN_CORE, PLACE
 #   window  the segments that are on at any time
 #   bins    the segments that are on in each time bin
 #   edges   the segments that fire in each time bin, of those that are live then
-Observable = Literal["muons", "window", "bins", "edges"]
+#   charge  the same as edges, and the readings hold the counter's charge too
+Observable = Literal["muons", "window", "bins", "edges", "charge"]
 
 RESPONSE = np.dtype(
     [
         ("efficiency", "f8"),  # the chance that a muon is seen
         ("corner_clipping", "f8"),  # the chance that a muon that is seen hits a second segment
         ("noise_hits", "f8"),  # the mean number of hits without a muon
+    ]
+)
+CHARGE = np.dtype(
+    [
+        # cos(zenith) sum(charge / gain) over the modules; NaN if one is saturated or missing
+        ("muons", "f8"),
+        ("spread", "f8"),  # the standard deviation of one muon's charge, over its mean
     ]
 )
 
@@ -51,6 +59,7 @@ class Readings(NamedTuple):
     place: Records = np.zeros(0, PLACE)
     core: Records = np.zeros(0, GIVEN_CORE)
     beta: Floats = np.zeros(0)  # of each event: the slope at which it is fixed
+    charge: Records = np.zeros(0, CHARGE)  # of each station, for the profile likelihood alone
 
     @property
     def events(self) -> int:
@@ -79,6 +88,7 @@ class Readings(NamedTuple):
             place=self.place[stations],
             core=self.core[start:stop],
             beta=self.beta[start:stop],
+            charge=self.charge[stations],
         )
 
     def bins_of(self, station: int) -> Counts:
@@ -88,6 +98,14 @@ class Readings(NamedTuple):
     def at_stations(self, of_events: NDArray[Any]) -> NDArray[Any]:
         """Return each event's value once for each of its stations."""
         return of_events.repeat(np.diff(self.first_station), axis=0)
+
+
+def charge_readings(muons: ArrayLike, spread: float) -> Records:
+    """Return a record of CHARGE for each station, from the muons that its charge counts."""
+    records = np.empty(np.size(muons), CHARGE)
+    records["muons"] = np.ravel(muons)
+    records["spread"] = spread
+    return records
 
 
 def starts(sizes: ArrayLike) -> NDArray[np.int64]:

@@ -2,7 +2,8 @@
 
 `screen` comes before a fit, and sets aside the events that cannot be fitted. `finish` comes after
 it, and judges the fitted slope beta. A counter is *saturated* if all its live segments are on in
-some time bin, and then gives only a lower limit. An untriggered one gives only an upper limit.
+some time bin, and no charge takes over. It then gives only a lower limit. An untriggered one gives
+only an upper limit.
 """
 
 import math
@@ -14,7 +15,7 @@ from muonldf.arrays import Records
 from muonldf.fitting.readings import Readings, sum_runs
 from muonldf.fitting.results import CORE_LAYOUT, FIT, LDF_FIELDS, Status, has_result
 from muonldf.fitting.settings import FitSettings, Slope
-from muonldf.likelihoods.kinds import POISSON
+from muonldf.likelihoods.kinds import FEWEST_HITS_FOR_CHARGE, POISSON
 
 # Limits of beta that are closer than this say something of the slope themselves.
 _UNINFORMATIVE_RANGE = 2.0
@@ -31,7 +32,11 @@ def _saturated_counters(readings: Readings) -> NDArray[np.int64]:
     their_stations = np.searchsorted(readings.first_bin, full_bins, side="right") - 1
     has_full_bin = np.zeros_like(readings.triggered)
     has_full_bin[their_stations] = True
-    return sum_runs(has_full_bin & readings.triggered, readings.first_station)
+    is_saturated = has_full_bin & readings.triggered
+    if len(readings.charge):
+        has_hits = sum_runs(readings.k, readings.first_bin) >= FEWEST_HITS_FOR_CHARGE
+        is_saturated &= ~(has_hits & (readings.charge["muons"] > 0))
+    return sum_runs(is_saturated, readings.first_station)
 
 
 def screen(readings: Readings, settings: FitSettings) -> Records:

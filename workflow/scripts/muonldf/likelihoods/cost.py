@@ -16,8 +16,9 @@ import math
 
 from muonldf.arrays import Counts, Floats, Record, Records
 from muonldf.compiled import inner, kernel
+from muonldf.likelihoods.charge import combined_cost
 from muonldf.likelihoods.integrated import integrated_cost, prepare_integrated
-from muonldf.likelihoods.kinds import INTEGRATED, POISSON, PROFILE, UNTRIGGERED
+from muonldf.likelihoods.kinds import COMBINED, INTEGRATED, POISSON, PROFILE, UNTRIGGERED
 from muonldf.likelihoods.ladder import build_ladder, rungs_to_groups
 from muonldf.likelihoods.poisson import poisson_cost, untriggered_cost
 from muonldf.likelihoods.profile import forget_root, prepare_profile, profile_cost
@@ -117,6 +118,8 @@ def counter_cost(state: Record, groups: Records, mu: float) -> Cost:
     """Return f and its derivatives by ln mu, for a positive mu. It builds on earlier calls."""
     if state.likelihood == UNTRIGGERED:
         return untriggered_cost(state, mu)
+    if state.likelihood == COMBINED:
+        return combined_cost(state, mu)
     hits = expected_hits(state, mu) if state.has_response else mu
     cost = _cost_of_hits(state, groups, hits)
     return with_response(state, cost, mu) if state.has_response else cost

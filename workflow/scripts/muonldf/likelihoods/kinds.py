@@ -11,3 +11,7 @@ POISSON = 1
 PROFILE = 2
 # A segmented counter, averaged over the muons' shares of its time bins.
 INTEGRATED = 3
+# A segmented counter whose charge is weighed together with its hits. A PROFILE one becomes this.
+COMBINED = 4
+# With fewer hits nothing piles up, and a noise hit would spoil the weights.
+FEWEST_HITS_FOR_CHARGE = 3

@@ -32,7 +32,7 @@ GROUP = np.dtype(
 
 LIKELIHOOD_STATE = np.dtype(
     [
-        ("likelihood", "i8"),  # UNTRIGGERED, POISSON, PROFILE or INTEGRATED
+        ("likelihood", "i8"),  # UNTRIGGERED, POISSON, PROFILE, INTEGRATED or COMBINED
         ("segments", "i8"),  # n
         ("total_k", "i8"),  # K
         ("most_hits", "i8"),  # of an untriggered counter: one fewer than its trigger
@@ -55,6 +55,9 @@ LIKELIHOOD_STATE = np.dtype(
         ("efficiency", "f8"),  # the chance that a muon is seen
         ("clipping", "f8"),  # the chance that a muon that is seen hits a second segment
         ("noise", "f8"),  # the mean number of hits without a muon
+        # For hits and charge together, whose `estimate` is their weighted number of muons.
+        ("binary_weight", "f8"),  # the share of the hits in that number
+        ("widening", "f8"),  # its variance over that of a Poisson number
         # For the profile likelihood, whose unknown `fill` is the t of one of the bins.
         ("least_live", "i8"),  # the fewest live segments that any bin ends with
         ("most_fill", "f8"),  # the fill beyond which further muons go to an empty bin

@@ -23,6 +23,7 @@ from muonldf.files.netcdf import Field
 from muonldf.simulation.layout import POSITION, axis_distances
 
 _BY_STATION = ("event", "station")
+_BY_MODULE = (*_BY_STATION, "module")
 # The dimensions, units and meaning of each field of `Events`.
 _LAYOUT = {
     "event": Field(("event",), "1", "number of the event within its cell"),
@@ -40,6 +41,9 @@ _LAYOUT = {
     "edges": Field(("sample",), "1", "hits that begin in each of these samples"),
     "live": Field(("sample",), "1", "strips that were live in it"),
     "response": Field(("effect",), "1", "efficiency, corner clipping and noise hits"),
+    "charge": Field(_BY_MODULE, "1", "charge, in units of a vertical muon's mean"),
+    "charge_saturated": Field(_BY_MODULE, "1", "whether the charge is clipped at the range"),
+    "charge_spread": Field((), "1", "standard deviation of one muon's charge, over its mean"),
     "told_core": Field(("event", "xy"), "m", "the core that the fit is told"),
     "told_zenith": Field(("event",), "rad", "the zenith angle that the fit is told"),
     "told_azimuth": Field(("event",), "rad", "the azimuth of travel that the fit is told"),
@@ -69,6 +73,10 @@ class Events:
     edges: Any = None
     live: Any = None
     response: Any = None
+    # These are None without a charge channel.
+    charge: Any = None
+    charge_saturated: Any = None
+    charge_spread: Any = None
     # These are None if the fit is told the truth.
     told_core: Any = None
     told_zenith: Any = None

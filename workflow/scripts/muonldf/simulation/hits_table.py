@@ -1,7 +1,8 @@
 """Simulated events as the table of hits that a user would have, with the truth beside it.
 
 The table has a row for each *hit*, which is one segment turning on at one time. A station
-without hits has one row with empty cells in their place. Columns with "true" in their names
+without hits has one row with empty cells in their place. With a charge channel so has each module
+without hits, and a module's charge stands on all its rows. Columns with "true" in their names
 hold what only a simulation knows. The other columns of the core, direction and distance hold
 what the fit is told, which may include errors of reconstruction.
 
@@ -21,6 +22,23 @@ from muonldf.simulation.events import Events
 from muonldf.simulation.readings import simulated_readings, told_geometry
 from muonldf.simulation.sampler import Block
 from muonldf.templates.template import Template
+
+
+def _rows(hits: Pulses, counter: Counter) -> tuple[NDArray[np.int64], ...]:
+    """Return the reading, the module and the hit of each row; the hit is -1 in an empty row.
+
+    A reading is one station in one event, numbered as in the flattened arrays of the events.
+    Without a charge, modules need no rows of their own, and all count as module 0.
+    """
+    modules = (counter.modules or 1) if counter.charge_spread else 1
+    readings = len(hits.first) - 1
+    reading_of_hit = np.arange(readings).repeat(np.diff(hits.first))
+    group_of_hit = reading_of_hit * modules + hits.strip // (counter.segments // modules)
+    hits_in_group = np.bincount(group_of_hit, minlength=readings * modules)
+    group = np.arange(readings * modules).repeat(np.maximum(hits_in_group, 1))
+    hit = np.full(len(group), -1)
+    hit[hits_in_group[group] > 0] = np.argsort(group_of_hit, kind="stable")
+    return *np.divmod(group, modules), hit
 
 
 def _hit_columns(hits: Pulses, counter: Counter) -> dict[str, NDArray[Any]]:
@@ -75,11 +93,9 @@ def hits_table(
     events, hits = block
     assert hits is not None, "the block must list its hits"
     event_count, stations = events.muons.shape
-    # A "reading" is one station in one event, numbered as in the flattened arrays of the events.
-    hits_in_reading = np.diff(hits.first)
-    reading = np.arange(event_count * stations).repeat(np.maximum(hits_in_reading, 1))
+    reading, module, hit = _rows(hits, counter)
     event, station = np.divmod(reading, stations)
-    row_is_hit = hits_in_reading[reading] > 0
+    row_is_hit = hit >= 0
 
     table = {
         "event": events.event[event],
@@ -90,7 +106,13 @@ def hits_table(
     }
     for name, values in _hit_columns(hits, counter).items():
         table[name] = np.full(len(reading), np.nan)
-        table[name][row_is_hit] = values
+        table[name][row_is_hit] = values[hit[row_is_hit]]
+    if events.charge is not None:
+        if counter.modules:
+            table["module"] = module
+        table["charge"] = events.charge[event, station, module].astype(float)
+        table["charge_gain"] = np.ones(len(reading))
+        table["charge_saturated"] = events.charge_saturated[event, station, module].astype(np.int8)
     told = _told_columns(events, counter)
     truth = _truth_columns(events, counter, template, reference_m)
     for name, values in (told | truth).items():

@@ -7,6 +7,7 @@ counts k. A method's *observable* says what these count:
     "window"  the segments that were on at any time
     "bins"    the segments that were on in each occupied time bin
     "edges"   the hits that begin in each sample of a real counter, beside its live strips
+    "charge"  the same, and each station's charge too if the counter has that channel
 
 The fit sees the *told* core and direction. These are the true ones unless the simulation has
 added errors of reconstruction.
@@ -18,7 +19,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from muonldf.arrays import Floats
-from muonldf.fitting.readings import RESPONSE, Observable, Readings, starts
+from muonldf.fitting.readings import RESPONSE, Observable, Readings, charge_readings, starts
 from muonldf.geometry import distances, given_cores, places
 from muonldf.simulation.events import Events
 
@@ -50,22 +51,29 @@ def _geometry_fields(events: Events, fits_core: bool) -> dict[str, NDArray[Any]]
 def _count_fields(events: Events, observable: Observable) -> dict[str, NDArray[Any]]:
     """Return the fields of `Readings` that hold the counts of this observable."""
     all_stations = events.muons.size
-    if observable == "edges" and events.edges is not None:
+    if observable in ("edges", "charge") and events.edges is not None:
         fields = {
             "first_bin": starts(events.samples.ravel()),
             "k": events.edges,
             "live": events.live,
         }
-        # Only this observable is told the efficiency, corner clipping and noise.
+        # Only these observables are told the efficiency, corner clipping and noise.
         if events.response is not None:
             response = np.array(tuple(events.response), RESPONSE)
             fields["response"] = np.broadcast_to(response, all_stations)
         return fields
     # An idealised counter has no dead time, so its edges are its time bins.
-    if observable in ("bins", "edges"):
+    if observable in ("bins", "edges", "charge"):
         return {"first_bin": starts(events.bins.ravel()), "k": events.k}
     k = events.muons if observable == "muons" else events.window_k
     return {"first_bin": starts(np.ones(all_stations, np.int32)), "k": k.ravel()}
+
+
+def _charge_muons(events: Events) -> Floats:
+    """Return the muons that each station's charge counts, or NaN if a module is saturated."""
+    _, zenith, _ = told_geometry(events)
+    muons = np.cos(zenith)[:, None] * events.charge.sum(axis=-1, dtype=float)
+    return np.where(events.charge_saturated.any(axis=-1), np.nan, muons)
 
 
 def simulated_readings(events: Events, observable: Observable, fits_core: bool = False) -> Readings:
@@ -74,6 +82,8 @@ def simulated_readings(events: Events, observable: Observable, fits_core: bool =
     all_stations = event_count * stations
     triggered = events.muons >= events.trigger_muons if observable == "muons" else events.bins > 0
     fields: dict[str, Any] = _geometry_fields(events, fits_core) | _count_fields(events, observable)
+    if observable == "charge" and events.charge is not None:
+        fields["charge"] = charge_readings(_charge_muons(events), events.charge_spread)
     return Readings(
         first_station=stations * np.arange(event_count + 1),
         relative_area=np.ones(all_stations),

@@ -29,6 +29,14 @@ TRACE_NS = 6400.0
 _MOST_MUONS_A_STRIP = 25
 
 
+class RealSignals(NamedTuple):
+    """What a series of counters recorded."""
+
+    muons: Counts  # for each counter, the muons that hit it
+    seen: Counts  # by counter and module, those that made a pulse; empty without a charge channel
+    pulses: Pulses
+
+
 class _Response(NamedTuple):
     """How a counter answers to muons."""
 
@@ -102,13 +110,19 @@ def _detect_muons(
     counter: int,
     muons: int,
     start: int,
+    seen: Counts,
 ) -> None:
-    """Add the pulses of the muons that hit a counter in the sample `start`."""
+    """Add the pulses of the muons that hit a counter in the sample `start`.
+
+    `seen` counts the muons that have made a pulse, by counter and module.
+    """
     most_muons = int(_MOST_MUONS_A_STRIP * response.strips / response.efficiency)
     for _ in range(min(muons, most_muons)):
         if rng.random() >= response.efficiency:
             continue
         strip = int(rng.random() * response.strips)
+        if len(seen):
+            seen[counter, strip // response.strips_in_module] += 1
         _add_pulse(pulses, counter, strip, start, _draw_width(rng, response))
         if response.strips_in_module > 1 and rng.random() < response.corner_clipping:
             neighbour = _draw_neighbour(rng, strip, response.strips_in_module)
@@ -135,9 +149,13 @@ def _record_counters(
     delay_row: Floats,
     noise_in_sample: NDArray[np.int64],
     muons: Counts,
+    seen: Counts,
     pulses: _PulseList,
 ) -> None:
-    """Fill `muons` and `pulses`. `noise_in_sample` is working room, which starts and ends at 0."""
+    """Fill `muons`, `pulses`, and `seen` unless it is empty.
+
+    `noise_in_sample` is working room, which starts and ends at 0.
+    """
     for counter in range(len(mu)):
         pulses.first[counter + 1] = pulses.first[counter]
         arrived, muon_samples = draw_arrivals(rng, arrivals, delay_row[counter], mu[counter])
@@ -149,7 +167,9 @@ def _record_counters(
             start = front_sample + sample
             in_sample = arrivals.muons_in_bin[sample]
             if in_sample:
-                _detect_muons(rng, response, pulses, counter, muons=in_sample, start=start)
+                _detect_muons(
+                    rng, response, pulses, counter, muons=in_sample, start=start, seen=seen
+                )
                 arrivals.muons_in_bin[sample] = 0
             if sample < noise_samples:
                 for _ in range(noise_in_sample[sample]):
@@ -173,14 +193,13 @@ def _response_of(counter: Counter) -> _Response:
 
 
 def record_pulses(
-    rng: np.random.Generator, counter: Counter, delays_ns: Floats, counters: tuple[Floats, Floats]
-) -> tuple[Counts, Pulses]:
-    """Return the muons that hit each of a series of counters of one design, and their pulses.
+    rng: np.random.Generator, counter: Counter, delays_ns: Floats, *, mu: Floats, delay_row: Floats
+) -> RealSignals:
+    """Return the signals of a series of counters of one design.
 
     `delays_ns` holds quantiles of the muons' delays, with a row for each of some distances.
-    `counters` is a pair of arrays: each one's expected muons, and its fractional row there.
+    `mu` is each counter's expected number of muons, and `delay_row` its fractional row there.
     """
-    mu, delay_row = counters
     sample_ns = counter.tick_ns
     trace_samples = math.ceil(TRACE_NS / sample_ns)
     arrivals = empty_arrivals(delays_ns, sample_ns, least_bins=trace_samples)
@@ -190,6 +209,7 @@ def record_pulses(
     most_pulses = 4 * (mu + counter.noise_hits) + 100
     room = int(np.minimum(most_pulses, counter.segments * len(arrivals.muons_in_bin)).sum())
     muons = np.zeros(len(mu), np.int32)
+    seen = np.zeros((len(mu) if counter.charge_spread else 0, counter.modules or 1), np.int32)
     pulses = _PulseList(
         first=np.zeros(len(mu) + 1, np.int64),
         strip=np.empty(room, np.int32),
@@ -205,14 +225,16 @@ def record_pulses(
         delay_row=delay_row,
         noise_in_sample=np.zeros(trace_samples, np.int64),
         muons=muons,
+        seen=seen,
         pulses=pulses,
     )
 
     count = pulses.first[-1]
     width_ns = sample_ns * pulses.width[:count] if response.mean_width else np.full(count, np.nan)
-    return muons, Pulses(
+    recorded = Pulses(
         first=pulses.first,
         strip=pulses.strip[:count].copy(),
         time_ns=sample_ns * pulses.start[:count],
         width_ns=width_ns,
     )
+    return RealSignals(muons, seen, recorded)

@@ -13,8 +13,9 @@ event is the same however the work is split into jobs.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,6 +24,7 @@ from muonldf.arrays import Floats
 from muonldf.detector import Counter
 from muonldf.fitting.live_strips import BinnedHits, Pulses, as_hits, count_hits
 from muonldf.fitting.readings import starts, sum_runs
+from muonldf.simulation.charge import Charges, record_charges
 from muonldf.simulation.events import Events
 from muonldf.simulation.ideal_counter import record_ideal
 from muonldf.simulation.layout import axis_distances, core_region, draw_cores, tilted
@@ -94,14 +96,26 @@ def _delay_rows(distance_m: Floats) -> Floats:
 
 
 def _real_signals(
-    rng: np.random.Generator, counter: Counter, delays_ns: Floats, *, mu: Floats, distance_m: Floats
+    rng: np.random.Generator,
+    counter: Counter,
+    delays_ns: Floats,
+    *,
+    mu: Floats,
+    distance_m: Floats,
+    charges_of: Callable[..., Charges],
 ) -> tuple[SignalFields, Pulses]:
     """Return what real counters record, and their hits. The arrays are by event and station."""
-    muons, pulses = record_pulses(rng, counter, delays_ns, (mu.ravel(), _delay_rows(distance_m)))
-    edges = _count_edges(pulses, counter)
-    hits = as_hits(pulses, edges)
+    delay_row = _delay_rows(distance_m)
+    recorded = record_pulses(rng, counter, delays_ns, mu=mu.ravel(), delay_row=delay_row)
+    edges = _count_edges(recorded.pulses, counter)
+    hits = as_hits(recorded.pulses, edges)
     signals = counted_hits(hits, counter, mu.shape, edges)
-    signals["muons"] = muons.reshape(mu.shape)
+    signals["muons"] = recorded.muons.reshape(mu.shape)
+    if counter.charge_spread is not None:
+        charges = charges_of(muons=signals["muons"], seen=recorded.seen.reshape(*mu.shape, -1))
+        signals["charge"] = charges.charge
+        signals["charge_saturated"] = charges.saturated
+        signals["charge_spread"] = counter.charge_spread
     return signals, hits
 
 
@@ -185,7 +199,11 @@ def sample_blocks(
                 rng, counter, delays_ns, mu=mu, distance_m=distance_m, list_hits=list_hits
             )
         else:
-            signals, hits = _real_signals(rng, counter, delays_ns, mu=mu, distance_m=distance_m)
+            stream = partial(cell.stream, seed, block=block)
+            charges_of = partial(record_charges, stream, counter, cell.zenith)
+            signals, hits = _real_signals(
+                rng, counter, delays_ns, mu=mu, distance_m=distance_m, charges_of=charges_of
+            )
         events = Events(
             event=first_event + np.arange(count),
             position=positions,

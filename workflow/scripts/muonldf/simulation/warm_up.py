@@ -23,5 +23,6 @@ def sampler() -> None:
 
 def pulses() -> None:
     """Compile the simulation of real counters, and the counting of their pulses."""
-    _, recorded = record_pulses(np.random.default_rng(0), Counter(), _DELAYS_NS, (_MU, _DELAY_ROW))
-    count_hits(recorded, bin_ns=1)
+    rng = np.random.default_rng(0)
+    recorded = record_pulses(rng, Counter(), _DELAYS_NS, mu=_MU, delay_row=_DELAY_ROW)
+    count_hits(recorded.pulses, bin_ns=1)

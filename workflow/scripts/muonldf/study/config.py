@@ -66,6 +66,7 @@ def checked_settings(config: Mapping[str, Any]) -> dict[str, Any]:
         _check_model(("models", index), model)
     for index, detector in enumerate(settings["detectors"]):
         _check_detector(("detectors", index), detector)
+    _check_charge(settings)
     _check_job_count(settings)
     settings["pathvars"] = study_folders(settings["pathvars"])
     return settings
@@ -256,6 +257,15 @@ def _check_detector(key: Key, detector: Mapping[str, Any]) -> None:
         Counter.from_settings(detector)
     except InputError as error:
         raise _refusal(key, str(error)) from None
+
+
+def _check_charge(settings: Mapping[str, Any]) -> None:
+    """Refuse a method of the charge that would only repeat profile_live in every detector."""
+    if any("charge_spread" in detector for detector in settings["detectors"]):
+        return
+    for index, method in enumerate(settings["methods"]):
+        if METHODS[method].observable == "charge":
+            raise _refusal(("methods", index), f"{method} needs a detector with a charge_spread")
 
 
 def _check_job_count(settings: Mapping[str, Any]) -> None:

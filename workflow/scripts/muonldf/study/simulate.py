@@ -184,6 +184,7 @@ def fit_options(study: Study) -> dict[str, Any]:
         "trigger_muons": counter.trigger_muons,
         "dead_time_ns": dead_time_ns,
         **dict(zip(RESPONSE_LIMITS, counter.response, strict=True)),
+        "charge_spread": counter.charge_spread,
         "core": "constrained" if counter.core_error_m else "fixed",
         "ldf": settings.ldf,
         "beta_range": (settings.slope.low, settings.slope.high),

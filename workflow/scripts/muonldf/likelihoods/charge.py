@@ -64,6 +64,7 @@ def add_charge(state: Record, k: Counts, live: Counts, charge: Record) -> None:
     if state.total_k < FEWEST_HITS_FOR_CHARGE or math.isnan(charge.muons):
         return
     if state.saturated:
+        binary_muons = math.nan
         weight = 0.0
         muons = charge.muons
         added_variance = charge.spread**2
@@ -78,6 +79,7 @@ def add_charge(state: Record, k: Counts, live: Counts, charge: Record) -> None:
         return
     state.likelihood = COMBINED
     state.estimate = muons
+    state.binary_muons = binary_muons
     state.binary_weight = weight
     state.widening = 1 + added_variance
     state.saturated = False

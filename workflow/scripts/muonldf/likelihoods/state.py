@@ -56,6 +56,7 @@ LIKELIHOOD_STATE = np.dtype(
         ("clipping", "f8"),  # the chance that a muon that is seen hits a second segment
         ("noise", "f8"),  # the mean number of hits without a muon
         # For hits and charge together, whose `estimate` is their weighted number of muons.
+        ("binary_muons", "f8"),  # the estimate of the hits alone; NaN if they are saturated
         ("binary_weight", "f8"),  # the share of the hits in that number
         ("widening", "f8"),  # its variance over that of a Poisson number
         # For the profile likelihood, whose unknown `fill` is the t of one of the bins.

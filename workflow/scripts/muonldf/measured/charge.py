@@ -1,0 +1,223 @@
+"""The charge in a user's table, and the muons that it counts in each station.
+
+A station is one counter in one event. Each of its modules has a `charge`, the `charge_gain` that
+one vertical muon gives on average, and the flag `charge_saturated`. They stand on the module's
+rows, or on some of them. Where there are no modules they are the whole station's. Then
+
+    muons = cos(zenith) sum(charge / gain).
+
+A module without any row has had no hit, and is taken to have no charge. A masked module is left
+out. A station with a saturated or missing charge is fitted by its hits alone.
+"""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from muonldf.arrays import Floats
+from muonldf.errors import InputError, warn
+from muonldf.fitting.channels import channel_weights
+from muonldf.fitting.readings import Readings
+from muonldf.measured.stations import Stations, module_codes
+from muonldf.tabular.numbers import MISSING
+from muonldf.tabular.table import InputTable
+
+CHARGE_NUMBERS = ("charge", "charge_gain")
+CHARGE_FLAG = "charge_saturated"  # read as text, since programs spell truth in many ways
+
+_FLAG_VALUES = dict.fromkeys(("true", "t", "yes", "y"), 1.0)
+_FLAG_VALUES |= dict.fromkeys(("false", "f", "no", "n"), 0.0)
+# A pedestal may scatter below zero, but not by this many muons.
+_LEAST_MUONS = -3.0
+# So many modules with the very same, highest charge have reached the end of their range.
+_TIES_OF_A_CLIPPED_CHARGE = 3
+# The channels are compared in counters with this many muons, where choosing them biases neither.
+_LEAST_COMPARED_MUONS = 10.0
+# They disagree throughout if their sums differ by more than this share, and this many errors.
+_TOLERATED_SHARE = 0.05
+_TOLERATED_ERRORS = 4.0
+# One counter's charge has failed if it counts less than this share of the muons of its hits.
+_FAILED_SHARE = 0.2
+
+
+class _Modules(NamedTuple):
+    """The modules of a table's stations, each once. A station without modules counts as one."""
+
+    of_row: NDArray[np.int32]  # the number of each row's module
+    station: NDArray[np.int32]  # the number of each module's station
+    has_name: NDArray[np.bool_]  # false for the rows of a station that name no module
+
+
+def _modules_of(stations: Stations) -> _Modules:
+    labels = module_codes(stations.table)
+    codes_a_station = len(labels.names) + 1  # one more for the code -1, of a row that names none
+    keys = stations.of_row.astype(np.int64) * codes_a_station + labels.codes + 1
+    distinct, of_row = np.unique(keys, return_inverse=True)
+    station, code = np.divmod(distinct, codes_a_station)
+    return _Modules(of_row.astype(np.int32), station.astype(np.int32), has_name=code > 0)
+
+
+def _flag_value(text: str) -> float:
+    """Return 1 for true, 0 for false, NaN for an empty cell, and -1 for anything else.
+
+    >>> [_flag_value(text) for text in ("TRUE", "0", "1.0e+00", "", "2")]
+    [1.0, 0.0, 1.0, nan, -1.0]
+    """
+    word = text.lower()
+    if word in MISSING:
+        return np.nan
+    if word in _FLAG_VALUES:
+        return _FLAG_VALUES[word]
+    try:
+        number = float(word.replace(",", "."))
+    except ValueError:
+        return -1.0
+    return number if number in (0, 1) else -1.0
+
+
+def _flags(table: InputTable) -> Floats:
+    """Return each row's flag of saturation as 1, 0 or NaN."""
+    texts = table.labels[CHARGE_FLAG]
+    flags = np.array([_flag_value(text) for text in texts.names])[texts.codes]
+    table.refuse(
+        flags < 0, lambda row: f"{CHARGE_FLAG} is {texts.at(row)!r}, and must be 0 or 1"
+    )
+    return np.asarray(flags)
+
+
+class _ChargeReader:
+    """Reads the three columns of one table, with a value for each module that is not masked."""
+
+    def __init__(self, stations: Stations, in_masked_module: NDArray[np.bool_]) -> None:
+        self._stations = stations
+        self._table = stations.table
+        self._in_masked_module = in_masked_module
+        self.modules = _modules_of(stations)
+
+    def _of_modules(self, name: str, of_rows: Floats) -> Floats:
+        values = np.where(self._in_masked_module, np.nan, of_rows)
+        return self._stations.one_value_each(name, values, module_of_row=self.modules.of_row)
+
+    def _column(self, name: str) -> Floats:
+        return self._of_modules(name, self._table.checked(name, -1e100, 1e100, may_be_empty=True))
+
+    def refuse(self, wrong: NDArray[np.bool_], cause: str) -> None:
+        """Raise an InputError at the first row of any module that is marked as wrong."""
+        self._table.refuse(
+            wrong[self.modules.of_row], lambda row: f"{self._stations.name(row)}: {cause}"
+        )
+
+    def warn(self, doubtful: NDArray[np.bool_], cause: str) -> None:
+        """Warn at the first row of any module that is marked as doubtful."""
+        if doubtful.any():
+            row = int(np.argmax(doubtful[self.modules.of_row]))
+            self._table.warn(f"{cause} [{self._table.place(row)}]")
+
+    def vertical_muons(self) -> Floats:
+        """Return each module's charge over its gain, or NaN if either is missing."""
+        charge = self._column("charge")
+        if "charge_gain" in self._table.numbers:
+            gain = self._column("charge_gain")
+            self.refuse(gain <= 0, "charge_gain must be positive")
+        else:
+            self._table.warn("there is no column charge_gain, so 1 is taken as a vertical muon's")
+            gain = np.ones_like(charge)
+        self.refuse(
+            charge / gain < _LEAST_MUONS,
+            "charge is too far below zero for a pedestal; leave a missing one empty, and give "
+            "a negative signal as positive",
+        )
+        return np.asarray(charge / gain)
+
+    def is_saturated(self) -> NDArray[np.bool_]:
+        """Return whether each module's charge is saturated."""
+        charge = self._column("charge")
+        if CHARGE_FLAG in self._table.labels:
+            flags = self._of_modules(CHARGE_FLAG, _flags(self._table))
+            is_empty = np.isnan(flags) & (charge > 0)
+            self.warn(is_empty, f"{CHARGE_FLAG} is empty for some modules, and is taken as 0")
+            return np.asarray(flags == 1)
+        is_highest = charge == np.nanmax(charge, initial=np.finfo(float).tiny)
+        if is_highest.sum() >= _TIES_OF_A_CLIPPED_CHARGE:
+            cause = f"the highest charge recurs, as if it were clipped; say so in {CHARGE_FLAG}"
+            self.warn(is_highest, cause)
+        return np.zeros(len(charge), bool)
+
+
+def charge_muons(
+    stations: Stations,
+    *,
+    in_masked_module: NDArray[np.bool_],
+    zenith_deg: Floats,
+    triggered: NDArray[np.bool_],
+) -> Floats:
+    """Return the muons that each station's charge counts, or NaN where it cannot be used.
+
+    `in_masked_module` has a value for each row, `zenith_deg` for each event, and `triggered` for
+    each station.
+    """
+    table = stations.table
+    for name in ("charge", "zenith_deg"):
+        if name not in table.numbers:
+            raise InputError(f"missing column {name}, which a fit of the charge needs")
+    reader = _ChargeReader(stations, in_masked_module)
+    modules = reader.modules
+    muons = reader.vertical_muons()
+    is_saturated = reader.is_saturated()
+
+    # A row without a module stands for its station only if that names no module at all.
+    names_modules = np.bincount(modules.station, modules.has_name)[modules.station] > 0
+    is_stray = names_modules & ~modules.has_name
+    reader.refuse(is_stray & (np.abs(muons) > 0), "a charge lacks its module, but others have one")
+    is_masked = np.bincount(modules.of_row, in_masked_module) > 0
+    counts = ~is_stray & ~is_masked
+
+    is_needed = counts & triggered[modules.station]
+    fallback = "so their stations are fitted by their hits alone"
+    is_missing = np.isnan(muons) & ~is_saturated
+    reader.warn(is_needed & is_missing, f"some modules lack their charge or its gain, {fallback}")
+    # A level counter has no finite track in a horizontal shower.
+    cos_zenith = np.where(zenith_deg < 90, np.cos(np.radians(zenith_deg)), np.nan)[stations.event]
+    lacks_zenith = np.isnan(cos_zenith)[modules.station]
+    reader.warn(is_needed & lacks_zenith, f"some events lack a zenith_deg below 90, {fallback}")
+
+    usable = np.where(is_saturated, np.nan, muons)
+    summed = np.bincount(modules.station, np.where(counts, usable, 0.0), stations.count)
+    return np.asarray(cos_zenith * summed)
+
+
+def doubt_channels(chunks: Iterable[Readings], source: str) -> None:
+    """Warn if the two channels of a table's counters disagree throughout, or grossly in some."""
+    binary_sum = charge_sum = variance = 0.0
+    failed = 0
+    for readings in chunks:
+        weighings = channel_weights(readings)
+        binary = weighings["binary_muons"]
+        charge = readings.charge["muons"]
+        # Crowded hits say little, so only counters in which they still have weight are compared.
+        is_compared = (binary + charge >= 2 * _LEAST_COMPARED_MUONS) & (
+            weighings["binary_weight"] > 0.1
+        )
+        binary_sum += binary[is_compared].sum()
+        charge_sum += charge[is_compared].sum()
+        # The two differ with the variance (v + s^2) N, and the weight is s^2 / (v + s^2).
+        variances = readings.charge["spread"] ** 2 * binary
+        variance += (variances[is_compared] / weighings["binary_weight"][is_compared]).sum()
+        failed += np.count_nonzero(
+            (binary >= _LEAST_COMPARED_MUONS) & (charge < _FAILED_SHARE * binary)
+        )
+
+    opening = f"{source}: " if source else ""
+    tolerance = max(_TOLERATED_SHARE * binary_sum, _TOLERATED_ERRORS * variance**0.5)
+    if abs(charge_sum - binary_sum) > tolerance:
+        warn(
+            f"{opening}the charge counts {charge_sum / binary_sum:.3g} times the muons of the hits, "
+            "so charge_gain is probably wrong by that factor, or else the efficiency"
+        )
+    elif failed:
+        warn(
+            f"{opening}in {failed} counter(s) the charge counts far fewer muons than the hits; "
+            "leave a failed charge empty, and flag a saturated one"
+        )

@@ -2,7 +2,9 @@
 
 A counter's cost is f(mu) = -2 ln(L / L_max) for the mu muons that it expects. Its 1-sigma interval
 is where f is within 1 of its least value. An untriggered counter gives only an upper limit, and a
-saturated one only a lower limit. `state` and `groups` hold a counter's compiled likelihood.
+saturated one only a lower limit. Its residual is the signed root of f at the mu of a fit, so that
+the squares add up to the counters' part of the deviance. `state` and `groups` hold a counter's
+compiled likelihood.
 """
 
 import math
@@ -62,6 +64,20 @@ def _crossing(state: Record, groups: Records, inside: float, level: float, side:
 
 
 @inner
+def _residual(state: Record, groups: Records, expected: float) -> float:
+    """Return the root of f at the expected muons, positive if more muons would lower f.
+
+    Nothing is subtracted from f: hits that are too few even for the noise alone count in the
+    deviance, and so they count here.
+    """
+    sigmas = math.sqrt(counter_value(state, groups, expected))
+    if not 0 < sigmas < math.inf:
+        return sigmas
+    derivative = counter_cost(state, groups, max(expected, _LEAST_MU)).derivative
+    return sigmas if derivative < 0 else -sigmas
+
+
+@inner
 def _estimate_counter(state: Record, groups: Records, expected: float, estimate: Record) -> None:
     """Fill in one counter's record of ESTIMATE, where a fit expects `expected` muons."""
     is_untriggered = state.likelihood == UNTRIGGERED
@@ -82,8 +98,7 @@ def _estimate_counter(state: Record, groups: Records, expected: float, estimate:
         estimate.mu_low = _crossing(state, groups, inside, 1.0, -1)
     if not state.saturated:
         estimate.mu_high = _crossing(state, groups, inside, least_f + 1, 1)
-    sigmas = math.sqrt(abs(counter_value(state, groups, expected) - least_f))
-    estimate.residual = sigmas if state.saturated or best_mu > expected else -sigmas
+    estimate.residual = _residual(state, groups, expected)
 
 
 @kernel

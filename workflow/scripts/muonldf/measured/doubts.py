@@ -7,7 +7,7 @@ pulse on one strip (segment) of a station, and a window is the time bin in which
 import numpy as np
 from numpy.typing import NDArray
 
-from muonldf.arrays import Floats
+from muonldf.arrays import Counts, Floats
 from muonldf.fitting.live_strips import Pulses
 from muonldf.tabular.table import InputTable
 
@@ -75,26 +75,39 @@ def doubt_precision(table: InputTable, time_ns: Floats, window_ns: float) -> Non
         )
 
 
-def doubt_strips(table: InputTable, strip: NDArray[np.int32], segments: int) -> None:
-    """Warn if many of a station's segments never fire, though there are hits enough for all."""
-    used = np.count_nonzero(np.bincount(strip))
-    has_enough_hits = len(strip) > 4 * used + 20
-    if used <= 0.7 * segments and has_enough_hits:
-        table.warn(
-            "many strips never fire. Give the column module if their numbers repeat in each, "
-            f"--segments if a station has fewer, or --mask if they are dead [{used} of {segments}]"
-        )
+def doubt_strips(
+    table: InputTable, strip: Counts, station: Counts, segments: Counts, working: Counts
+) -> None:
+    """Warn if many of a station's segments never fire, though there are hits enough for all.
+
+    `strip` and `station` are those of each hit. `segments` counts all strips of each station, and
+    `working` those that are not masked. Stations with the same segments are judged together.
+    """
+    segments_of_hit = segments[station]
+    for size in np.unique(segments):
+        fired = strip[segments_of_hit == size]
+        used = np.count_nonzero(np.bincount(fired))
+        fewest = working[segments == size].min()
+        has_enough_hits = len(fired) > 4 * used + 20
+        if used <= 0.7 * fewest and has_enough_hits:
+            table.warn(
+                "many strips never fire. Give the column module if their numbers repeat in each, "
+                "--segments if a station has fewer, or --mask if they are dead "
+                f"[{used} of {fewest}]"
+            )
+            return
 
 
-def _close_pairs(group: NDArray[np.integer], time_ns: Floats, within_ns: float) -> int:
-    """Count the pairs of hits in one group that are close in time, but not at the same time.
+def _close_followers(group: NDArray[np.integer], time_ns: Floats, within_ns: float) -> Floats:
+    """Return for each hit how many of its group follow closely, but not at the same time.
 
-    All times must be far below a millisecond, which is what keeps the groups apart.
+    All times must be far below a millisecond, which is what keeps the groups apart. The result is
+    in order of group and time.
     """
     timeline_ns = np.sort(group * 1e6 + time_ns)
     first_later = np.searchsorted(timeline_ns, timeline_ns + 0.01)
     first_too_late = np.searchsorted(timeline_ns, timeline_ns + within_ns)
-    return int((first_too_late - first_later).sum())
+    return np.asarray(first_too_late - first_later, float)
 
 
 def doubt_dead_time(table: InputTable, pulses: Pulses, segments: NDArray[np.int32]) -> None:
@@ -112,8 +125,9 @@ def doubt_dead_time(table: InputTable, pulses: Pulses, segments: NDArray[np.int3
     channel_keys = station * np.int64(strip.max(initial=0) + 1) + strip
     _, channel = np.unique(channel_keys, return_inverse=True)
     for within_ns in _CLOSE_NS:
-        by_chance = _close_pairs(station, delay_ns, within_ns) / segments.max(initial=1)
-        if by_chance >= 8 and _close_pairs(channel, delay_ns, within_ns) < 0.15 * by_chance:
+        by_chance = (_close_followers(station, delay_ns, within_ns) / segments[station]).sum()
+        on_one_strip = _close_followers(channel, delay_ns, within_ns).sum()
+        if by_chance >= 8 and on_one_strip < 0.15 * by_chance:
             table.warn(
                 "a strip hardly ever fires twice in quick succession, as if it had a dead time; "
                 "without --dead-time-ns, mu0 comes out low"

@@ -153,7 +153,7 @@ def checked_pulses(
     if masked.dead.any():
         cause = "more of its strips fire than the mask leaves; are they numbered alike?"
         stations.refuse(_distinct_strips(station, strip, stations.count) > working, cause)
-    doubt_strips(table, strip, int(working.min()))
+    doubt_strips(table, strip, station, segments, working)
 
     time_ns = _times_ns(stations, is_hit, window_ns)
     order = np.lexsort((time_ns, station))

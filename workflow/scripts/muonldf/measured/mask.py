@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from muonldf.detector import MOST_SEGMENTS
 from muonldf.errors import InputError, NoRowsError, located, warn
-from muonldf.measured.modules import StripsByModule, has_room, span, strips_shown
+from muonldf.measured.modules import Build, StripsByModule, add_strips_shown, has_room, widest_span
 from muonldf.measured.stations import Stations, hardware_name, module_codes
 from muonldf.tabular.frame import frame_rows
 from muonldf.tabular.header import Columns
@@ -116,11 +116,18 @@ class Mask:
         # The ids of the mask that no table of events has had so far.
         self._unused_stations = set(self._stations)
         self._unused_events = set(self._events)
+        # The modules that the mask names, by the id of their station.
+        self._named_modules: dict[str, set[str]] = {}
+        for (_, station), parts in self._parts.items():
+            self._named_modules.setdefault(station, set()).update(part.module for part in parts)
+        # What all tables so far have shown, and the numbers of modules that were inferred from it.
+        self._shown: dict[Build, StripsByModule] = {}
+        self._inferred: dict[Build, int] = {}
 
     def apply(self, stations: Stations, segments: NDArray[np.int32], modules: int | None) -> Masked:
         """Return how many strips of each station are dead, and which rows lie on them.
 
-        `segments` counts all strips of each station, and `modules` those of one if it is known.
+        `segments` counts all strips of each station, and `modules` its modules if that is known.
         """
         table = stations.table
         dead = np.zeros(stations.count, np.int32)
@@ -131,27 +138,28 @@ class Mask:
         has_hits = "segment" in table.numbers
         row_modules = module_codes(table)
         module_count = len(row_modules.names)
-        shown = strips_shown(table, row_modules)
-        most_segments = int(segments.max())
-        module_size = 0  # found only if a whole module is masked
+        add_strips_shown(self._shown, stations, segments, row_modules)
+        module_sizes: dict[Build, int] = {}  # found only where a whole module is masked
         dead_keys = [np.zeros(0, np.int64)]
-        for group, parts in self._groups(stations):
+        for build, group, parts in self._groups(stations, segments):
             for (module, segment), place in parts.items():
                 if has_hits and bool(module) != has_modules:
                     which = "the mask" if has_modules else "the table of events"
                     raise InputError(f"{place}: {which} gives no module; both or neither must")
-                if (segment > segments[group]).any():
+                if segment > build.segments:
                     raise InputError(f"{place}: segment {segment} is above the station's segments")
                 if segment == _WHOLE_MODULE:
-                    module_size = module_size or self._module_size(shown, most_segments, modules)
-                    dead[group] += module_size
+                    if build not in module_sizes:
+                        module_sizes[build] = self._module_size(build, modules)
+                    dead[group] += module_sizes[build]
                 elif DeadPart(module, _WHOLE_MODULE) not in parts:
                     dead[group] += 1
                 if module in row_modules.names:
                     code = row_modules.names.index(module)
                     dead_keys.append(_part_key(group, code, segment, module_count))
-        if has_hits or has_modules:
-            self._refuse_impossible_parts(shown, most_segments, modules, module_size)
+            if has_hits or has_modules:
+                self._refuse_impossible_parts(build, parts, modules, module_sizes.get(build, 0))
+        self._refuse_wrong_sizes(module_sizes)
         stations.refuse(dead > segments, f"{self.name} masks more strips than it has")
 
         all_dead_keys = np.concatenate(dead_keys)
@@ -169,8 +177,10 @@ class Mask:
             if ids:
                 warn(f"{self.name}: no event has the {kind} {', '.join(sorted(ids))[:200]}")
 
-    def _groups(self, stations: Stations) -> Iterator[tuple[NDArray[np.intp], DeadParts]]:
-        """Yield the numbers of stations that have the same dead parts, with those parts."""
+    def _groups(
+        self, stations: Stations, segments: NDArray[np.int32]
+    ) -> Iterator[tuple[Build, NDArray[np.intp], DeadParts]]:
+        """Yield a build, the numbers of its stations that share their dead parts, and those."""
         labels = stations.table.labels
         station_ids = np.array([hardware_name(name) for name in labels["station"].names], object)
         event_ids = [hardware_name(name) for name in labels["event"].names]
@@ -182,61 +192,99 @@ class Mask:
             numbers = np.flatnonzero((station_ids == station_id)[stations.id_code])
             in_named_event = is_named_event[stations.event[numbers]]
             always_dead = self._parts.get((_ALL_EVENTS, station_id), {})
-            yield numbers[~in_named_event], always_dead
+            usual = numbers[~in_named_event]
+            for size in np.unique(segments[usual]).tolist():
+                yield Build(station_id, size), usual[segments[usual] == size], always_dead
             for number in numbers[in_named_event]:
                 event_id = event_ids[stations.event[number]]
-                yield np.array([number]), always_dead | self._parts.get((event_id, station_id), {})
+                parts = always_dead | self._parts.get((event_id, station_id), {})
+                yield Build(station_id, int(segments[number])), np.array([number]), parts
 
-    def _module_size(
-        self, shown: dict[str, StripsByModule], segments: int, modules: int | None
-    ) -> int:
-        """Return the number of strips in a module."""
-        events_name_modules = any(module for strips in shown.values() for module in strips)
+    def _module_size(self, build: Build, modules: int | None) -> int:
+        """Return the number of strips in one module of a station."""
+        events_name_modules = any(module for strips in self._shown.values() for module in strips)
         if not modules and events_name_modules:
-            modules = self._inferred_modules(shown, segments)
-        if not modules or segments % modules:
+            modules, is_certain = self._infer_modules(build)
+            self._inferred.setdefault(build, modules)
+            if not is_certain and build.segments % modules == 0:
+                warn(
+                    f"{self.name}: taking a station to have {modules} modules; --modules says so "
+                    f"[station {build.station}]"
+                )
+        if not modules:
             raise InputError(f"{self.name} names whole modules; give --modules, a station's number")
-        return segments // modules
+        if build.segments % modules:
+            raise InputError(
+                f"{self.name} names whole modules, but the {build.segments} segments of station "
+                f"{build.station} do not make {modules} equal ones; give --modules, a station's "
+                "number, or name the dead strips"
+            )
+        return build.segments // modules
 
-    def _inferred_modules(self, shown: dict[str, StripsByModule], segments: int) -> int:
-        """Return the most modules that any station has in the events and the mask together."""
-        modules_of = {station: set(strips) for station, strips in shown.items()}
-        in_events = max(len(names) for names in modules_of.values())
-        for (_, station), parts in self._parts.items():
-            modules_of.setdefault(station, set()).update(part.module for part in parts)
-        modules = max(len(names) for names in modules_of.values())
+    def _known_modules(self, build: Build) -> int:
+        """Return the number of modules that a station has in the events and the mask together."""
+        return len({*self._shown.get(build, ()), *self._named_modules.get(build.station, ())})
 
-        widest = max(span(numbers) for strips in shown.values() for numbers in strips.values())
-        could_have_more = widest <= segments / (modules + 1)
-        if (modules > in_events or could_have_more) and segments % modules == 0:
-            warn(f"{self.name}: taking a station to have {modules} modules; --modules says so")
-        return modules
+    def _infer_modules(self, build: Build) -> tuple[int, bool]:
+        """Return the number of a station's modules, and whether the events leave no doubt of it.
+
+        If the station's own strips leave room for another module, it is taken to be like the
+        station with the same number of segments that has the most modules.
+        """
+        modules = self._known_modules(build)
+        alike = [build]
+        if widest_span(self._shown.get(build, {})) <= build.segments / (modules + 1):
+            alike += [other for other in self._shown if other.segments == build.segments]
+        modules = max(map(self._known_modules, alike))
+        shown = [self._shown.get(other, {}) for other in alike]
+        all_are_seen = modules == max(map(len, shown))
+        could_have_more = max(map(widest_span, shown)) <= build.segments / (modules + 1)
+        return modules, all_are_seen and not could_have_more
+
+    def _refuse_wrong_sizes(self, module_sizes: dict[Build, int]) -> None:
+        """Refuse if the events contradict the size of a masked module, in this or an earlier table.
+
+        So no result depends on where a long file is cut into tables.
+        """
+        for build, modules in self._inferred.items():
+            if self._infer_modules(build)[0] != modules:
+                raise InputError(
+                    f"{self.name} names whole modules, and the first events do not show how many "
+                    f"station {build.station} has; give --modules, a station's number"
+                )
+        for build, size in module_sizes.items():
+            widest = widest_span(self._shown.get(build, {}))
+            if widest > size:
+                raise InputError(
+                    f"{self.name} names whole modules, which would have {size} strips in station "
+                    f"{build.station}, but one there spans {widest}; check --modules, or name the "
+                    "dead strips"
+                )
 
     def _refuse_impossible_parts(
-        self, shown: dict[str, StripsByModule], segments: int, modules: int | None, module_size: int
+        self, build: Build, parts: DeadParts, modules: int | None, module_size: int
     ) -> None:
         """Refuse the first dead part for which a station has no room beside the strips that fire.
 
         That happens when the mask counts modules from 1 and the events from 0, for example. Such
         a part would drop no hit, and yet make the counter smaller.
         """
-        for (_, station), parts in self._parts.items():
-            fired = shown.get(station, {})
-            # If the strips that fire do not fit by themselves, the events are at fault.
-            if not fired or not has_room(fired, segments, modules):
-                continue
-            strips = {module: set(numbers) for module, numbers in fired.items()}
-            whole_modules: dict[str, int] = {}
-            for (module, segment), place in parts.items():
-                strips.setdefault(module, set())
-                if segment == _WHOLE_MODULE:
-                    whole_modules[module] = module_size
-                else:
-                    strips[module].add(segment)
-                if not has_room(strips, segments, modules, least_sizes=whole_modules):
-                    in_modules = f" in {modules} modules" if modules else ""
-                    raise InputError(
-                        f"{place}: station {station} cannot have this part beside those that "
-                        f"fire, with {segments} segments{in_modules}; are mask and events "
-                        "numbered alike?"
-                    )
+        fired = self._shown.get(build, {})
+        # If the strips that fire do not fit by themselves, the events are at fault.
+        if not fired or not has_room(fired, build.segments, modules):
+            return
+        strips = {module: set(numbers) for module, numbers in fired.items()}
+        whole_modules: dict[str, int] = {}
+        for (module, segment), place in parts.items():
+            strips.setdefault(module, set())
+            if segment == _WHOLE_MODULE:
+                whole_modules[module] = module_size
+            else:
+                strips[module].add(segment)
+            if not has_room(strips, build.segments, modules, least_sizes=whole_modules):
+                in_modules = f" in {modules} modules" if modules else ""
+                raise InputError(
+                    f"{place}: station {build.station} cannot have this part beside those that "
+                    f"fire, with {build.segments} segments{in_modules}; are mask and events "
+                    "numbered alike?"
+                )

@@ -123,5 +123,5 @@ def test_a_compressed_table_past_the_limit_is_refused_before_it_is_parsed(read, 
 
 
 def test_a_failed_formula_in_the_first_column_is_no_comment(read):
-    with pytest.raises(InputError, match="line 3: k '#DIV/0!' is not a finite number"):
+    with pytest.raises(InputError, match="line 3: k '#DIV/0!' is a spreadsheet's error"):
         read("k,name,distance_m\n1,a,2\n#DIV/0!,b,3\n")

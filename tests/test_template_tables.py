@@ -79,6 +79,13 @@ def test_time_bins(imported, bins, median):
             {"times": TIMES.replace("fraction", "fraction,time_end_ns").replace(",1\n", ",1,15\n")},
             "line 2: the bin ends at 15 ns, but the next begins at 10",
         ),
+        ({"ldf": LDF.replace("Iron", "#N/A")}, "ldf.csv: line 4: primary '#N/A' is a spreadsheet"),
+        ({"ldf": LDF.replace("_m2", "_m2 [cm-2]")}, "line 1: density_per_m2 has the unit 'cm-2'"),
+        ({"ldf": LDF.replace("energy", "energy [GeV]")}, "line 1: lg_energy has the unit 'GeV'"),
+        (
+            {"times": TIMES.replace("fraction", "fraction\n,,rad")},
+            "line 2: zenith_deg has the unit",
+        ),
         ({"ldf": LDF.replace(",0.15", ",0")}, "2 usable density point"),
         ({"times": TIMES.replace("time_ns", "t")}, "times.csv: line 1: missing column time_ns"),
         (
@@ -102,7 +109,19 @@ def test_a_gap_is_in_doubt_until_the_bins_ends_are_given(imported, end, median, 
     rows = "".join(f"iron,18,30,450,{row}\n" for row in bins)
     made = imported(times=f"{KEY},time_ns,count,time_end_ns\n{rows}")
     assert median_delay(made.profile, 450) == pytest.approx([median])
-    assert sum("time_end_ns" in warning for warning in made.warnings) == doubts
+    assert sum("time_end_ns would settle it" in warning for warning in made.warnings) == doubts
+    assert sum("time_end_ns is empty" in warning for warning in made.warnings) == doubts
+
+
+def test_an_error_that_is_empty_among_others_is_named(imported):
+    ldf = LDF.replace("_m2", "_m2,error_per_m2").replace(",12\n", ",12,0.1\n")
+    assert "taken to be 0 [line 3]" in imported(ldf=ldf).warnings[0]
+
+
+def test_units_that_agree_change_nothing(imported):
+    ldf = LDF.replace("_m2\n", "_m2\n,log10(E/eV),°,m,m⁻²\n")
+    times = TIMES.replace("fraction", "fraction [%]")
+    assert imported(ldf, times).density0 == imported().density0
 
 
 def test_a_reader_s_warning_reaches_the_template(imported):

@@ -11,7 +11,7 @@ from iminuit.util import describe
 from muonldf.errors import InputError
 from muonldf.fitting.minuit import CompiledCost, with_core_at
 from muonldf.ldf import Ldf
-from muonldf.measured.events import measured_events
+from muonldf.measured.events import measured_events, unite_ids
 from muonldf.measured.mask import Mask, MaskSource
 from muonldf.measured.options import FitOptions, method_named, with_options_described
 from muonldf.tabular.frame import frame_rows
@@ -109,8 +109,10 @@ class EventCost:
             core_error_m=core_error_m,
         )
         dead_strips = Mask(options.mask)
-        table = frame_rows(rows, options.columns).table()
-        events = measured_events(table, options, dead_strips)
+        read = frame_rows(rows, options.columns)
+        options.columns.warn_of_near_misses(read.name, list(rows.columns))
+        unite_ids(read)
+        events = measured_events(read.table(), options, dead_strips)
         if len(events.ids) != 1:
             raise InputError(f"EventCost takes the rows of one event, not of {len(events.ids)}")
         self._event = events.readings

@@ -20,7 +20,9 @@ from muonldf.measured.mask import Mask
 from muonldf.measured.options import FitOptions
 from muonldf.measured.placement import Ground, place_stations
 from muonldf.measured.signals import bins_from_counts, bins_from_hits
-from muonldf.measured.stations import BETA, HITS, KEPT, Stations, form_of
+from muonldf.measured.stations import BETA, EVENT_COLUMNS, HITS, KEPT, Stations, form_of
+from muonldf.tabular.ids import unite_spellings
+from muonldf.tabular.rows import Rows
 from muonldf.tabular.table import InputTable, Labels
 
 _MOST_BINS = 10_000
@@ -39,6 +41,12 @@ class Measured(NamedTuple):
     zenith_deg: Floats | None  # of each event; None if the table has no such column
     ground: Ground | None  # None if the table has no positions
     kept: dict[str, list[str]]  # the columns that the user asked for, with a text for each event
+
+
+def unite_ids(rows: Rows) -> None:
+    """Make one event, or one station, of ids such as 30 and 3.0e+01. Call it before all else."""
+    for column in EVENT_COLUMNS.ids:
+        unite_spellings(rows, column)
 
 
 def _relative_areas(stations: Stations, options: FitOptions) -> tuple[Floats, float | None]:
@@ -71,6 +79,19 @@ def _fixed_slopes(stations: Stations, options: FitOptions) -> Floats:
     return stations.of_events(BETA, SLOPE_LIMITS.least, SLOPE_LIMITS.most)
 
 
+def _warn_of_gaps_in_signals(stations: Stations, options: FitOptions) -> None:
+    """Warn of hits without a width and of bins without `live`. A silent station needs neither."""
+    table = stations.table
+    if "width_ns" in table.numbers and options.dead_time_ns is not None:
+        lacks_width = np.isnan(table.numbers["width_ns"]) & ~np.isnan(table.numbers["time_ns"])
+        table.warn_of_default("width_ns", lacks_width, "shorter than the dead time")
+    if "live" in table.numbers:
+        is_empty = np.isnan(table.numbers["live"])
+        station_has_live = np.bincount(stations.of_row, weights=~is_empty) > 0
+        lacks_live = is_empty & station_has_live[stations.of_row]
+        table.warn_of_default("live", lacks_live, "all segments that are not masked")
+
+
 def measured_events(table: InputTable, options: FitOptions, mask: Mask) -> Measured:
     """Return the events of a table of counts or hits. A wrong row raises an InputError."""
     form = form_of(table)
@@ -87,6 +108,7 @@ def measured_events(table: InputTable, options: FitOptions, mask: Mask) -> Measu
         bins = bins_from_hits(stations, segments, masked, options)
     else:
         bins = bins_from_counts(stations, segments, masked, options)
+    _warn_of_gaps_in_signals(stations, options)
     stations.refuse(
         bins.sizes > _MOST_BINS, f"it is above the limit of {_MOST_BINS:,} occupied time bins"
     )

@@ -115,7 +115,9 @@ def fit_events(
     if not isinstance(stations, bool):
         raise InputError(f"stations must be True or False, not {stations!r}")
     dead_strips = Mask(options.mask)
-    fitted = fit_rows(frame_rows(rows, options.columns), options, dead_strips)
+    read = frame_rows(rows, options.columns)
+    options.columns.warn_of_near_misses(read.name, list(rows.columns))
+    fitted = fit_rows(read, options, dead_strips)
     dead_strips.warn_of_unused()
 
     dataset = fits_dataset(fitted, options, checksums={})

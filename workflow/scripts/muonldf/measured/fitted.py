@@ -8,7 +8,7 @@ import numpy as np
 from muonldf.arrays import Floats, Records
 from muonldf.errors import held_warnings, once_each, warn
 from muonldf.geometry import moved_distances
-from muonldf.measured.events import Measured, measured_events
+from muonldf.measured.events import Measured, measured_events, unite_ids
 from muonldf.measured.mask import Mask
 from muonldf.measured.options import FitOptions
 from muonldf.tabular.rows import Rows
@@ -44,6 +44,7 @@ def fit_rows(
 
     A warning that several chunks give is printed once.
     """
+    unite_ids(rows)
     fitted = []
     events_done = 0
     with held_warnings() as warnings:

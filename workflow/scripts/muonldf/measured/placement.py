@@ -51,8 +51,11 @@ def _core_errors_m(stations: Stations, options: FitOptions) -> Floats:
     if "core_error_m" not in stations.table.numbers and not options.core_error_m:
         raise InputError("a constrained core needs the column core_error_m, or --core-error-m")
     limits = limits_of(Counter, "core_error_m")
-    default = options.core_error_m or np.nan
-    return stations.of_events("core_error_m", limits.least, limits.most, default)
+    errors_m = stations.of_events("core_error_m", limits.least, limits.most)
+    default_m = options.core_error_m
+    if not default_m:
+        return errors_m  # an event without an error gets no fit, and a status that says so
+    return stations.with_default("core_error_m", errors_m, default_m, f"{default_m:g}")
 
 
 def _station_with_least(stations: Stations, values: Floats) -> NDArray[np.intp]:
@@ -74,7 +77,8 @@ def _azimuths_deg(stations: Stations, zenith_deg: Floats) -> Floats:
 def _heights_above_core_m(stations: Stations, central: NDArray[np.intp]) -> Floats:
     """Return each station's height above the core, which by default is at the central station's."""
     z = stations.required("z_m", -_MOST_COORDINATE_M, _MOST_COORDINATE_M)
-    core_z = stations.of_events("core_z_m", -_MOST_COORDINATE_M, _MOST_COORDINATE_M, z[central])
+    given = stations.of_events("core_z_m", -_MOST_COORDINATE_M, _MOST_COORDINATE_M)
+    core_z = stations.with_default("core_z_m", given, z[central], "the z_m next to the core")
     if (np.abs(core_z - z[central]) > _MOST_CORE_HEIGHT_M).any():
         stations.table.warn(
             f"core_z_m is over {_MOST_CORE_HEIGHT_M:g} m from the height of the station next to "

@@ -2,7 +2,8 @@
 
 A station is one counter in one event. Its rows are counts (k segments were on in a time bin) or
 hits (a segment fired at a time). A value of a whole station or event, such as an area or a zenith
-angle, is repeated on its rows or left empty on some, and must not differ between them.
+angle, is repeated on its rows or left empty on some, and must not differ between them. A
+station or an event that has no value on any row may take a default, with a warning if others have.
 """
 
 import re
@@ -16,6 +17,7 @@ from muonldf.arrays import Floats
 from muonldf.detector import RESPONSE_LIMITS
 from muonldf.errors import InputError
 from muonldf.tabular.header import Columns
+from muonldf.tabular.ids import integer_spelling
 from muonldf.tabular.numbers import MISSING
 from muonldf.tabular.table import InputTable, Labels, changes
 
@@ -35,6 +37,7 @@ EVENT_COLUMNS = Columns(
     ids=("event", "station"),
     exact=("time_ns",),
     unless={"distance_m": "x_m"},
+    alternatives=((*COUNTS, "live"), (*HITS, "width_ns")),
 )
 # Columns that the user names are held under keys that none of the above can have.
 BETA = "the slope"  # the key of the column of slopes
@@ -62,11 +65,11 @@ def form_of(table: InputTable) -> tuple[str, str]:
 def hardware_name(text: str) -> str:
     """Return an id in one spelling, so that a whole number matches however it was typed.
 
-    >>> [hardware_name(text) for text in ("07", "7.0", "７", "north")]
-    ['7', '7', '7', 'north']
+    >>> [hardware_name(text) for text in ("07", "7.0", "7.0e+00", "７", "7e0", "north")]
+    ['7', '7', '7', '7', '7e0', 'north']
     """
     whole = re.fullmatch(r"(\d{1,30})(?:[.,]0*)?", text)
-    return str(int(whole[1])) if whole else text
+    return str(int(whole[1])) if whole else integer_spelling(text)
 
 
 def module_codes(table: InputTable, needed: NDArray[np.bool_] | None = None) -> Labels:
@@ -77,7 +80,7 @@ def module_codes(table: InputTable, needed: NDArray[np.bool_] | None = None) -> 
     """
     if "module" not in table.labels:
         return Labels(np.zeros(len(table.labels["station"].codes), np.int32), [""])
-    typed = table.labels["module"]
+    typed = table.texts("module")
     spelt = ["" if name.lower() in MISSING else hardware_name(name) for name in typed.names]
     names = sorted(set(spelt) - {""}) or [""]
     code_of_typed = np.array([names.index(name) if name in names else -1 for name in spelt])
@@ -170,6 +173,8 @@ class Stations:
             return np.full(self.count, float(default))
         of_rows = self.table.checked(name, least, most, whole=whole, may_be_empty=True)
         values = self.one_value_each(name, of_rows)
+        if not np.isnan(default):
+            self.table.warn_of_default(name, np.isnan(values)[self.of_row], f"{default:g}")
         return np.where(np.isnan(values), default, values)
 
     def required(self, name: str, least: float, most: float) -> Floats:
@@ -178,19 +183,24 @@ class Stations:
         self.refuse(np.isnan(values), f"{name} is missing")
         return values
 
-    def of_events(self, name: str, least: float, most: float, default: Any = np.nan) -> Floats:
-        """Return each event's checked value in a column, or the default where it has none."""
-        values = np.full(self.event_count, np.nan)
-        if name in self.table.numbers:
-            of_rows = self.table.checked(name, least, most, may_be_empty=True)
-            values = self.one_value_each(name, of_rows, per_event=True)
-        return np.where(np.isnan(values), default, values)
+    def of_events(self, name: str, least: float, most: float) -> Floats:
+        """Return each event's checked value in a column, or NaN where it has none."""
+        if name not in self.table.numbers:
+            return np.full(self.event_count, np.nan)
+        of_rows = self.table.checked(name, least, most, may_be_empty=True)
+        return self.one_value_each(name, of_rows, per_event=True)
+
+    def with_default(self, name: str, of_events: Floats, default: Any, in_words: str) -> Floats:
+        """Return the events' values in a column, with a default and a warning where one is NaN."""
+        is_empty = np.isnan(of_events)
+        self.table.warn_of_default(name, is_empty[self.table.labels["event"].codes], in_words)
+        return np.where(is_empty, default, of_events)
 
     def text_of_events(self, key: str, title: str) -> list[str]:
         """Return each event's one text in the column `key`, which messages call by its title."""
         texts = self.table.labels[key]
         event_of_row = self.table.labels["event"].codes
-        is_given = np.array([text != "" for text in texts.names])[texts.codes]
+        is_given = texts.where(bool)
         first_row = _first_given_rows(is_given, event_of_row)
 
         def cause(row: int) -> str:

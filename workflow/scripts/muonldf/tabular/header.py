@@ -3,9 +3,13 @@
 A *title* is what a user's file calls a column, such as "Distance (m)". A *name* is what the
 program calls it, such as "distance_m". The *header* is the line of titles. It may stand below
 captions and comments, and it also shows which delimiter separates the cells.
+
+A title may end in a unit, which must agree with the name. A *near miss* is a title that is not
+read, but looks like the name of a column that the table lacks, as "efficency" does.
 """
 
 import csv
+import difflib
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -13,10 +17,14 @@ from typing import NamedTuple
 
 from muonldf.errors import InputError, printable, warn
 from muonldf.tabular.text import mended
+from muonldf.tabular.units import check_unit, is_unit, is_unit_of, quantity_of, split_title, unit_of
 
 COMMENT_MARKS = ("#", "%")
 _MOST_HEADER_CHARACTERS = 50_000
 _MOST_QUOTED_CHARACTERS = 200
+# How alike a near miss is to a name, by difflib's ratio. "mode" and "module" have 0.8.
+_LEAST_LIKENESS = 0.82
+_SHORTEST_ABBREVIATION = 3
 
 
 def _simplified(title: str) -> str:
@@ -32,6 +40,22 @@ def _places_of_title(wanted: str, titles: Sequence[object]) -> list[int]:
     if identical or not _simplified(wanted):
         return identical
     return [place for place, title in enumerate(typed) if _simplified(title) == _simplified(wanted)]
+
+
+def _likeness(title: str, name: str) -> float:
+    """Return how much a title looks like the name of a column, from 0 to 1."""
+    # What stands in brackets is a unit or a remark.
+    bare = re.split(r"[\[(]", split_title(title)[0])[0].strip()
+    before_last_word, _, last_word = bare.rpartition("_")
+    typed = _simplified(before_last_word if is_unit(last_word) else bare)
+    quantity = _simplified(quantity_of(name))
+    if sorted(typed) == sorted(quantity):
+        return 1.0
+    if len(typed) >= _SHORTEST_ABBREVIATION and quantity.startswith(typed):
+        return _LEAST_LIKENESS
+    without_units = difflib.SequenceMatcher(None, typed, quantity).ratio()
+    with_units = difflib.SequenceMatcher(None, _simplified(title), _simplified(name)).ratio()
+    return max(without_units, with_units)
 
 
 class Columns(NamedTuple):
@@ -51,6 +75,8 @@ class Columns(NamedTuple):
     unless: Mapping[str, str] = {}
     # Further columns that the user asks for: the name that each gets, and its title.
     by_title: Mapping[str, str] = {}
+    # Groups of optional columns, of which a table uses only one.
+    alternatives: tuple[tuple[str, ...], ...] = ()
 
     def title(self, name: str) -> str:
         """Return what a message to the user calls this column."""
@@ -60,7 +86,20 @@ class Columns(NamedTuple):
         """Return the name for each title, or None. Case and punctuation do not matter."""
         accepted = {name: name for name in self.required + self.optional} | dict(self.aliases)
         name_of = {_simplified(title): name for title, name in accepted.items()}
-        return [name_of.get(_simplified(str(title))) for title in titles]
+        typed = [mended(str(title)) for title in titles]
+        names = [name_of.get(_simplified(title)) for title in typed]
+
+        # A column that has no plain title may have one with a unit, such as "zenith [°]".
+        lacking = {title: name for title, name in accepted.items() if name not in names}
+        for place, title in enumerate(typed):
+            rest, unit = split_title(title)
+            if names[place] or not unit:
+                continue
+            for known, name in lacking.items():
+                forms = [known, quantity_of(name)] if is_unit_of(name, unit) else [known]
+                if _simplified(rest) in map(_simplified, forms):
+                    names[place] = name
+        return names
 
     def missing(self, titles: Iterable[object]) -> list[str]:
         """Return the names of the required columns that these titles lack."""
@@ -73,7 +112,10 @@ class Columns(NamedTuple):
         return not self.missing(titles)
 
     def places(self, titles: Sequence[object]) -> dict[str, int]:
-        """Return each column's place among the titles. A missing or doubled one is an error."""
+        """Return each column's place among the titles.
+
+        A column that is missing, doubled or titled with a wrong unit is an error.
+        """
         found = {name: _places_of_title(title, titles) for name, title in self.by_title.items()}
         missing = self.missing(titles) + [self.title(name) for name in found if not found[name]]
         if missing:
@@ -82,17 +124,49 @@ class Columns(NamedTuple):
         for place, name in enumerate(self.identify(titles)):
             if name:
                 found.setdefault(name, []).append(place)
+            if name and name not in self.text:
+                check_unit(name, split_title(mended(str(titles[place])))[1])
         doubled = [name for name, places in found.items() if len(places) > 1]
         if doubled:
             raise InputError(f"the column {self.title(doubled[0])} appears twice")
         return {name: places[0] for name, places in found.items()}
 
-    def warn_of_ignored(self, source: str, titles: Sequence[str]) -> None:
-        """Warn of the columns that are not read, since their titles may be misspelt."""
-        used = self.places(titles).values()
-        unused = [title for place, title in enumerate(titles) if place not in used]
+    def _ignored(self, titles: Sequence[object]) -> list[str]:
+        """Return the titles of the columns that are not read."""
+        used = {place for place, name in enumerate(self.identify(titles)) if name}
+        for title in self.by_title.values():
+            used.update(_places_of_title(title, titles))
+        unused = [str(title) for place, title in enumerate(titles) if place not in used]
         # A simulation's truth, such as mu0_true, is meant to be passed over.
-        ignored = [title for title in unused if title.strip() and "true" not in title.split("_")]
+        return [title for title in unused if title.strip() and "true" not in title.split("_")]
+
+    def _near_misses(self, titles: Sequence[object]) -> dict[str, str]:
+        """Return the titles that are near misses, each with the name that it looks like."""
+        if not self.suits(titles):
+            return {}  # the error for the missing column quotes all titles
+        present = set(self.identify(titles))
+        unused_groups = [group for group in self.alternatives if present.isdisjoint(group)]
+        of_no_use = {name for group in unused_groups for name in group}
+        names = [name for name in self.required + self.optional if name not in of_no_use]
+        near_misses = {}
+        for title in self._ignored(titles):
+            likeness = {name: _likeness(title[:_MOST_QUOTED_CHARACTERS], name) for name in names}
+            closest = max(names, key=likeness.__getitem__)
+            if likeness[closest] >= _LEAST_LIKENESS and closest not in present:
+                near_misses[title] = closest
+        return near_misses
+
+    def warn_of_near_misses(self, source: str, titles: Sequence[object]) -> None:
+        """Warn of each column that is not read, but whose title looks like one of ours."""
+        for title, name in self._near_misses(titles).items():
+            in_unit = f", with values in {unit_of(name)}" if unit_of(name) else ""
+            warn(f"{source}: ignoring column {printable(title)}; did you mean {name}{in_unit}?")
+
+    def warn_of_ignored(self, source: str, titles: Sequence[str]) -> None:
+        """Warn of all columns that are not read: of each near miss, and of the rest together."""
+        self.warn_of_near_misses(source, titles)
+        near_misses = self._near_misses(titles)
+        ignored = [title for title in self._ignored(titles) if title not in near_misses]
         if ignored:
             warn(f"{source}: ignoring column {', '.join(map(printable, ignored))}")
 
@@ -104,6 +178,7 @@ class Header(NamedTuple):
     delimiter: str
     titles: list[str]
     is_comment: bool  # whether it begins with a comment mark
+    has_row_names: bool = False  # whether the first title was added, for cells that had none
 
 
 def split_lines(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
@@ -111,6 +186,17 @@ def split_lines(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
     if delimiter == " ":
         lines = (line.replace("\t", " ").strip() for line in lines)
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+
+
+def _with_units_joined(words: Sequence[str]) -> list[str]:
+    """Return the titles of a line that was split at spaces, where "x [m]" fell into two."""
+    titles: list[str] = []
+    for word in words:
+        if titles and re.fullmatch(r"\[.*\]|\(.*\)", word):
+            titles[-1] += f" {word}"
+        else:
+            titles.append(word)
+    return titles
 
 
 def _possible_headers(lines: Sequence[str]) -> Iterator[Header]:
@@ -122,6 +208,8 @@ def _possible_headers(lines: Sequence[str]) -> Iterator[Header]:
         uncommented = line.lstrip(" #%")[:_MOST_HEADER_CHARACTERS]
         for delimiter in delimiters:
             titles = next(split_lines([uncommented], delimiter), [])
+            if delimiter == " ":
+                titles = _with_units_joined(titles)
             yield Header(number, delimiter, titles, is_comment)
 
 

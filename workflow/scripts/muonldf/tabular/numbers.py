@@ -5,6 +5,9 @@ It is read by the decimal mark that the unambiguous numbers of the same file sho
 
 A double drops the last digits of a very long number, such as a GPS time in ns. The dropped part
 is its *remainder*, which is kept beside it where those digits matter.
+
+An *error value*, such as #N/A, is what a spreadsheet writes for a formula that failed. It stands
+for a value that was lost, so it never passes for an empty cell.
 """
 
 import math
@@ -23,7 +26,16 @@ from muonldf.tabular.text import mended
 # Above this, a double no longer holds a nanosecond to many digits.
 EXACT_ABOVE = 1e9
 # The ways of writing that a cell has no value, in lower case.
-MISSING = {"", "-", "na", "n/a", "#n/a", "nan", "null", "none", "<na>"}
+MISSING = {"", "-", "--", "na", "n/a", "nan", "null", "none", "<na>"}
+
+# In any language most error values are capitals between # and ! or ?, as in #DIV/0! or #¡VALOR!.
+_ERROR_VALUE = re.compile(r"#[¡¿]?[^\W\d][\w/. ]*[!?]")
+# The others are the translations of #N/A, and LibreOffice's numbered errors.
+_OTHER_ERROR_VALUE = re.compile(
+    r"#(N/[ABD]|N\.A\.|NV|I/T|YOK|HIÁNYZIK|NEDOSTUPNÝ|NENÍ_K_DISPOZICI|\u041d/Д|Δ/\u03a5)"
+    r"|(Err|Fehler) ?: ?5\d\d",
+    re.IGNORECASE,
+)
 
 # As in 1,234 or 1.234.
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}(?P<mark>[.,])\d{3}")
@@ -41,6 +53,24 @@ _TO_ASCII = str.maketrans("\u2212\u2019\xa0\u202f\u2009Dd", "-'   ee")
 def needs_remainders(values: Floats) -> bool:
     """Return whether any of the values is so large that its double may lack digits."""
     return bool((np.abs(values) > EXACT_ABOVE).any())
+
+
+def is_error_value(cell: str) -> bool:
+    """Return whether a cell is what a spreadsheet writes for a formula that failed.
+
+    >>> [is_error_value(cell) for cell in ("#N/A", "#WERT!", "Err:502", "#5", "#note")]
+    [True, True, True, False, False]
+    """
+    if "#" not in cell and ":" not in cell:
+        return False
+    text = mended(cell).strip()
+    has_usual_form = text.isupper() and _ERROR_VALUE.fullmatch(text)
+    return bool(has_usual_form or _OTHER_ERROR_VALUE.fullmatch(text))
+
+
+def error_value_message(cell: str) -> str:
+    """Return the words with which an error value is refused, after the name of its column."""
+    return f"{mended(cell).strip()!r} is a spreadsheet's error, not a value; mend its formula"
 
 
 def _in_ascii(cell: str) -> str:
@@ -92,6 +122,8 @@ class NumberStyle:
         except ValueError:
             if cell.strip().lower() in MISSING:
                 return math.nan
+            if is_error_value(cell):
+                raise InputError(error_value_message(cell)) from None
             text = self._in_python_syntax(cell)
             try:
                 value = float(text)

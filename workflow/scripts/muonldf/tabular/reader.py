@@ -1,8 +1,9 @@
 """The one reader of text tables, such as CSV files.
 
-It finds the *header*, the line with the columns' titles, and then parses the lines below it in
-*blocks* of a few thousand. A block that a program wrote goes through numpy's quick parser. Any
-other is split cell by cell, which copes with quotes, comments, blank lines and decimal commas.
+It finds the *header*, the line with the columns' titles, checks any units beside it, and then
+parses the lines below it in *blocks* of a few thousand. A block that a program wrote goes through
+numpy's quick parser. Any other is split cell by cell, which copes with quotes, comments, blank
+lines and decimal commas.
 Each row keeps its line number, so that a later check can say where a bad value stands.
 
 `Columns` lists the columns to read, and a column's *place* is its position in the header.
@@ -25,19 +26,19 @@ from numpy.typing import NDArray
 from muonldf.arrays import Floats
 from muonldf.errors import InputError, NoRowsError, located, warn
 from muonldf.files.atomic import PathLike
+from muonldf.tabular.dialects import matched_to_rows, refuse_scan
 from muonldf.tabular.header import COMMENT_MARKS, Columns, Header, find_header, split_lines
 from muonldf.tabular.limits import open_within_limits
-from muonldf.tabular.numbers import NumberStyle, needs_remainders
+from muonldf.tabular.numbers import MISSING, NumberStyle, is_error_value, needs_remainders
 from muonldf.tabular.quick_parser import parse_quickly
 from muonldf.tabular.rows import Rows
 from muonldf.tabular.table import InputTable, Labels
 from muonldf.tabular.text import mended, opened_text
+from muonldf.tabular.unit_lines import checked_unit_lines
 
 LONGEST_LINE = 100_000
 _LINES_BEFORE_HEADER = 500
 _LINES_IN_BLOCK = 4000
-# A spreadsheet writes these for a failed formula. They are no comments.
-_FAILED_FORMULAS = {"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"}
 # The comment marks, the byte order mark of a joined file, and the DOS end of file.
 _ODD_FIRST_CHARACTERS = "#%\ufeff\x1a"
 
@@ -52,12 +53,18 @@ def _as_labels(cells: Sequence[str]) -> Labels:
     return Labels(codes, list(code_of))
 
 
+def _begins_with_error_value(row: list[str]) -> bool:
+    """Return whether a row begins with a spreadsheet's error, and not with a word as "#NOTE!"."""
+    first_cell, *others = row
+    has_values = any(is_error_value(cell) or cell.strip()[:1].isdecimal() for cell in others)
+    return has_values and is_error_value(first_cell)
+
+
 class _BlockParser:
     """Parses the blocks of lines below a header, and collects them in `rows`."""
 
     def __init__(self, header: Header, columns: Columns, *, source: str, line_word: str) -> None:
-        with located(f"{line_word} {header.line}"):
-            self._places = columns.places(header.titles)
+        self._places = columns.places(header.titles)
         self._header = header
         self._columns = columns
         self._line_word = line_word
@@ -67,6 +74,7 @@ class _BlockParser:
         self._number_places = set(self._places.values()) - self._text_places
         self.rows = Rows(source, lambda line: f"{line_word} {line}")
         self.guessed_encoding = False
+        self.has_full_row = False  # whether any row has had a cell for every title
         # The name of the first column if it holds ids, which may begin with a comment mark.
         first_name = self._header_names[0]
         self.leading_id = first_name if first_name in columns.ids else None
@@ -80,6 +88,8 @@ class _BlockParser:
                 return
             cells = list(zip(*rows, strict=True))
             by_place = {place: _as_labels(cells[place]) for place in set(self._places.values())}
+        else:
+            self.has_full_row = True
         by_name = {name: by_place[place] for name, place in self._places.items()}
         self._convert_and_store(by_name, line_numbers)
 
@@ -117,6 +127,7 @@ class _BlockParser:
         is_ragged = set(map(len, rows)) != {len(self._header.titles)}
         if is_ragged or any(map(self._may_begin_no_data, {row[0] for row in rows})):
             return self._data_rows(rows, line_numbers)
+        self.has_full_row = True
         return rows, line_numbers
 
     def _data_rows(
@@ -126,8 +137,12 @@ class _BlockParser:
         width = len(self._header.titles)
         kept = [index for index, row in enumerate(rows) if self._is_data(row)]
         for index in kept:
-            if any(cell.strip() for cell in rows[index][width:]):
-                cause = f"{len(rows[index])} cells, but the header has {width}"
+            is_full = len(rows[index]) >= width
+            self.has_full_row |= is_full
+            may_lack_row_name = self._header.has_row_names and not is_full
+            if may_lack_row_name or any(cell.strip() for cell in rows[index][width:]):
+                expected = "the first rows have" if self._header.has_row_names else "the header has"
+                cause = f"{len(rows[index])} cells, but {expected} {width}"
                 raise InputError(f"{self._line_word} {line_numbers[index]}: {cause}")
         padding = [""] * width
         return [(rows[index] + padding)[:width] for index in kept], line_numbers[kept]
@@ -144,10 +159,11 @@ class _BlockParser:
         if not any(cell.strip(" \t\xa0\x1a") for cell in row):
             return False
         first_cell = row[0].strip()
-        is_marked = first_cell.startswith(COMMENT_MARKS) and first_cell not in _FAILED_FORMULAS
+        is_marked = first_cell.startswith(COMMENT_MARKS) and not _begins_with_error_value(row)
         if is_marked and not self._begins_with_marked_id(row):
             return False
-        if first_cell and self._may_begin_no_data(first_cell):
+        has_blank_title = not self._header.titles[0].strip()
+        if (first_cell or has_blank_title) and self._may_begin_no_data(first_cell):
             # Files that were joined repeat the header.
             return self._columns.identify(row) != self._header_names
         return True
@@ -183,7 +199,11 @@ class _BlockParser:
         decoded = [mended(cell) for cell in cells]
         if decoded != cells:
             self.guessed_encoding = True
-        return self.rows.encode(name, map(str.strip, decoded))
+        texts = [text.strip() for text in decoded]
+        if name in self._columns.optional:
+            # Where a cell may be empty, R writes NA and NumPy nan.
+            texts = ["" if text.lower() in MISSING else text for text in texts]
+        return self.rows.encode(name, texts)
 
     def _read_numbers(self, name: str, column: Labels, line_numbers: LineNumbers) -> Floats:
         """Return the number in each of the column's distinct cells."""
@@ -197,7 +217,7 @@ class _BlockParser:
 def _drop_commented_rows(rows: Rows, id_column: str) -> None:
     """Drop the rows with an id such as "#5" if others have the id "5": they are commented out."""
     ids = rows.names[id_column]
-    marked = [text for text in ids if text.startswith(COMMENT_MARKS)]
+    marked = [text for text in ids if text.startswith(COMMENT_MARKS) and not is_error_value(text)]
     commented = [text for text in marked if text[1:] in ids]
     doubtful = [text for text in marked if text[1:] not in ids]
     if commented:
@@ -233,7 +253,16 @@ def rows_of_lines(
     Messages call the table `source`, and a line of it `line_word`.
     """
     top = list(islice(lines, _LINES_BEFORE_HEADER))
+    refuse_scan(top)
     header = find_header(top, columns)
+    with located(f"{line_word} {header.line}"):
+        columns.places(header.titles)  # raises if a column is missing
+    unit_lines = checked_unit_lines(top, header, columns, line_word)
+    if unit_lines:
+        # Files that were joined repeat these lines. Blanks in their place keep the line numbers.
+        top = ["" if line in unit_lines else line for line in top]
+        lines = ("" if line in unit_lines else line for line in lines)
+    header = matched_to_rows(header, top)
     parser = _BlockParser(header, columns, source=source, line_word=line_word)
     below_header = chain(top[header.line :], lines)
     next_line = header.line + 1
@@ -251,6 +280,11 @@ def rows_of_lines(
         warn(f"{source}: not UTF-8, so read as Windows-1252")
     if not len(parser.rows):
         raise NoRowsError(f"no rows below the header in {line_word} {header.line}")
+    if header.delimiter == " " and not parser.has_full_row:
+        warn(
+            f"{source}: every row has fewer cells than the header has titles; between spaces, an "
+            "empty cell or a title of two words shifts the columns after it"
+        )
     if parser.leading_id:
         _drop_commented_rows(parser.rows, parser.leading_id)
     return parser.rows

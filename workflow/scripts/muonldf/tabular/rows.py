@@ -78,6 +78,7 @@ class Rows:
         # For each text column, the code of each of its texts, in order of first appearance.
         self.names: dict[str, dict[str, int]] = {}
         self._chunks: list[_Chunk] = []
+        self._columns_with_values: set[str] = set()
 
     def __len__(self) -> int:
         return sum(chunk.size for chunk in self._chunks)
@@ -101,6 +102,9 @@ class Rows:
         for name, values in remainders.items():
             stored[_REMAINDER_OF + name] = values
         packed = {name: _packed(np.ascontiguousarray(values)) for name, values in stored.items()}
+        for name in packed.keys() - self._columns_with_values:
+            if not np.isnan(packed[name].values).all():
+                self._columns_with_values.add(name)
         number_offsets = _packed(row_numbers - np.arange(size))
         self._chunks.append(_Chunk(packed, number_offsets, size))
 
@@ -114,9 +118,18 @@ class Rows:
             columns, row_numbers = self._unpack([(chunk, kept)])
             self.add(columns, row_numbers, remainders={})
 
+    def replace(self, column: str, replacements: Mapping[str, str]) -> None:
+        """Replace some texts of a column by others, in all rows."""
+        old_texts = self.names.pop(column)
+        new_code = self.encode(column, [replacements.get(text, text) for text in old_texts])
+        for chunk in self._chunks:
+            chunk.columns[column] = _packed(new_code[chunk.column(column)])
+
     def table(self) -> InputTable:
-        """Return all rows as one table."""
-        return self._table_of([(chunk, _ALL_ROWS) for chunk in self._chunks])
+        """Return all rows as one table. A spreadsheet's error in a column of text is refused."""
+        table = self._table_of([(chunk, _ALL_ROWS) for chunk in self._chunks])
+        table.labels = {name: table.texts(name) for name in table.labels}
+        return table
 
     def tables(self, column: str, size: int) -> Iterator[InputTable]:
         """Yield tables of about `size` rows, without parting rows that share a text in `column`.
@@ -154,6 +167,7 @@ class Rows:
     def _table_of(self, selection: _Selection) -> InputTable:
         columns, row_numbers = self._unpack(selection)
         table = InputTable({}, {}, place=lambda row: self.place(row_numbers[row]), name=self.name)
+        table.columns_with_values = self._columns_with_values
         for name, values in columns.items():
             if name in self.names:
                 table.labels[name] = _labels_in_use(values, list(self.names[name]))

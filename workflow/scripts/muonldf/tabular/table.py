@@ -4,6 +4,7 @@ A *row* is an index into the columns, counted from 0. Its *place* is where it st
 file, in words such as "line 12".
 """
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -13,6 +14,9 @@ from numpy.typing import NDArray
 
 from muonldf.arrays import Floats
 from muonldf.errors import InputError, warn
+from muonldf.tabular.numbers import MISSING, error_value_message, is_error_value
+
+_NUMERAL = re.compile(r"-?\d+([.,]\d*)?([eE][+-]\d+)?")
 
 
 def changes(*keys: NDArray[Any]) -> NDArray[np.bool_]:
@@ -38,6 +42,11 @@ class Labels(NamedTuple):
         """Return the text of a row."""
         return self.names[self.codes[row]]
 
+    def where(self, test: Callable[[str], bool]) -> NDArray[np.bool_]:
+        """Return for each row whether its text passes the test."""
+        passes: NDArray[np.bool_] = np.array([test(text) for text in self.names], bool)[self.codes]
+        return passes
+
 
 @dataclass
 class InputTable:
@@ -49,10 +58,22 @@ class InputTable:
     name: str  # of the file, for messages
     # For a column of very long numbers, such as GPS times in ns, the part that its doubles lack.
     remainders: dict[str, Floats] = field(default_factory=dict)
+    # The columns of numbers that have a value in any row of the file, of which this may be a part.
+    columns_with_values: set[str] = field(default_factory=set)
 
     def warn(self, cause: str) -> None:
         """Give a warning that names the table."""
         warn(f"{self.name}: {cause}")
+
+    def warn_of_default(self, name: str, falls_back: NDArray[np.bool_], default: str) -> None:
+        """Warn of the marked rows, whose empty cell takes a default, if others have a value.
+
+        `default` words what stands in for the value.
+        """
+        if name in self.columns_with_values and falls_back.any():
+            place = self.place(int(np.argmax(falls_back)))
+            cause = f"{name} is empty where other rows have values, and is taken to be {default}"
+            self.warn(f"{cause} [{place}]")
 
     def refuse(self, wrong: NDArray[np.bool_], cause: Callable[[int], str]) -> None:
         """Raise an InputError for the first wrong row, if any. `cause` words a row's fault."""
@@ -101,9 +122,24 @@ class InputTable:
             refuse_values(np.floor(values) < values, "but must be a whole number")
         return values
 
-    def filled(self, name: str) -> Labels:
-        """Return a column of text, after checking that no cell is empty."""
+    def texts(self, name: str) -> Labels:
+        """Return a column of text, after checking that it has no spreadsheet's error, as #N/A."""
         labels = self.labels[name]
-        if "" in labels.names:
-            self.refuse(labels.codes == labels.names.index(""), lambda _: f"{name} is missing")
+        if any(map(is_error_value, labels.names)):
+            is_error = labels.where(is_error_value)
+            self.refuse(is_error, lambda row: f"{name} {error_value_message(labels.at(row))}")
+        return labels
+
+    def filled(self, name: str) -> Labels:
+        """Return a column of text, after checking that no cell is empty or an error.
+
+        Among numbers, a text such as NA or nan is an empty cell. Among names it is a name.
+        """
+        labels = self.texts(name)
+        gaps = {text for text in labels.names if text.lower() in MISSING}
+        if gaps:
+            others = [text for text in labels.names if text not in gaps]
+            if not others or not all(map(_NUMERAL.fullmatch, others)):
+                gaps &= {""}
+            self.refuse(labels.where(gaps.__contains__), lambda _: f"{name} is missing")
         return labels

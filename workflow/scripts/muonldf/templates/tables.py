@@ -82,6 +82,7 @@ def _bin_ends(table: InputTable, histogram_keys: list[Floats], start: Floats) ->
     table.numbers.setdefault("time_end_ns", np.full(len(start), np.nan))
     end = table.checked("time_end_ns", -1e6, 1e6, may_be_empty=True)
     table.refuse(end <= start, lambda _: "time_end_ns must be above time_ns")
+    table.warn_of_default("time_end_ns", np.isnan(end), "what the other bins' edges suggest")
 
     order = np.lexsort([start, *histogram_keys[::-1]])
     has_next = ~changes(*(key[order] for key in histogram_keys))[1:]
@@ -99,7 +100,10 @@ def _read_densities(path: str) -> Floats:
     table = read_table(path, _DENSITIES)
     density = table.checked("density_per_m2", 0, 1e30)
     table.numbers.setdefault("error_per_m2", np.zeros_like(density))
-    error = np.nan_to_num(table.checked("error_per_m2", 0, 1e30, may_be_empty=True))
+    given_error = table.checked("error_per_m2", 0, 1e30, may_be_empty=True)
+    # A point without muons is not used, so it needs no error.
+    table.warn_of_default("error_per_m2", np.isnan(given_error) & (density > 0), "0")
+    error = np.nan_to_num(given_error)
     return _sorted_rows(table, _key_columns(table), [density, error], "cell and distance")
 
 

@@ -1,0 +1,68 @@
+"""The habits of programs whose text tables have a header that does not match their rows.
+
+The *header* is the line of the columns' titles. R's write.table and pandas' to_string begin each
+row with a *row name*, which has no title. NumPy's savetxt writes the header as it was typed, so
+its delimiter may not be that of the rows. ROOT's TTree::Scan cuts titles and numbers short.
+"""
+
+import re
+from collections.abc import Sequence
+
+from muonldf.errors import InputError
+from muonldf.tabular.header import COMMENT_MARKS, Header, split_lines
+
+_TOP_OF_SCAN = re.compile(r"^\*{10,}\n\* +Row +\*", re.MULTILINE)
+
+
+def refuse_scan(top: Sequence[str]) -> None:
+    """Raise an InputError if a table's first lines are what TTree::Scan prints."""
+    if _TOP_OF_SCAN.search("\n".join(top)):
+        raise InputError(
+            "this is the output of TTree::Scan, which cuts titles and numbers short; save the "
+            "tree as CSV, or give events and masks as the ROOT file itself"
+        )
+
+
+def _rows(lines: Sequence[str], delimiter: str) -> list[list[str]]:
+    """Return the cells of each line. Each is split alone, so a stray quote spoils only one."""
+    return [next(split_lines([line], delimiter)) for line in lines]
+
+
+def _delimiter_of_rows(header: Header, lines: Sequence[str]) -> str:
+    """Return the header's delimiter, unless the rows lack it and another one fits them all."""
+    if {len(row) for row in _rows(lines, header.delimiter)} == {1}:
+        for delimiter in ",;\t ":
+            if {len(row) for row in _rows(lines, delimiter)} == {len(header.titles)}:
+                return delimiter
+    return header.delimiter
+
+
+def _has_row_names(header: Header, header_line: str, lines: Sequence[str]) -> bool:
+    """Return whether each row has one cell more than the header, which is clearly its first."""
+    rows = _rows(lines, header.delimiter)
+    if {len(row) for row in rows} != {len(header.titles) + 1}:
+        return False
+    if not any(row[-1].strip() for row in rows):
+        return False  # each row merely ends with a delimiter
+    names = [row[0] for row in rows]
+    counts_up = any(names == [str(first + row) for row in range(len(names))] for first in (0, 1))
+    # R quotes the row names, which differ, and pandas leaves the header blank above them.
+    are_quoted = all(line.startswith('"') for line in [header_line, *lines])
+    are_distinct_numbers = len(set(names)) == len(names) and all(map(str.isdecimal, names))
+    are_under_blank = header_line.startswith(" " * (max(map(len, names)) + 1)) and not any(
+        line.startswith(" ") for line in lines
+    )
+    return (counts_up and len(rows) > 1) or (are_quoted and are_distinct_numbers) or are_under_blank
+
+
+def matched_to_rows(header: Header, top: Sequence[str]) -> Header:
+    """Return the header with the rows' delimiter, and with an empty title for any row names.
+
+    `top` holds the first lines of the table.
+    """
+    below = [line for line in top[header.line :] if line.strip()]
+    lines = [line for line in below if not line.lstrip().startswith(COMMENT_MARKS)]
+    header = header._replace(delimiter=_delimiter_of_rows(header, lines))
+    if _has_row_names(header, top[header.line - 1], lines):
+        return header._replace(titles=["", *header.titles], has_row_names=True)
+    return header

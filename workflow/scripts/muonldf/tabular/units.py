@@ -1,0 +1,111 @@
+"""The units of columns, and the check of a unit that a user's file states for one.
+
+A column's *name* ends in its unit, as "distance_m" does, and the rest of it is its *quantity*.
+Values are never converted, so a file that states another unit is refused. A file may state a unit
+in a column's *title*, as in "distance_m [km]", or in a line of its own.
+"""
+
+import re
+import unicodedata
+
+from muonldf.errors import InputError
+
+# The unit that each ending of a name stands for. An ending comes before those that it contains.
+_UNIT_OF_ENDING = {"_per_m2": "1/m2", "_m2": "m2", "_m": "m", "_ns": "ns", "_deg": "deg"}
+# The ways of writing each of our units, in the form that `_plain` gives them.
+_SPELLINGS = {
+    "1/m2": re.compile(r"(1|muons?|particles?)?(/m2|perm2|m-2)"),
+    "m2": re.compile(r"m2|sqm|squaremet(er|re)s?"),
+    "m": re.compile(r"m|met(er|re|ro)s?"),
+    "ns": re.compile(r"ns|nsecs?|nanosec(ond)?s?"),
+    "deg": re.compile(r"degs?|degrees?|°"),
+    "eV": re.compile(r"(lg|log|log10|dex)?(e/)?ev"),
+}
+# The units that one of our columns might be given in by mistake.
+_OTHER_UNITS = re.compile(
+    r"(1?/|per)?([kcdmuμ]?m(-?2)?|[mnpuμ]?s(ec)?(-1)?)"
+    r"|(kilo|centi|milli)met(er|re)s?|(milli|micro|pico)?seconds?|ft|feet"
+    r"|m?rad|radians?|[km]?hz|%|percent|(lg|log|log10|dex)?(e/)?[kmgtpe]ev"
+)
+# What people write where a column has no unit, or where they state none.
+_NO_UNIT = re.compile(r"-*|#|none|na|n/a|nan")
+_PLAIN_NUMBER = re.compile(r"1|id|index|number|counts?|fraction|a\.u\.")
+# As in "distance [m]", "distance (m)", "distance / m" and "efficiency %".
+_TITLES_WITH_UNIT = (
+    re.compile(r"(?P<rest>.+?)\[(?P<unit>.*)\]"),
+    re.compile(r"(?P<rest>.+?)\((?P<unit>.*)\)"),
+    re.compile(r"(?P<rest>.+?)(?:/| in )(?P<unit>.+)"),
+    re.compile(r"(?P<rest>.+)(?P<unit>%)"),
+)
+
+
+def _plain(unit: str) -> str:
+    """Return a unit in lower case, without spaces, brackets or signs of a power."""
+    normalised = unicodedata.normalize("NFKC", unit).lower().replace("\u2212", "-")
+    return re.sub(r"[\s\[\](){}^*$]", "", normalised)
+
+
+def unit_of(name: str) -> str | None:
+    """Return the unit of the column with this name, or None if it has none."""
+    if name == "lg_energy":
+        return "eV"
+    return next((unit for end, unit in _UNIT_OF_ENDING.items() if name.endswith(end)), None)
+
+
+def quantity_of(name: str) -> str:
+    """Return the name of a column without its unit.
+
+    >>> [quantity_of(name) for name in ("density_per_m2", "core_x_m", "efficiency")]
+    ['density', 'core_x', 'efficiency']
+    """
+    return next((name.removesuffix(end) for end in _UNIT_OF_ENDING if name.endswith(end)), name)
+
+
+def is_our_unit(text: str) -> bool:
+    """Return whether a text is the unit of any of our columns."""
+    return any(spelling.fullmatch(_plain(text)) for spelling in _SPELLINGS.values())
+
+
+def is_unit(text: str) -> bool:
+    """Return whether a text is a physical unit that we know, be it one of ours or not."""
+    return is_our_unit(text) or bool(_OTHER_UNITS.fullmatch(_plain(text)))
+
+
+def stands_for_no_unit(text: str) -> bool:
+    """Return whether a text is what people write for a column without a unit, such as a dash."""
+    plain = _plain(text)
+    return bool(_NO_UNIT.fullmatch(plain) or _PLAIN_NUMBER.fullmatch(plain))
+
+
+def split_title(title: str) -> tuple[str, str]:
+    """Return a title without the unit at its end, and that unit, which is empty if it has none.
+
+    >>> split_title("distance_m [km]"), split_title("lg(energy)")
+    (('distance_m', 'km'), ('lg(energy)', ''))
+    """
+    for pattern in _TITLES_WITH_UNIT:
+        found = pattern.fullmatch(title.strip())
+        if found and (is_unit(found["unit"]) or stands_for_no_unit(found["unit"])):
+            return found["rest"].strip(), found["unit"].strip()
+    return title, ""
+
+
+def is_unit_of(name: str, stated: str) -> bool:
+    """Return whether a text spells the unit of the column with this name."""
+    unit = unit_of(name)
+    return unit is not None and bool(_SPELLINGS[unit].fullmatch(_plain(stated)))
+
+
+def check_unit(name: str, stated: str) -> None:
+    """Raise an InputError if the unit that a file states for a column contradicts its name."""
+    if _NO_UNIT.fullmatch(_plain(stated)) or is_unit_of(name, stated):
+        return
+    unit = unit_of(name)
+    # The fractions of a histogram are scaled to a sum of 1, so per cent do as well.
+    is_harmless = name == "fraction" and _plain(stated) in ("%", "percent")
+    if unit is None and (is_harmless or not is_unit(stated)):
+        return
+    wanted = f"in {unit}" if unit else "a plain number"
+    raise InputError(
+        f"{name} has the unit {stated.strip()[:40]!r}, but must be {wanted}; convert its values"
+    )

@@ -3,6 +3,7 @@
 import math
 import os
 import subprocess
+import sys
 from itertools import product
 from pathlib import Path
 
@@ -191,6 +192,29 @@ def test_the_shipped_templates_cover_the_default_grid():
         assert 1.25 < made["iron", zenith, 18].density0 / made["proton", zenith, 18].density0 < 1.65
     with pytest.raises(InputError, match="source: cascade"):
         shipped.load_profile(Cell("m", "helium", 0.0, 18.0), {}, [path])
+
+
+def test_a_cell_that_is_not_shipped_is_refused_before_any_job(tmp_path):
+    config = TINY | {"models": [{"name": "sibyll-2.3d"}], "zeniths": [30, 60]}
+    printed = snakemake(tmp_path, config, fails=True)
+    assert "cell (iron, zenith 60, lg E 18.5): the shipped templates lack it" in printed
+    assert "iron, zenith 45, lg E 17.5 17.75 18 18.25 18.5 18.75 19" in printed
+    assert not list(tmp_path.glob("results/**/*.nc"))
+
+
+def test_simulate_refuses_only_the_cell_that_it_is_asked_for():
+    config = {"models": [{"name": "sibyll-2.3d"}], "zeniths": [30, 60]}
+    assert simulate_events(config, zenith=30, events=1)["mu0_true"][0] > 0
+    with pytest.raises(InputError, match=r"(?s)^config of model .*zenith 60.*iron, zenith 45"):
+        simulate_events(config, zenith=60)
+
+
+def test_planning_a_shipped_model_imports_nothing_heavy():
+    code = """import sys, yaml
+from muonldf.study.plan import Study
+Study(yaml.safe_load(open("config/config.yaml")) | {"models": [{"name": "sibyll-2.3d"}]})
+print({"numba", "pandas", "netCDF4"} & set(sys.modules))"""
+    assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True) == "set()\n"
 
 
 @pytest.mark.skipif("CORSIKA_SAMPLES" not in os.environ, reason="CORSIKA_SAMPLES names no folder")

@@ -25,6 +25,12 @@ from muonldf.study.plan import Study
         ({"pathvars": {"logs": "a{b}"}}, "'pathvars.logs'"),
         ({"pathvars": {"results": None}}, "'pathvars.results': must be text"),
         ({"models": [{"name": "epos-lhc", "source": "shipped"}]}, "those of sibyll-2.3d"),
+        (
+            {"models": [{"name": "sibyll-2.3d"}], "primaries": ["iron", "helium"]},
+            "model 'sibyll-2.3d', cell (helium, zenith 0, lg E 17.5): the shipped templates lack",
+        ),
+        ({"models": [{"name": "sibyll-2.3d"}], "zeniths": [20]}, "proton, zenith 45, lg E 17.5 17"),
+        ({"models": [{"name": "sibyll-2.3d"}], "lg_energies": [18.1]}, "lg E 18.1): the shipped"),
         ({"events_per_job": 1}, "'events_per_job': 1 makes 2,520,000 jobs, above the limit"),
         ({"beta_range": [4, 2]}, "'beta_range'"),
         ({"detectors": [{"name": "a", "layout": {"spacing": 3}}]}, "'detectors[0].layout.spacing'"),

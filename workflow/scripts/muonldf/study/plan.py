@@ -13,6 +13,7 @@ from muonldf.analysis.scope import Scope
 from muonldf.cell import Cell
 from muonldf.errors import located
 from muonldf.fitting.methods import METHODS
+from muonldf.imports import load_entry
 from muonldf.study.batches import Span, batches
 from muonldf.study.config import checked_settings
 from muonldf.templates.sources import SOURCES, LibraryPart, existing
@@ -44,6 +45,8 @@ class Study(Scope):
         self.grid = {key: self.settings[key] for key in _GRID}
         self.model_settings = {model["name"]: model for model in self.settings["models"]}
         self.detector_settings = {entry["name"]: entry for entry in self.settings["detectors"]}
+        for model in self.models:
+            self._check_cells(model)
         self.library_parts = {name: self._library_parts(name) for name in self.models}
         self.layout_files = {name: self._layout_files(name) for name in self.detectors}
 
@@ -82,6 +85,16 @@ class Study(Scope):
     def fitted_spans(self, cell: Cell, method: str) -> list[tuple[str, Span]]:
         """Return the spans of a cell in order, each after the batch in which a method fits it."""
         return self._fitted[cell, method]
+
+    def _check_cells(self, model: str) -> None:
+        """Refuse a cell that the model's source is known to lack, before any job runs."""
+        cell_check = SOURCES[self.model_settings[model]["source"]].cell_check
+        if cell_check is None:
+            return
+        check_cell = load_entry(cell_check)
+        for cell in self.cells(model):
+            with located(f"config of model '{model}', cell ({cell})"):
+                check_cell(cell)
 
     def _library_parts(self, name: str) -> dict[str, LibraryPart]:
         model = self.model_settings[name]

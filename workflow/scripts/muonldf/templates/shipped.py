@@ -11,6 +11,7 @@ import json
 import sys
 from collections.abc import Mapping, Sequence
 from functools import cache
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -69,14 +70,18 @@ def profiles(path: str) -> dict[tuple[str, float, float], Profile]:
     return by_cell
 
 
+def check_cell(cell: Cell) -> None:
+    """Refuse a cell that is not shipped, and list those that are. This opens no file."""
+    shipped_cells = list(product(*GRID))
+    if (cell.primary, cell.zenith, cell.lg_energy) not in shipped_cells:
+        advice = "the shipped templates lack it, but `source: cascade` makes any cell"
+        raise no_such_cell(advice, shipped_cells)
+
+
 def load_profile(cell: Cell, _: Mapping[str, Any], files: Sequence[str]) -> Profile:
     """Return a cell's profile from the packed file, which is the only one of `files`."""
-    by_cell = profiles(files[0])
-    key = (cell.primary, cell.zenith, cell.lg_energy)
-    if key not in by_cell:
-        advice = "the shipped templates lack it, but `source: cascade` makes any cell"
-        raise no_such_cell(advice, by_cell)
-    return by_cell[key]
+    check_cell(cell)
+    return profiles(files[0])[cell.primary, cell.zenith, cell.lg_energy]
 
 
 if __name__ == "__main__":

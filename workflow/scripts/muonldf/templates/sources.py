@@ -75,6 +75,8 @@ class Source(NamedTuple):
     uses_seed: bool = False  # whether `load_profile` draws random numbers
     # Whether proton and iron come at no cost, so that a slope prior can always span them.
     has_every_mass: bool = False
+    # Its `check_cell(cell)`, if it can refuse a cell that it lacks without opening a file.
+    cell_check: str | None = None
 
 
 SOURCES = {
@@ -85,7 +87,10 @@ SOURCES = {
     "tables": Source("muonldf.templates.tables:load_profile", _table_parts),
     "cascade": Source("muonldf.templates.sampled:load_profile", runs_cascade=True),
     "shipped": Source(
-        "muonldf.templates.shipped:load_profile", stored=(SHIPPED_FILE,), has_every_mass=True
+        "muonldf.templates.shipped:load_profile",
+        stored=(SHIPPED_FILE,),
+        has_every_mass=True,
+        cell_check="muonldf.templates.shipped:check_cell",
     ),
 }
 # Only the models of these names may omit their source: no other gets one unasked.

@@ -4,6 +4,9 @@ Collisions are stored at fixed energies, the nodes, and a band is the few nodes 
 node there is a set of collisions for each projectile: pion, kaon, nucleon and antinucleon. Energies
 are available ones: the total energy of a meson, or the kinetic energy of a baryon.
 
+A set's cross section is that for particle production, so the set holds only events that produce a
+particle. A generator may also give elastic scatterings, and those are drawn again.
+
 A generator starts only once in a process, prints from Fortran, writes into its working directory,
 and on trouble may stop the process with the status of success. So `make_band` runs this module as
 a program of its own, in a scratch folder, and that program calls `_generate_band`.
@@ -11,15 +14,17 @@ a program of its own, in a scratch folder, and that program calls `_generate_ban
 
 import json
 import math
+import multiprocessing
 import os
 import shutil
 import subprocess
 import sys
 import tempfile
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,7 +33,8 @@ from muonldf.errors import InputError, chatter
 from muonldf.files.atomic import atomic
 from muonldf.files.provenance import provenance
 from muonldf.imports import extra
-from muonldf.templates.cascade.collision_library import SECONDARY, CollisionSet, save_band
+from muonldf.templates.cascade.collision_library import CollisionSet, save_band
+from muonldf.templates.cascade.generated_events import produces_particles, secondaries_of
 from muonldf.templates.cascade.generators import (
     GENERATORS,
     LOW_ENERGY_CLASS,
@@ -57,10 +63,8 @@ _BEAMS = {
 # A set has this share of the collisions that were asked for, and fewer again at low energy.
 _SHARE_OF_COLLISIONS = {AS_PION: 1.0, AS_KAON: 0.3, AS_NUCLEON: 0.7, AS_ANTINUCLEON: 0.2}
 _LOW_ENERGY_SHARE = 0.4
-# Below this a secondary gives no muon that passes the soil.
-_LEAST_STORED_GEV = 0.6
-# Secondaries with less than this share of the beam's energy are stored as a weighted sample.
-_SAMPLED_BELOW = 1e-3
+# A generator has this many events to give one collision. UrQMD's K+ of 2 GeV may need hundreds.
+_MOST_EVENTS_PER_COLLISION = 10_000
 # The generator's process prints this before the message of an InputError.
 _REFUSAL = "\nrefused: "
 
@@ -104,6 +108,7 @@ def _generate_band(output: str, generator: str, band: int, collisions: int, seed
     rng = np.random.default_rng([seed, band, *generator.encode()])
     energies = band_energies(generator, band)
     model = _start_generator(generator, top_gev=energies[-1], seed=int(rng.integers(2**31)))
+    decay = _seeded_decays(model, rng)
     sets = []
     for energy in energies:
         for projectile in PROJECTILES:
@@ -111,8 +116,9 @@ def _generate_band(output: str, generator: str, band: int, collisions: int, seed
             if generator == LOW_ENERGY_GENERATOR:
                 share *= _LOW_ENERGY_SHARE
             count = max(round(share * collisions), 2)
-            made = list(_shoot(model, projectile, energy, count, rng))
-            sets.append(CollisionSet(energy, model.cross_section().prod, made))
+            made = list(_shoot(model, projectile, energy, count, rng=rng, decay=decay))
+            cross_section = _cross_section(model, generator, projectile, energy, seed=seed)
+            sets.append(CollisionSet(energy, cross_section, made))
     settings = {"generator": generator, "band": band, "collisions": collisions}
     save_band(output, sets, provenance(settings, {}, seed))
 
@@ -152,46 +158,105 @@ def _make_beam_antiproton(urqmd: Any) -> None:
     inputs.spiso3[0] = -1  # twice the third component of its isospin
 
 
+def _seeded_decays(model: Any, rng: np.random.Generator) -> Callable[[Any], None]:
+    """Return the function that lets the short-lived particles of the model's events decay.
+
+    Most generators have done that with their own random numbers, and nothing is left to do. For
+    QGSJet, chromo 0.11 calls a Pythia to which it gives no seed. So that one is told to keep every
+    particle, and a second one, with a seed, makes the same decays.
+    """
+    if model.name != "QGSJet":
+        return lambda event: None
+    from chromo.decay_handler import Pythia8DecayHandler
+
+    long_lived = list(model.final_state_particles)
+    pythia = Pythia8DecayHandler(long_lived, seed=int(rng.integers(2**31)))
+    model.final_state_particles = [*long_lived, *pythia.all_unstable_pids]
+    return cast(Callable[[Any], None], pythia)
+
+
 def _shoot(
-    model: Any, projectile: int, energy: float, count: int, rng: np.random.Generator
+    model: Any,
+    projectile: int,
+    energy: float,
+    count: int,
+    *,
+    rng: np.random.Generator,
+    decay: Callable[[Any], None],
 ) -> Iterator[NDArray[Any]]:
     """Yield the secondaries of each of at least `count` collisions of this projectile."""
     is_urqmd = model.pyname == LOW_ENERGY_CLASS
     beams = _BEAMS[projectile]
+    if projectile == AS_KAON and model.pyname == "QGSJet01d":
+        # Asked for a kaon, chromo 0.11 has this generator shoot a neutron. A pion is more like it.
+        beams = _BEAMS[AS_PION]
     for beam_pdg in beams:
         model.kinematics = _on_nitrogen(beam_pdg, energy)
+        shot_pdg = beam_pdg
         if projectile == AS_ANTINUCLEON and is_urqmd:
             _make_beam_antiproton(model)
-        for event in model(math.ceil(count / len(beams))):
-            secondaries = _secondaries_of(event, energy, rng)
+            shot_pdg = -_PROTON_PDG
+        for _ in range(math.ceil(count / len(beams))):
+            event = _producing_event(model, shot_pdg, energy)
+            decay(event)
+            secondaries = secondaries_of(event, energy, rng)
             if projectile == AS_ANTINUCLEON and not is_urqmd:
                 # At high energy annihilation is rare, and the collision is a proton's mirror image.
                 secondaries["is_anti"] ^= secondaries["kind"] >= NUCLEON
             yield secondaries
 
 
-def _secondaries_of(event: Any, beam_gev: float, rng: np.random.Generator) -> NDArray[Any]:
-    """Return the forward particles of one of chromo's events that are worth storing.
+def _producing_event(model: Any, beam_pdg: int, energy: float) -> Any:
+    """Return the model's next event that produces a particle."""
+    for event in model(_MOST_EVENTS_PER_COLLISION):
+        if produces_particles(event, beam_pdg):
+            return event
+    raise InputError(
+        f"none of {_MOST_EVENTS_PER_COLLISION} events of the particle {beam_pdg} at "
+        f"{energy:.3g} GeV produced another"
+    )
 
-    Nuclear fragments, and the rare particles that the cascade does not know, are left out.
+
+def _cross_section(
+    model: Any, generator: str, projectile: int, energy: float, *, seed: int
+) -> float:
+    """Return a projectile's cross section for production in mb, as the mean over its beams.
+
+    It is NaN for UrQMD, of which chromo gives only the area at which the beam is aimed.
     """
-    is_final = (event.status == 1) & (event.pz > 0)
-    pdg = event.pid[is_final]
-    pt_gev = np.hypot(event.px, event.py)[is_final]
-    kind = np.array([KIND_OF_PDG.get(abs(number), -1) for number in pdg.tolist()], int)
-    is_antibaryon = (pdg < 0) & (RESERVED_GEV[kind] > 0)
-    available = event.en[is_final] - RESERVED_GEV[kind]
-    chance = np.minimum(available / (_SAMPLED_BELOW * beam_gev), 1.0)
-    is_sampled = rng.random(len(kind)) < chance
-    kept = (kind >= 0) & (available > _LEAST_STORED_GEV) & is_sampled
+    if generator == LOW_ENERGY_GENERATOR:
+        return math.nan
+    by_beam = []
+    for beam_pdg in _BEAMS[projectile]:
+        if model.name == "DPMJET-III":
+            with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+                asked = process.submit(_dpmjet_cross_section, generator, beam_pdg, energy, seed)
+                cross_section = asked.result()
+        else:
+            model.kinematics = _on_nitrogen(beam_pdg, energy)
+            cross_section = model.cross_section().prod
+        if math.isnan(cross_section) and model.name == "SIBYLL":
+            # Sibyll 2.3c has none for kaons of some 4 to 100 TeV. Its table for air stands in.
+            cross_section = model.sigma_inel_air()
+        if not 0 < cross_section < math.inf:
+            raise InputError(
+                f"its cross section for the particle {beam_pdg} at {energy:.3g} GeV is "
+                f"{cross_section:g} mb"
+            )
+        by_beam.append(cross_section)
+    return float(np.mean(by_beam))
 
-    secondaries = np.zeros(kept.sum(), SECONDARY)
-    secondaries["kind"] = kind[kept]
-    secondaries["is_anti"] = is_antibaryon[kept]
-    secondaries["share"] = available[kept] / beam_gev
-    secondaries["pt_gev"] = pt_gev[kept]
-    secondaries["weight"] = 1 / chance[kept]
-    return secondaries
+
+def _dpmjet_cross_section(generator: str, beam_pdg: int, energy: float, seed: int) -> float:
+    """Start DPMJET in this process, and return one beam's cross section for production in mb.
+
+    Without `max_info`, chromo 0.11 gives the value from DPMJET's start for every beam and energy.
+    With it, the model makes no more events, and chromo warns that later values drift. So each
+    value needs a process of its own.
+    """
+    model = _start_generator(generator, top_gev=energy, seed=seed)
+    model.kinematics = _on_nitrogen(beam_pdg, energy)
+    return float(model.cross_section(max_info=True).prod)
 
 
 if __name__ == "__main__":

@@ -10,21 +10,31 @@ import os
 import platform
 import sys
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import Any
 
 from muonldf.files.atomic import PathLike
+from muonldf.files.folders import data_files
 
 FORMAT_VERSION = 1
 _PACKAGES = "muonldf numpy scipy numba iminuit vegas netCDF4 xarray pandas corsikaio chromo".split()
 
 
+def _checksum(path: PathLike) -> str:
+    if os.path.isdir(path):
+        # The names count too, since those of a dataset's folders hold values.
+        lines = [f"{_checksum(Path(path, file))}  {file.as_posix()}\n" for file in data_files(path)]
+        return hashlib.sha256(os.fsencode("".join(lines))).hexdigest()
+    with open(path, "rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
 def checksums(paths: Iterable[PathLike]) -> dict[str, str]:
-    """Return the SHA-256 checksum of each file, by its path."""
-    sums = {}
-    for path in paths:
-        with open(path, "rb") as stream:
-            sums[os.fspath(path)] = hashlib.file_digest(stream, "sha256").hexdigest()
-    return sums
+    """Return the SHA-256 checksum of each file or folder, by its path.
+
+    That of a folder is the checksum of a list of its data files, each with its own checksum.
+    """
+    return {os.fspath(path): _checksum(path) for path in paths}
 
 
 def provenance(

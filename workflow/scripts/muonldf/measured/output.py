@@ -130,6 +130,8 @@ def check_output(output: str, taken: Sequence[str], suffixes: Sequence[str] = _S
             both_exist = path.exists() and other.exists()
             if path.resolve() == other.resolve() or (both_exist and path.samefile(other)):
                 raise InputError(f"the output would overwrite {other}")
+            if other.is_dir() and path.resolve().is_relative_to(other.resolve()):
+                raise InputError(f"the output would become a part of the dataset {other}")
         if not (path.parent.is_dir() and os.access(path.parent, os.W_OK)):
             raise InputError("its folder does not exist or cannot be written")
         if path.suffix.lower() == ".parquet":

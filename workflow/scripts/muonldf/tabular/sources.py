@@ -2,15 +2,21 @@
 
 A *source* is what the user types to name a table: a path, "-" for standard input, or FILE:PART.
 A *part* is one tree of a ROOT file or one sheet of a workbook. A file that begins like none of
-the registered formats is read as text.
+the known formats is read as text, and a folder as a dataset of Parquet files.
 """
 
+import io
 import os
+import shutil
+import tempfile
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from typing import Any, BinaryIO
 
-from muonldf.errors import InputError, NoRowsError
-from muonldf.imports import load_entry
+from muonldf.errors import InputError, InputWarning, NoRowsError, located
+from muonldf.files.compressed import decompressed
+from muonldf.imports import extra, load_entry
+from muonldf.tabular.formats import foreign
 from muonldf.tabular.header import Columns
 from muonldf.tabular.limits import open_within_limits
 from muonldf.tabular.reader import Progress, read_text
@@ -23,6 +29,7 @@ FORMATS = {
     b"root\0": ("ROOT", "muonldf.tabular.formats.root:read"),
     b"PK\x03\x04": ("xlsx", "muonldf.tabular.formats.xlsx:read"),
 }
+_FOLDER_READER = "muonldf.tabular.formats.parquet:read_dataset"
 
 
 def source_name(source: str) -> str:
@@ -61,16 +68,67 @@ def choose_part(
 
 
 @contextmanager
-def _reporting_damage(format_name: str) -> Iterator[None]:
-    """Turn whatever a format's library raises into an InputError."""
+def reporting_damage(format_name: str, file: object = None) -> Iterator[None]:
+    """Turn whatever a format's library raises into an InputError, which may name the file."""
     try:
         yield
-    except (InputError, MemoryError):
+    except (InputError, InputWarning, MemoryError):
         raise
     except Exception as error:  # each library has errors of its own, and lets others through
         lines = str(error).strip().splitlines()
         cause = lines[0] if lines else type(error).__name__
-        raise InputError(f"damaged, or no {format_name} file ({cause[:150]})") from None
+        with located(file):
+            raise InputError(f"damaged, or no {format_name} file ({cause[:150]})") from None
+
+
+def _first_bytes(file: io.BufferedReader) -> bytes:
+    """Return the start of a file's content, after any decompression, and leave it unread."""
+    position = file.tell()
+    with decompressed(file) as content:
+        start: bytes = content.read(foreign.START_BYTES)
+    file.seek(position)
+    return start
+
+
+@contextmanager
+def _unpacked(file: io.BufferedReader) -> Iterator[BinaryIO]:
+    """Yield a file, or a copy of its content if it is compressed, since readers jump about."""
+    with ExitStack() as stack:
+        with decompressed(file) as content:
+            if content is not file:
+                copy = stack.enter_context(tempfile.TemporaryFile())
+                shutil.copyfileobj(content, copy)
+                copy.seek(0)
+        yield file if content is file else copy
+
+
+def _load_reader(entry: str) -> Any:
+    """Return the reader that is registered as `module:function`."""
+    extra("pandas", "formats")  # the workflow's lightest environments lack it
+    return load_entry(entry)
+
+
+def _read_file(
+    file: io.BufferedReader, columns: Columns, *, part: str | None, name: str, progress: Progress
+) -> Rows:
+    """Return these columns of an open file in any format."""
+    start = _first_bytes(file)
+    for first_bytes, (format_name, reader) in FORMATS.items():
+        if start.startswith(first_bytes):
+            with _unpacked(file) as content, reporting_damage(format_name):
+                foreign.refuse_archive(content)
+                read = _load_reader(reader)
+                rows: Rows = read(content, columns, part=part, source=name, progress=progress)
+            return rows
+    foreign.refuse_binary(start)
+    if part is not None:
+        raise InputError("a text table has no trees or sheets")
+    try:
+        return read_text(file, columns, source=name, progress=progress)
+    except InputError:
+        # Only now, since the caption of a table may look like anything.
+        foreign.refuse_markup(start)
+        raise
 
 
 def read_rows(source: str, columns: Columns, progress: Progress = lambda _: None) -> Rows:
@@ -79,17 +137,13 @@ def read_rows(source: str, columns: Columns, progress: Progress = lambda _: None
     `progress` is called now and then with the share of the source that has been read.
     """
     path, part = file_and_part(source)
-    name = source_name(source)
-    # A copy of standard input's descriptor may be closed without harm.
-    with open_within_limits(os.dup(0) if path == STANDARD_STREAM else path) as file:
-        for first_bytes, (format_name, reader) in FORMATS.items():
-            if file.peek(8).startswith(first_bytes):
-                with _reporting_damage(format_name):
-                    read = load_entry(reader)
-                    rows: Rows = read(file, columns, part=part, source=name, progress=progress)
-                if not len(rows):
-                    raise NoRowsError("it has no rows")
-                return rows
-        if part is not None:
-            raise InputError("a text table has no trees or sheets")
-        return read_text(file, columns, source=name, progress=progress)
+    rows: Rows
+    if path != STANDARD_STREAM and os.path.isdir(path):
+        rows = _load_reader(_FOLDER_READER)(path, columns, progress=progress)
+    else:
+        # A copy of standard input's descriptor may be closed without harm.
+        with open_within_limits(os.dup(0) if path == STANDARD_STREAM else path) as file:
+            rows = _read_file(file, columns, part=part, name=source_name(source), progress=progress)
+    if not len(rows):
+        raise NoRowsError("it has no rows")
+    return rows

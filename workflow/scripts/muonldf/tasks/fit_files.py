@@ -1,7 +1,8 @@
 """`fit_files`: read users' files of events, fit them, and write the tables and the pictures.
 
-A source is a file's path, `FILE:TREE` or `FILE:SHEET` for a part of a file, or `-` for standard
-input. The fits of a source come in chunks of events, so that memory stays bounded.
+A source is the path of a file or of a Parquet dataset's folder, `FILE:TREE` or `FILE:SHEET` for a
+part of a file, or `-` for standard input. The fits of a source come in chunks of events, so that
+memory stays bounded.
 """
 
 import os
@@ -60,7 +61,8 @@ def fit_files(
     ----------
     files : path or list of paths
         Tables of counts or hits, as text, Parquet, ROOT or xlsx. `FILE:TREE` and `FILE:SHEET`
-        name a part of a file, and `-` is standard input. No event may be in two of them.
+        name a part of a file, a folder is a Parquet dataset, and `-` is standard input. No event
+        may be in two of them.
     output : path, default None
         A .csv, .nc or .parquet file for the fits, or `-` for CSV on standard output.
     stations : path or bool, default False
@@ -114,9 +116,8 @@ def fit_files(
             plot_folder.mkdir(parents=True, exist_ok=True)
 
     # A pipe cannot be read a second time for its checksum.
-    stored_files = [
-        file for file in input_files if file != STANDARD_STREAM and os.path.isfile(file)
-    ]
+    paths = [file for file in input_files if file != STANDARD_STREAM]
+    stored_files = [path for path in paths if os.path.isfile(path) or os.path.isdir(path)]
     dataset = fits_dataset(fitted, fit_options, checksums(stored_files))
     for title in fit_options.kept_titles:
         add_kept(dataset, title, np.array(kept_texts(fitted, title), object))

@@ -1,17 +1,118 @@
-"""The reader of Parquet files, which hold one flat table."""
+"""The reader of Parquet files, and of datasets: folders whose Parquet files make one table.
 
-from typing import BinaryIO
+A *field* is a column of a file, or a member of the records within one. Two more kinds of field
+are not stored as data. A dataset's *partition keys* stand in the names of its folders, as in
+event=7/part-0.parquet, and are read as the text that stands there. A named index of pandas that
+counts evenly is stored as only its start and its step.
+"""
+
+import os
+from bisect import bisect_right
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any, BinaryIO
+from urllib.parse import unquote
 
 import numpy as np
 import pandas as pd
 
-from muonldf.errors import InputError
+from muonldf.errors import InputError, located, printable, warn
+from muonldf.files.folders import data_files
 from muonldf.imports import extra
-from muonldf.tabular.frame import add_frame
+from muonldf.tabular.fields import Fields
+from muonldf.tabular.formats.arrow_fields import MemberPath, fields_of, nested_field
+from muonldf.tabular.frame import FieldReader
 from muonldf.tabular.header import Columns
 from muonldf.tabular.limits import check_size
+from muonldf.tabular.nested import Nested
 from muonldf.tabular.reader import Progress
 from muonldf.tabular.rows import Rows
+from muonldf.tabular.sources import reporting_damage
+
+_ROWS_AT_ONCE = 2**16
+_VALUES_AT_ONCE = 2**18  # of one field, with lists
+_MISSING_KEY = "__HIVE_DEFAULT_PARTITION__"
+# Beside these folders lie files that are no longer part of the table.
+_TRANSACTION_LOGS = {"_delta_log": "Delta Lake", ".hoodie": "Hudi"}
+
+
+def _even_indexes(schema: Any) -> dict[str, range]:
+    """Return the values of each named index that pandas has stored as a range."""
+    indexes = (schema.pandas_metadata or {}).get("index_columns", [])
+    return {
+        str(index["name"]): range(index["start"], index["stop"], index["step"])
+        for index in indexes
+        if isinstance(index, dict) and index["name"] is not None
+    }
+
+
+class _File:
+    """An open Parquet file, with the partition keys of its folders."""
+
+    def __init__(self, file: BinaryIO, columns: Columns, keys: Mapping[str, str]) -> None:
+        self._stored = extra("pyarrow.parquet", "formats").ParquetFile(file)
+        self.size: int = self._stored.metadata.num_rows
+        check_size(lines=self.size)
+        schema = self._stored.schema_arrow
+        titles = []
+        # For each stored field, its column and its path within that.
+        self._paths: list[tuple[str, MemberPath]] = []
+        for column in schema:
+            for title, path in fields_of(column.name, column.type):
+                titles.append(title)
+                self._paths.append((column.name, path))
+        # Some programs store a key or an index as a column too.
+        self._keys = {title: text for title, text in keys.items() if title not in titles}
+        self._indexes = {
+            title: values
+            for title, values in _even_indexes(schema).items()
+            if title not in (*titles, *keys) and len(values) == self.size
+        }
+        self.fields = Fields([*titles, *self._keys, *self._indexes], columns)
+
+    def add_to(self, reader: FieldReader, progress: Progress) -> None:
+        """Hand all rows to the reader, and tell `progress` the share that is done."""
+        wanted = list(self.fields.of_column.values())
+        values_in_row = self._values_in_row()
+        if values_in_row:
+            wanted += self.fields.possible_counts()
+        stored_columns = {self._paths[field][0] for field in wanted if field < len(self._paths)}
+        batch_size = min(_ROWS_AT_ONCE, 1 + int(_VALUES_AT_ONCE / max(values_in_row, 1)))
+        done = 0
+        for batch in self._stored.iter_batches(batch_size, columns=sorted(stored_columns)):
+            reader.add(self.fields, partial(self._field, batch, done), batch.num_rows)
+            done += batch.num_rows
+            progress(done / self.size)
+
+    def _values_in_row(self) -> float:
+        """Return the mean number of values in a row of the longest lists, or 0 without lists."""
+        metadata = self._stored.metadata
+        groups = [metadata.row_group(number) for number in range(metadata.num_row_groups)]
+        totals = [
+            sum(group.column(place).num_values for group in groups)
+            for place in range(metadata.num_columns)
+            if metadata.schema.column(place).max_repetition_level
+        ]
+        return float(max(totals, default=0) / max(self.size, 1))
+
+    def _field(self, batch: Any, first_row: int, field: int) -> Nested:
+        """Return one field of a batch that begins at this row of the file."""
+        title = self.fields.titles[field]
+        if title in self._keys:
+            codes = np.zeros(batch.num_rows, np.int8)
+            return Nested(pd.Categorical.from_codes(codes, [self._keys[title]]))
+        if title in self._indexes:
+            return Nested(pd.array(self._indexes[title][first_row : first_row + batch.num_rows]))
+        column, path = self._paths[field]
+        return nested_field(batch.column(column), path)
+
+
+def _warn(source: str, columns: Columns, fields: Fields, reader: FieldReader) -> None:
+    reader.warn_of_doubts()
+    # pandas and Dask store an index without a name as a column, which the user never made.
+    indexes = [title for title in fields.titles if title.startswith(("__index", "__null_dask"))]
+    columns.warn_of_ignored(source, fields.shown_titles(except_for={*indexes, *reader.used_counts}))
 
 
 def read(
@@ -23,21 +124,81 @@ def read(
     """
     if part is not None:
         raise InputError("a Parquet file has no trees or sheets")
-    arrow = extra("pyarrow", "formats")
-    stored = extra("pyarrow.parquet", "formats").ParquetFile(file)
-    titles = stored.schema_arrow.names
-    total_rows = stored.metadata.num_rows
-    check_size(lines=total_rows)
-    used_titles = list(dict.fromkeys(titles[place] for place in columns.places(titles).values()))
-    # With a missing value among them, long whole numbers would become rounded floats.
-    nullable_types = {arrow.int64(): pd.Int64Dtype(), arrow.uint64(): pd.UInt64Dtype()}
+    stored = _File(file, columns, keys={})
+    rows = Rows(source, lambda number: f"row {number + 1}")
+    reader = FieldReader(rows, columns)
+    stored.add_to(reader, progress)
+    _warn(source, columns, stored.fields, reader)
+    return rows
 
-    rows = Rows(source, lambda number: f"row {number}")
-    for batch in stored.iter_batches(columns=used_titles):
-        frame = batch.to_pandas(types_mapper=nullable_types.get, ignore_metadata=True)
-        row_numbers = len(rows) + 1 + np.arange(len(frame))
-        add_frame(rows, frame, columns, row_numbers)
-        progress(len(rows) / total_rows)
-    # pandas stores its index as a column, which the user never made.
-    columns.warn_of_ignored(source, [title for title in titles if not title.startswith("__index")])
+
+def _partition_keys(folder: str, file: Path) -> dict[str, str]:
+    """Return the keys of a file in a dataset. The folder may itself be a partition of one."""
+    names = list(file.parent.parts)
+    for name in reversed(Path(os.path.abspath(folder)).parts):
+        if "=" not in name:
+            break
+        names.insert(0, name)
+    keys = {}
+    for name in names:
+        title, equals, text = name.partition("=")
+        if equals:
+            keys[unquote(title)] = "" if text == _MISSING_KEY else unquote(text)
+    return keys
+
+
+def _is_parquet(path: Path) -> bool:
+    """Return whether a file is Parquet or is named so, since a damaged one must not be left out."""
+    if path.suffix.lower() in (".parquet", ".parq", ".pq"):
+        return True
+    if not path.is_file():
+        return False
+    with open(path, "rb") as file:
+        return file.read(4) == b"PAR1"
+
+
+def _parquet_files(folder: str) -> list[Path]:
+    """Return the paths from a folder to its Parquet files, and warn of any others."""
+    for log, kind in _TRANSACTION_LOGS.items():
+        if Path(folder, log).exists():
+            raise InputError(f"this is a {kind} table, which keeps old rows; export it as Parquet")
+    is_parquet = {file: _is_parquet(folder / file) for file in data_files(folder)}
+    if not any(is_parquet.values()):
+        raise InputError("this folder has no Parquet files; name files of other formats one by one")
+    others = [str(file) for file in is_parquet if not is_parquet[file]]
+    if others:
+        warn(f"{folder}: ignoring what is not Parquet: {printable(', '.join(others))[:200]}")
+    return [file for file in is_parquet if is_parquet[file]]
+
+
+def _refuse_other_columns(fields: Fields, first_fields: Fields, first_file: Path) -> None:
+    differing = sorted(fields.of_column.keys() ^ first_fields.of_column.keys())
+    if differing:
+        raise InputError(f"only one of it and {first_file} has the column {differing[0]}")
+
+
+def read_dataset(folder: str, columns: Columns, *, progress: Progress) -> Rows:
+    """Return these columns of all Parquet files below a folder, as one table."""
+    files = _parquet_files(folder)
+    first_rows = [0]  # the number of each file's first row in the whole table
+
+    def place(number: int) -> str:
+        index = bisect_right(first_rows, number) - 1
+        return f"{files[index]}, row {number - first_rows[index] + 1}"
+
+    def report(files_done: int, share_of_file: float) -> None:
+        progress((files_done + share_of_file) / len(files))
+
+    rows = Rows(folder, place)
+    reader = FieldReader(rows, columns)
+    first_fields = None
+    for index, file in enumerate(files):
+        with reporting_damage("Parquet", file), open(folder / file, "rb") as stream:
+            with located(file), reporting_damage("Parquet"):
+                stored = _File(stream, columns, _partition_keys(folder, file))
+                first_fields = first_fields or stored.fields
+                _refuse_other_columns(stored.fields, first_fields, files[0])
+            stored.add_to(reader, partial(report, index))
+        first_rows.append(first_rows[-1] + stored.size)
+    _warn(folder, columns, stored.fields, reader)
     return rows

@@ -1,136 +1,159 @@
 """The reader of ROOT files, through uproot and awkward.
 
-A tree is a list of *entries*, and its *branches* are the columns. In a flat tree each entry is
-one row. Otherwise an entry, such as an event, has arrays in some branches, and these may be
-nested, as the hits of each station are. They are flattened one level at a time into a row for
-each element, and the single values of an entry are repeated in all its rows.
-
-A *silent* station is one whose array of hits or time bins is empty. It keeps one row, since the
-fit must know that it saw nothing.
+A tree, which is a TTree or an RNTuple, is a list of *entries*, and its *branches* are the columns.
+An entry, such as an event, may have arrays in some branches. A *field* is a branch without
+sub-branches, or a member of one that holds records, as a list of leaves does. The title of a
+field has those of the branches above it in front, as in "hit.time_ns".
 """
 
-from collections.abc import Mapping
+import re
+from collections.abc import Iterator
+from functools import partial
 from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from muonldf.errors import InputError, warn
 from muonldf.imports import extra
-from muonldf.tabular.frame import add_frame
+from muonldf.tabular.fields import Fields, has_columns, member_title
+from muonldf.tabular.frame import FieldReader
 from muonldf.tabular.header import Columns
-from muonldf.tabular.limits import check_size
+from muonldf.tabular.nested import Level, Nested, with_missing
 from muonldf.tabular.reader import Progress
 from muonldf.tabular.rows import Rows
 from muonldf.tabular.sources import choose_part
 
 _NESTED_ENTRIES_AT_ONCE = 2000
 _FLAT_ENTRIES_AT_ONCE = 200_000
-# The ends of the class names TTree, TNtuple, RNTuple and TNtupleD.
-_TREE_CLASS_ENDINGS = ("Tree", "tuple", "Tuple", "eD")
+_TREE_CLASSES = ("TTree", "TNtuple", "TNtupleD", "RNTuple")
+# A class's member has its sizes in its name, as in time_ns[64].
+_ARRAY_SIZES = re.compile(r"(\[\w*\d\w*\])+$")
 
 
-class _Branches(NamedTuple):
-    """Some rows of a tree, whose cells may still be arrays."""
+class _Field(NamedTuple):
+    """Where a tree keeps one field."""
 
-    arrays: dict[str, Any]  # an awkward array for each branch, by its title
-    entry: NDArray[np.int64]  # the entry that each row came from
-
-    def nested_titles(self) -> list[str]:
-        """Return the titles of the branches that have an array in each row."""
-        return [title for title, values in self.arrays.items() if values.ndim > 1]
+    title: str
+    branch: Any
+    names: tuple[str, ...]  # of the branch and of those above it, outermost first
+    members: tuple[str, ...]  # what to take from the branch's records, outermost first
 
 
 def _awkward() -> Any:
     return extra("awkward", "formats")
 
 
-def _array_lengths(branches: _Branches) -> NDArray[np.int64]:
-    """Return the length of each row's arrays, on which all nested branches must agree."""
+def _is_of_rntuple(branch: Any) -> bool:
+    return not hasattr(branch, "interpretation")
+
+
+def _counter_name(branch: Any) -> str | None:
+    """Return the name of the branch in which a TTree keeps the lengths of this one's arrays."""
+    counter = None if _is_of_rntuple(branch) else branch.count_branch
+    return None if counter is None else str(counter.name)
+
+
+def _branch_title(branch: Any, title_above: str) -> str:
+    """Return the title of a branch, whose name may or may not repeat those above it."""
+    name = _ARRAY_SIZES.sub("", branch.name).rstrip(".")
+    # uproot stores the member time_ns of the records hits as hits_time_ns, counted by nhits.
+    record = (_counter_name(branch) or "").removeprefix("n")
+    if record and name.startswith(f"{record}_"):
+        name = member_title(record, name.removeprefix(f"{record}_"))
+    return name if name.startswith(f"{title_above}.") else member_title(title_above, name)
+
+
+def _member_paths(records: Any) -> Iterator[tuple[str, ...]]:
+    """Yield the way to each member of an awkward array's records, or () if it has none."""
+    if not records.fields:
+        yield ()
+    for member in records.fields:
+        for inner in _member_paths(records[member]):
+            yield (member, *inner)
+
+
+def _members(branch: Any) -> list[tuple[str, ...]]:
+    """Return the way to each member of a TTree's list of leaves or of a class that is not split."""
+    if _is_of_rntuple(branch):
+        return [()]
+    try:
+        form = branch.interpretation.awkward_form(branch.file)
+        return list(_member_paths(_awkward().Array(form.length_zero_array())))
+    except Exception:  # a class that uproot cannot read does no harm unless it is used
+        return [()]
+
+
+def _fields_below(
+    parent: Any, title_above: str = "", names_above: tuple[str, ...] = ()
+) -> Iterator[_Field]:
+    """Yield the fields of a tree or of a branch with sub-branches."""
+    for branch in parent.values(recursive=False):
+        title = _branch_title(branch, title_above)
+        names = (*names_above, branch.name)
+        if branch.keys(recursive=False):
+            yield from _fields_below(branch, title, names)
+        else:
+            for members in _members(branch):
+                yield _Field(".".join([title, *members]), branch, names, members)
+
+
+def _tree_fields(tree: Any, columns: Columns) -> list[_Field]:
+    """Return the fields of a tree. If all begin with one word, as in hit_event, it is a record."""
+    fields = list(_fields_below(tree))
+    titles = [field.title for field in fields]
+    first_words = {title.partition("_")[0] for title in titles}
+    if len(first_words) > 1 or has_columns(titles, columns):
+        return fields
+    return [field._replace(title=field.title.replace("_", ".", 1)) for field in fields]
+
+
+def _single_values(array: Any) -> Any:
+    """Return a flat awkward array as an array of pandas, with NA for its missing values."""
+    if re.search("string|bytes|unknown", str(array.type)):
+        return pd.array(array.to_list(), dtype=object)
+    numbers = _awkward().to_numpy(array)
+    return with_missing(np.ma.getdata(numbers), np.ma.getmaskarray(numbers))
+
+
+def _awkward_array(tree: Any, field: _Field, entries: range) -> Any:
+    """Return the values of a field in a range of entries."""
+    limits = {"entry_start": entries.start, "entry_stop": entries.stop}
+    if _is_of_rntuple(field.branch):
+        # The branch's own `array` fails if its name has a dot.
+        array = tree.arrays(filter_name=lambda path: path == field.branch.path, **limits)
+        way_down = field.names
+    else:
+        array = field.branch.array(**limits)
+        way_down = field.members
+    for name in way_down:
+        array = array[name]
+    return array
+
+
+def _nested_field(tree: Any, stored: list[_Field], entries: range, field: int) -> Nested:
+    """Return one of the stored fields, for a range of entries."""
     ak = _awkward()
-    first, *others = branches.nested_titles()
-    expected = ak.to_numpy(ak.num(branches.arrays[first]))
-    for title in others:
-        lengths = ak.to_numpy(ak.num(branches.arrays[title]))
-        differs = lengths != expected
-        if differs.any():
-            row = np.argmax(differs)
-            raise InputError(
-                f"entry {branches.entry[row]}: {title} has {lengths[row]} values, but {first} has "
-                f"{expected[row]}; give each hit its station's values, "
-                "or an array of hits a station"
-            )
-    return np.asarray(expected)
-
-
-def _with_silent_stations(stations: _Branches, count_title: str | None) -> _Branches:
-    """Put one missing value into every empty array, so that a silent station keeps a row.
-
-    The branch `count_title`, which counts the segments that are on, gets a zero instead.
-    """
-    ak = _awkward()
-    arrays = dict(stations.arrays)
-    for title in stations.nested_titles():
-        arrays[title] = ak.pad_none(arrays[title], 1)
-        if title == count_title:
-            arrays[title] = ak.fill_none(arrays[title], 0)
-    return _Branches(arrays, stations.entry)
-
-
-def _flatten_once(branches: _Branches, lengths: NDArray[np.int64]) -> _Branches:
-    """Return a row for each element of the outermost arrays, which have these lengths."""
-    parent_row = np.arange(len(lengths)).repeat(lengths)
-    arrays = {
-        title: _awkward().flatten(values) if values.ndim > 1 else values[parent_row]
-        for title, values in branches.arrays.items()
-    }
-    return _Branches(arrays, branches.entry[parent_row])
-
-
-def _flatten(branches: _Branches, columns: Columns, title_of: Mapping[str, str]) -> _Branches:
-    """Return the rows with no arrays left. `title_of` gives the branch of each column."""
-    while branches.nested_titles():
-        lengths = _array_lengths(branches)
-        has_stations = "station" in columns.ids
-        rows_are_stations = has_stations and title_of["station"] not in branches.nested_titles()
-        if rows_are_stations:
-            branches = _with_silent_stations(branches, count_title=title_of.get("k"))
-            lengths = np.maximum(lengths, 1)
-        branches = _flatten_once(branches, lengths)
-    return branches
-
-
-def _for_pandas(values: Any) -> Any:
-    """Return a flat awkward array as a column for pandas, with NA for its missing values."""
-    if "string" in str(values.type):
-        return values.to_list()
-    numbers = _awkward().to_numpy(values)
-    if not np.ma.is_masked(numbers):
-        return np.asarray(numbers)
-    nullable = pd.array(numbers.data)
-    nullable[numbers.mask] = pd.NA
-    return nullable
+    array = _awkward_array(tree, stored[field], entries)
+    levels = []
+    while array.ndim > 1:
+        lengths = ak.to_numpy(ak.fill_none(ak.num(array), 0))
+        is_fixed = isinstance(array.type.content, ak.types.RegularType)
+        levels.append(Level(lengths.astype(np.int64), is_fixed))
+        array = ak.flatten(array)
+    return Nested(_single_values(array), tuple(levels))
 
 
 def _find_tree(stored: Any, asked: str | None, columns: Columns) -> Any:
     """Return the tree that was asked for, or else the one that has the columns."""
     classes = stored.classnames(cycle=False)
-    trees = [key for key, class_name in classes.items() if class_name.endswith(_TREE_CLASS_ENDINGS)]
+    trees = [key for key, class_name in classes.items() if class_name.endswith(_TREE_CLASSES)]
     if asked and ";" in asked and asked in stored:
         trees.append(asked)  # one cycle of a tree, as in "muons;1"
 
-    def has_columns(key: str) -> bool:
-        return columns.suits(stored[key].keys())
+    def suits(key: str) -> bool:
+        return has_columns([field.title for field in _tree_fields(stored[key], columns)], columns)
 
-    return stored[choose_part("tree", asked=asked, parts=trees, has_columns=has_columns)]
-
-
-def _length_branches(tree: Any, titles: list[str]) -> set[str]:
-    """Return the titles of the branches in which ROOT keeps the lengths of arrays."""
-    # The fields of an RNTuple have no such attribute.
-    branches = [getattr(tree[title], "count_branch", None) for title in titles]
-    return {branch.name for branch in branches if branch is not None}
+    return stored[choose_part("tree", asked=asked, parts=trees, has_columns=suits)]
 
 
 def read(
@@ -141,38 +164,23 @@ def read(
     `part` is the tree that the user named, if any. `progress` is told the share read.
     """
     uproot = extra("uproot", "formats")
-    tree = _find_tree(uproot.open(file), part, columns)
-    titles = list(tree.keys())
-    title_of = {name: titles[place] for name, place in columns.places(titles).items()}
-    used_titles = list(dict.fromkeys(title_of.values()))
-    total_entries = tree.num_entries
-
+    tree = _find_tree(uproot.open(file, array_cache=None), part, columns)
+    stored = _tree_fields(tree, columns)
+    fields = Fields([field.title for field in stored], columns)
     rows = Rows(source, lambda entry: f"entry {entry}")
+    reader = FieldReader(rows, columns)
+
     start = 0
     step = _NESTED_ENTRIES_AT_ONCE
-    empty_entries = 0
-    while start < total_entries:
-        # A function, since uproot would take a list of titles for patterns.
-        block = tree.arrays(
-            filter_name=lambda title: title in used_titles,
-            entry_start=start,
-            entry_stop=start + step,
-        )
-        arrays = {title: block[title] for title in used_titles}
-        branches = _Branches(arrays, start + np.arange(len(block)))
-        if not branches.nested_titles():
+    while start < tree.num_entries:
+        entries = range(start, min(start + step, tree.num_entries))
+        reader.add(fields, partial(_nested_field, tree, stored, entries), len(entries))
+        start = entries.stop
+        if len(rows) == start:  # a row for each entry so far
             step = _FLAT_ENTRIES_AT_ONCE
-        flat = _flatten(branches, columns, title_of)
-        empty_entries += len(block) - len(np.unique(flat.entry))
-        frame = pd.DataFrame({title: _for_pandas(values) for title, values in flat.arrays.items()})
-        add_frame(rows, frame, columns, flat.entry)
-        check_size(lines=len(rows))
-        start += len(block)
-        progress(start / total_entries)
+        progress(start / tree.num_entries)
 
-    if empty_entries:
-        share = f"{empty_entries} of {total_entries} entries"
-        warn(f"{source}: {share} have no station, and are left out")
-    length_titles = _length_branches(tree, titles)
-    columns.warn_of_ignored(source, [title for title in titles if title not in length_titles])
+    reader.warn_of_doubts("entries")
+    counters = {_counter_name(field.branch) or "" for field in stored}
+    columns.warn_of_ignored(source, fields.shown_titles(except_for=counters | reader.used_counts))
     return rows

@@ -1,0 +1,138 @@
+"""The fields of a DataFrame, whose cells may be lists, arrays and dicts.
+
+A *field* is a column, a named level of the index, or a member of the dicts (records) within a
+column. A member's title has the column's in front, as in "hits.time_ns". A field is unpacked only
+when it is read, so that columns which are not used cost little and may hold anything.
+"""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
+from itertools import chain
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from muonldf.tabular.fields import member_title
+from muonldf.tabular.formats import arrow_fields
+from muonldf.tabular.nested import Level, Nested, with_missing
+
+# A field's title, and the function that unpacks it.
+LazyField = tuple[str, Callable[[], Nested]]
+
+_LIST_TYPES = (list, range, np.ndarray, pd.Series, pd.api.extensions.ExtensionArray)
+
+
+def _holds(cells: Sequence[Any], types: Any) -> bool:
+    return any(issubclass(kind, types) for kind in set(map(type, cells)))
+
+
+def _as_list(cell: Any, list_types: tuple[type, ...]) -> Any:
+    """Return a cell of a column of lists as a list. A missing one is empty."""
+    if isinstance(cell, np.ndarray) and cell.ndim == 0:
+        return [cell.item()]
+    if isinstance(cell, np.ma.MaskedArray):
+        return cell.tolist()
+    if isinstance(cell, list_types):
+        return cell
+    return [] if pd.isna(cell) is True else [cell]
+
+
+def _joined(lists: list[Any]) -> Any:
+    """Return the elements of all lists. Arrays of one type of number stay such an array."""
+    filled = [elements for elements in lists if len(elements)]
+    if filled and all(isinstance(elements, np.ndarray) for elements in filled):
+        kinds = {(elements.dtype, elements.ndim) for elements in filled}
+        if kinds == {(filled[0].dtype, 1)}:
+            return np.concatenate(filled)
+    return list(chain.from_iterable(filled))
+
+
+def _single_values(cells: Any) -> Any:
+    """Return values that were in lists or records as a pandas array, without rounding any."""
+    if isinstance(cells, np.ndarray) and cells.dtype.kind in "iuf":
+        return with_missing(cells)
+    objects = np.fromiter(cells, object, len(cells))
+    types = set(map(type, objects[~pd.isna(objects)]))
+    if types == {np.float32}:
+        return pd.array(objects, dtype="Float32")
+    if types in ({int}, {float}, {np.int64}, {np.float64}):
+        return pd.array(objects)
+    return pd.array(objects, dtype=object)
+
+
+def _nested_field(cells: Any, keys: Sequence[Any], list_types: tuple[type, ...]) -> Nested:
+    """Return the field that these keys lead to in the records of some cells."""
+    remaining_keys = list(keys)
+    levels = []
+    while not (isinstance(cells, np.ndarray) and cells.dtype != object):
+        if _holds(cells, list_types):
+            lists = [_as_list(cell, list_types) for cell in cells]
+            levels.append(Level(np.fromiter(map(len, lists), np.int64, len(lists))))
+            cells = _joined(lists)
+        elif remaining_keys:
+            key = remaining_keys.pop(0)
+            cells = [cell.get(key) if isinstance(cell, Mapping) else None for cell in cells]
+        else:
+            break
+    return Nested(_single_values(cells), tuple(levels))
+
+
+def _may_hold_records(elements: Any) -> bool:
+    return not isinstance(elements, np.ndarray) or elements.dtype == object
+
+
+def _member_keys(cells: Sequence[Any]) -> Iterator[tuple[Any, ...]]:
+    """Yield the keys that lead to each member of the records in some cells, or () without any."""
+    while _holds(cells, (list, tuple, np.ndarray)):
+        lists = [_as_list(cell, (list, tuple, np.ndarray)) for cell in cells]
+        cells = list(chain.from_iterable(filter(_may_hold_records, lists)))
+    if not _holds(cells, Mapping):
+        yield ()
+        return
+    records = [cell for cell in cells if isinstance(cell, Mapping)]
+    for key in dict.fromkeys(chain.from_iterable(records)):
+        for inner_keys in _member_keys([record.get(key) for record in records]):
+            yield (key, *inner_keys)
+
+
+def _fields_of_column(title: str, column: pd.Series, *, is_text: bool) -> Iterator[LazyField]:
+    if isinstance(column.dtype, pd.ArrowDtype):
+        array = column.array.__arrow_array__()
+        for member, path in arrow_fields.fields_of(title, array.type):
+            yield member, partial(arrow_fields.nested_field, array, path)
+        return
+    # An id may be a tuple, such as (run, number).
+    list_types = _LIST_TYPES if is_text else (*_LIST_TYPES, tuple)
+    cells = column.to_numpy() if column.dtype == object else []
+    if not _holds(cells, (*list_types, Mapping)):
+        yield title, partial(Nested, column.array)
+        return
+    for keys in _member_keys(cells):
+        member = member_title(title, ".".join(map(str, keys))) if keys else title
+        yield member, partial(_nested_field, cells, keys, list_types)
+
+
+def _title(label: Any) -> str:
+    """Return a column's label as text. A tuple of a MultiIndex is a member of records."""
+    if isinstance(label, tuple):
+        return ".".join(str(word) for word in label if word != "")
+    return str(label)
+
+
+def fields_of(frame: pd.DataFrame, is_text: Callable[[str], bool]) -> list[LazyField]:
+    """Return the fields of a frame's columns. `is_text` tells the titles of ids and other text."""
+    fields: list[LazyField] = []
+    for label, column in frame.items():
+        title = _title(label)
+        fields += _fields_of_column(title, column, is_text=is_text(title))
+    return fields
+
+
+def index_fields(frame: pd.DataFrame) -> list[LazyField]:
+    """Return a field for each named level of a frame's index."""
+    return [
+        (str(name), partial(Nested, frame.index.get_level_values(level).array))
+        for level, name in enumerate(frame.index.names)
+        if name is not None
+    ]

@@ -14,6 +14,7 @@ from muonldf.fitting.live_strips import Pulses
 from muonldf.fitting.readings import starts
 from muonldf.measured.doubts import doubt_precision, doubt_strips, doubt_times
 from muonldf.measured.mask import Masked
+from muonldf.measured.sampling import SavedTimes
 from muonldf.measured.stations import Stations, module_codes
 from muonldf.tabular.numbers import EXACT_ABOVE
 from muonldf.tabular.table import InputTable, Labels
@@ -126,8 +127,8 @@ def _distinct_strips(station: NDArray[np.int32], strip: NDArray[np.int32], stati
 
 def checked_pulses(
     stations: Stations, segments: NDArray[np.int32], masked: Masked, window_ns: float
-) -> Pulses:
-    """Return the pulses on strips that are not masked, in order of station and time."""
+) -> tuple[Pulses, SavedTimes]:
+    """Return the pulses on unmasked strips, by station and time, and their times as saved."""
     table = stations.table
     is_silent = np.isnan(table.checked("time_ns", -1e24, 1e24, may_be_empty=True))
     # A file whose whole numbers cannot be empty gives a silent station the segment -1.
@@ -157,9 +158,12 @@ def checked_pulses(
 
     time_ns = _times_ns(stations, is_hit, window_ns)
     order = np.lexsort((time_ns, station))
-    return Pulses(
+    rows = np.flatnonzero(is_hit)[order]
+    pulses = Pulses(
         first=starts(np.bincount(station, minlength=stations.count)),
         strip=strip[order],
         time_ns=time_ns[order],
-        width_ns=width_ns[is_hit][order],
+        width_ns=width_ns[rows],
     )
+    remainder_ns = table.remainders.get("time_ns", np.zeros(len(is_hit)))
+    return pulses, SavedTimes(table.numbers["time_ns"][rows], remainder_ns[rows])

@@ -12,11 +12,13 @@ from numpy.typing import NDArray
 
 from muonldf.arrays import Counts
 from muonldf.errors import InputError
-from muonldf.fitting.live_strips import count_hits
+from muonldf.fitting.live_strips import Pulses, count_hits
+from muonldf.measured.clocks import Clock, possible_clocks
 from muonldf.measured.doubts import doubt_dead_time
 from muonldf.measured.hits import checked_pulses
 from muonldf.measured.mask import Masked
 from muonldf.measured.options import FitOptions
+from muonldf.measured.sampling import restore_samples
 from muonldf.measured.stations import Stations, module_codes
 from muonldf.tabular.table import changes
 
@@ -105,6 +107,27 @@ def bins_from_counts(
     return Bins(sizes=sizes, k=k_of_bin.astype(np.int32), live=_ALL_LIVE, working=working)
 
 
+def _count_by_clock(
+    pulses: Pulses, clocks: list[Clock], clock_of_station: NDArray[np.int64], working: Counts
+) -> Bins:
+    """Return the occupied bins of all stations, each counted with its own clock."""
+    clock_of_pulse = clock_of_station.repeat(np.diff(pulses.first))
+    counted = {}
+    for index in np.unique(clock_of_station).tolist():
+        is_chosen = clock_of_pulse == index
+        chosen = pulses if is_chosen.all() else pulses.only(is_chosen)
+        counted[index] = count_hits(chosen, clocks[index].window_ns, clocks[index].dead_time_ns)
+
+    sizes = np.sum([binned.bins for binned in counted.values()], axis=0)
+    clock_of_bin = clock_of_station.repeat(sizes)
+    k = np.empty(len(clock_of_bin), np.int32)
+    live = working.repeat(sizes)
+    for index, binned in counted.items():
+        k[clock_of_bin == index] = binned.k
+        live[clock_of_bin == index] -= binned.dead
+    return Bins(sizes=sizes, k=k, live=live, working=working)
+
+
 def bins_from_hits(
     stations: Stations, segments: Counts, masked: Masked, options: FitOptions
 ) -> Bins:
@@ -113,18 +136,21 @@ def bins_from_hits(
     if "live" in table.numbers:
         raise InputError("live belongs to counts (bin, k); with hits, give a dead time")
     working = segments - masked.dead
-    pulses = checked_pulses(stations, segments, masked, options.window_ns)
-
-    if options.dead_time_ns is not None:
-        binned = count_hits(pulses, options.window_ns, options.dead_time_ns)
-        live = working.repeat(binned.bins) - binned.dead
-        return Bins(sizes=binned.bins, k=binned.k, live=live, working=working)
+    pulses, saved = checked_pulses(stations, segments, masked, options.window_ns)
+    has_dead_time = options.dead_time_ns is not None
+    if not has_dead_time:
+        pulses = pulses.without_widths()
+        if "width_ns" in table.numbers:
+            table.warn("width_ns is not used without a dead time (--dead-time-ns), which may be 0")
 
     if options.fit_method.observable == "window":
-        binned = count_hits(pulses.without_widths(), np.inf)  # one bin holds the whole trace
-    else:
-        binned = count_hits(pulses.without_widths(), options.window_ns)
-        doubt_dead_time(table, pulses, working)
-    if "width_ns" in table.numbers:
-        table.warn("width_ns is not used without a dead time (--dead-time-ns), which may be 0")
-    return Bins(sizes=binned.bins, k=binned.k, live=_ALL_LIVE, working=working)
+        binned = count_hits(pulses, np.inf)  # one bin holds the whole trace
+        return Bins(sizes=binned.bins, k=binned.k, live=_ALL_LIVE, working=working)
+
+    clocks = possible_clocks(options.window_ns, options.dead_time_ns or 0.0)
+    clock_of_station = restore_samples(table, pulses, saved, stations.event, clocks)
+    bins = _count_by_clock(pulses, clocks, clock_of_station, working)
+    if has_dead_time:
+        return bins
+    doubt_dead_time(table, pulses, working)
+    return bins._replace(live=_ALL_LIVE)

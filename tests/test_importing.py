@@ -70,6 +70,22 @@ def test_a_module_s_folders(tmp_path, settings, place):
     assert (tmp_path / place / ".stamps/layouts/amiga.nc.json").exists()
 
 
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_derived_rule_and_its_original_are_both_checked(tmp_path, order):
+    derived = (
+        "\nuse rule place_counters from ldf as mine with:\n    output: 'results/{detector}.mine'\n"
+    )
+    uses = "".join([USE, derived][::order])
+    (tmp_path / "Snakefile").write_text(f"{MODULE}    config: {{'events': 5}}\n{uses}")
+    targets = ["results/layouts/amiga.nc", "results/amiga.mine"]
+    run(tmp_path, *targets)
+    for target in targets:
+        (tmp_path / target).write_text("from elsewhere")
+    printed = run(tmp_path, *targets, "--dry-run")
+    assert job_counts(printed) == {"ldf_place_counters": 1, "mine": 1}
+    assert "ldf_place_counters: results/layouts/amiga.nc is not the one" in printed
+
+
 def test_a_config_that_does_not_reach_the_module_is_not_dropped_in_silence(tmp_path):
     (tmp_path / "my.yaml").write_text("events: 5")
     (tmp_path / "Snakefile").write_text(f"configfile: 'my.yaml'\n{MODULE}{USE}")

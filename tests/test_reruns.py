@@ -74,7 +74,9 @@ def test_rerun_triggers_keep_the_fits(study, tmp_path):
         printed = dry_run(study, config, "--rerun-triggers", *triggers, project=project)
         return job_counts(printed).get("fit_events")
 
-    assert fit_jobs(NARROWER, "mtime") is None
+    kept = dry_run(study, NARROWER, "--rerun-triggers", "mtime")
+    assert job_counts(kept) == {}
+    assert "results of fit_events are out of date: the setting beta_range" in kept
     assert fit_jobs(CONFIG, "mtime", "params", "input") is None
     assert fit_jobs(CONFIG, "code") == 1
 

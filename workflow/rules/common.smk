@@ -91,13 +91,18 @@ wildcard_constraints:
 # The folders
 
 
+def collecting_rule():
+    """Return the rule whose output and log lie directly in the two folders."""
+    return checked_rules["collect_fits"] or rules.collect_fits
+
+
 def results_folder(wildcards=None):
     """Return `<results>` as Snakemake has resolved it, with the prefix of a module."""
-    return os.path.dirname(rules.collect_fits.output[0])
+    return os.path.dirname(collecting_rule().output[0])
 
 
 def logs_folder():
-    return os.path.dirname(rules.collect_fits.log[0])
+    return os.path.dirname(collecting_rule().log[0])
 
 
 def resolved(paths):
@@ -117,7 +122,7 @@ def outside(paths):
 
 def announce_outcome():
     """Tell the display of `muonldf run` where the results go."""
-    if has_progress_display() and workflow.is_main_process:
+    if has_progress_display() and workflow.is_main_process and checked_rules["collect_fits"]:
         outcome = SimpleNamespace(
             folder=Path.cwd(),
             results=Path(results_folder()).absolute(),

@@ -16,33 +16,54 @@ MOST_REASONS = 4
 # The rules that the targets need, and the reasons for which some of their jobs are out of date.
 rules_in_run = set()
 reasons_of_rules = defaultdict(list)
+rules_kept = set()
+# The rules that call for the check, by their names in these files.
+checked_rules = {}
 
 
 def rerun_if_outdated(rule_name):
     """Return the input function that has Snakemake rerun a rule's jobs that are out of date."""
+    checked_rules[rule_name] = None
 
     def check(wildcards):
         rules_in_run.add(rule_name)
         if workflow.is_main_process:
-            check_job(rule_name, wildcards)
+            check_job(checked_rules[rule_name], wildcards)
         return []
 
     return check
 
 
-def check_job(rule_name, wildcards):
-    checked = getattr(rules, rule_name)
+def remember_rules():
+    """Note the rules just defined. A workflow that derives one of its own from ours reads these
+    files again, after which `rules` has the derived rule under our name."""
+    for rule_name in checked_rules:
+        checked_rules[rule_name] = getattr(rules, rule_name, None)
+
+
+def check_job(checked, wildcards):
+    """Have one job of a rule rerun if it is out of date, unless --rerun-triggers keeps it."""
     outputs = [str(path).format(**wildcards) for path in checked.output]
     settings = settings_of_job(checked.params, wildcards)
-    stamps = Stamps(settings.pop("results"))
+    changes = Stamps(settings.pop("results")).changes(outputs, settings)
     triggers = {trigger.item_to_choice() for trigger in workflow.rerun_triggers}
-    changes = [change for change in stamps.changes(outputs, settings) if change.trigger in triggers]
-    if not changes:
-        return
-    new_values = [settings[change.setting] for change in changes if change.setting]
-    if not snakemake_notices(outputs, new_values):
-        force(outputs)
-    note_reasons(rule_name, changes)
+    heeded = [change for change in changes if change.trigger in triggers]
+    if heeded:
+        new_values = [settings[change.setting] for change in heeded if change.setting]
+        if not snakemake_notices(outputs, new_values):
+            force(outputs)
+        note_reasons(checked.rule.name, heeded)
+    elif changes and any(map(os.path.exists, outputs)):
+        warn_of_kept(checked.rule.name, changes[0])
+
+
+def warn_of_kept(rule_name, change):
+    if rule_name not in rules_kept:
+        rules_kept.add(rule_name)
+        logger.warning(
+            f"--rerun-triggers overlooks that results of {rule_name} are out of date: "
+            f"{change.text}. What is made from them may not be what its config says."
+        )
 
 
 def settings_of_job(params, wildcards):

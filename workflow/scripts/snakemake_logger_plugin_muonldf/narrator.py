@@ -47,7 +47,7 @@ class Narrator:
         self._reasons: set[str] = set()
         self._errors: list[str] = []  # Snakemake's own, until a job's log gives a better cause
         self._group_left = 0  # jobs of a failed group whose own record is still to come
-        self._failed_rules: dict[str, None] = {}  # since the last retry
+        self._rule_of_job: dict[str, str] = {}  # by the job's number, as text
         self._is_planned = False
         self._has_failed = False
         self._is_interrupted = False
@@ -81,7 +81,7 @@ class Narrator:
         if text.startswith(_WAITS):
             self._screen.say(text.splitlines()[0].replace(" (scheduler)", ""))
         elif text.startswith("Trying to restart job"):
-            self._announce_retry()
+            self._announce_retry(job=text.split()[-1].rstrip("."))
         elif text.startswith("Out of date: "):
             self._give_reason(text.partition(", since ")[2])
         elif text.startswith("Nothing to be done"):
@@ -113,6 +113,7 @@ class Narrator:
             self._screen.say(f"Further warnings are in {_shown(self._outcome.logs)}", "yellow")
 
     def _start(self, job: Any) -> None:
+        self._rule_of_job[str(job.jobid)] = job.rule_name
         logs = [self._outcome.folder / log for log in job.log]
         self._logs[job.jobid] = {log: written_at(log) for log in logs}
         with self._lock:
@@ -155,13 +156,12 @@ class Narrator:
         snakemake_errors = self._errors
         self._errors = []
         self._has_failed = True
-        self._failed_rules |= dict.fromkeys(rules.values())
         logged = [(job, log) for job in rules for log in self._fresh_logs(job) if cause_in(log)]
         for job, log in logged:
             self._report(cause_in(log), f"The rule {rules[job]} failed. Its log: {_shown(log)}")
         if logged:
             return
-        cause = message or "\n".join(snakemake_errors) or "a job ended without giving a cause"
+        cause = message or "\n".join(snakemake_errors) or "a job ended without a word in its log"
         failed = f"The rule {', '.join(dict.fromkeys(rules.values()))} failed."
         if cluster_logs:
             places = ", ".join(map(_shown, cluster_logs))
@@ -178,10 +178,9 @@ class Narrator:
             self._screen.say(f"error: {cause}", "red")
             self._screen.say(where)
 
-    def _announce_retry(self) -> None:
-        rules = ", ".join(self._failed_rules) or "the job"
-        self._failed_rules = {}
-        self._screen.say(f"Trying {rules} again, with twice the memory and time.", "yellow")
+    def _announce_retry(self, job: str) -> None:
+        name = self._rule_of_job.get(job, "a group of jobs")
+        self._screen.say(f"Trying {name} again, with twice the memory and time.", "yellow")
 
     def conclude(self) -> None:
         """Say how the run has ended, and where its results are."""

@@ -1,5 +1,6 @@
 """Checks of Snakemake's command line, where it would lose or change what a user has typed."""
 
+import base64
 import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -11,6 +12,7 @@ from muonldf.study.config_text import check_config_text, check_config_value
 CONFIG_FILES = ("--configfile", "--configfiles")
 CONFIG = ("--config", "-C")
 _DEFAULT_RESOURCES = ("--default-resources", "--default-res")
+_ENCODED = "base64//"
 _PLAIN_NAME = re.compile(r"(slurm_(?:account|partition|qos))=([\w.,+@/-]+)")
 
 
@@ -77,6 +79,13 @@ def check_configs(arguments: Sequence[str], files: Iterable[str | Path]) -> None
                 check_config_text(path.read_text(encoding="utf-8-sig"))
 
 
+def _decoded(entry: str) -> str:
+    """Return an option's value as typed. Snakemake encodes those for a cluster's job."""
+    if not entry.startswith(_ENCODED):
+        return entry
+    return base64.b64decode(entry.removeprefix(_ENCODED)).decode()
+
+
 def slurm_names(arguments: Sequence[str]) -> dict[str, str]:
     """Return the account, partition and QOS among the default resources, as they were typed.
 
@@ -84,8 +93,10 @@ def slurm_names(arguments: Sequence[str]) -> dict[str, str]:
 
     >>> slurm_names(["--default-resources", "slurm_account=2024-12", "mem_mb=10"])
     {'slurm_account': '2024-12'}
+    >>> slurm_names(["--default-resources", "base64//c2x1cm1fcGFydGl0aW9uPWFsbA=="])
+    {'slurm_partition': 'all'}
     """
     uses, _ = taken(arguments, _DEFAULT_RESOURCES)
     entries = uses[-1] if uses else []
-    matches = [_PLAIN_NAME.fullmatch(entry) for entry in entries]
+    matches = [_PLAIN_NAME.fullmatch(_decoded(entry)) for entry in entries]
     return {match[1]: match[2] for match in matches if match}

@@ -6,6 +6,7 @@ tests/release/a24bfa6/README.md says how the stored files of that release were m
 import json
 import shlex
 
+import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
@@ -78,6 +79,14 @@ def test_the_example_pulses_give_the_released_tables(tmp_path, case, mask):
     for table in ("fits", "stations"):
         found = pd.read_csv(tmp_path / f"{table}.csv")
         released = pd.read_csv(PULSE_FITS / f"{case}_{table}.csv")
+        if table == "stations":
+            # The release left out of an untriggered counter's residual what noise alone costs.
+            squares = released.pop("residual") ** 2
+            residual = found.pop("residual")
+            missing = residual**2 - squares
+            assert missing[found["triggered"]].values == pytest.approx(0, abs=1e-4)
+            noise_alone = -2 * np.log(np.exp(-0.15) * (1 + 0.15 + 0.15**2 / 2))
+            assert missing[~found["triggered"]].values == pytest.approx(noise_alone, abs=1e-4)
         pd.testing.assert_frame_equal(found, released, rtol=1e-6)
 
 

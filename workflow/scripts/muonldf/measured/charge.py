@@ -10,7 +10,7 @@ A module without any row has had no hit, and is taken to have no charge. A maske
 out. A station with a saturated or missing charge is fitted by its hits alone.
 """
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -24,9 +24,6 @@ from muonldf.measured.stations import Stations, module_codes
 from muonldf.tabular.numbers import MISSING
 from muonldf.tabular.table import InputTable
 
-CHARGE_NUMBERS = ("charge", "charge_gain")
-CHARGE_FLAG = "charge_saturated"  # read as text, since programs spell truth in many ways
-
 _FLAG_VALUES = dict.fromkeys(("true", "t", "yes", "y"), 1.0)
 _FLAG_VALUES |= dict.fromkeys(("false", "f", "no", "n"), 0.0)
 # A pedestal may scatter below zero, but not by this many muons.
@@ -35,7 +32,9 @@ _LEAST_MUONS = -3.0
 _TIES_OF_A_CLIPPED_CHARGE = 3
 # The channels are compared in counters with this many muons, where choosing them biases neither.
 _LEAST_COMPARED_MUONS = 10.0
-# They disagree throughout if their sums differ by more than this share, and this many errors.
+# Hits with less weight than this are too crowded to be compared.
+_LEAST_COMPARED_WEIGHT = 0.1
+# The channels disagree if their sums differ by more than this share, and this many errors.
 _TOLERATED_SHARE = 0.05
 _TOLERATED_ERRORS = 4.0
 # One counter's charge has failed if it counts less than this share of the muons of its hits.
@@ -79,10 +78,10 @@ def _flag_value(text: str) -> float:
 
 def _flags(table: InputTable) -> Floats:
     """Return each row's flag of saturation as 1, 0 or NaN."""
-    texts = table.labels[CHARGE_FLAG]
+    texts = table.texts("charge_saturated")
     flags = np.array([_flag_value(text) for text in texts.names])[texts.codes]
     table.refuse(
-        flags < 0, lambda row: f"{CHARGE_FLAG} is {texts.at(row)!r}, and must be 0 or 1"
+        flags < 0, lambda row: f"charge_saturated is {texts.at(row)!r}, and must be 0 or 1"
     )
     return np.asarray(flags)
 
@@ -134,14 +133,14 @@ class _ChargeReader:
     def is_saturated(self) -> NDArray[np.bool_]:
         """Return whether each module's charge is saturated."""
         charge = self._column("charge")
-        if CHARGE_FLAG in self._table.labels:
-            flags = self._of_modules(CHARGE_FLAG, _flags(self._table))
+        if "charge_saturated" in self._table.labels:
+            flags = self._of_modules("charge_saturated", _flags(self._table))
             is_empty = np.isnan(flags) & (charge > 0)
-            self.warn(is_empty, f"{CHARGE_FLAG} is empty for some modules, and is taken as 0")
+            self.warn(is_empty, "charge_saturated is empty for some modules, and is taken as 0")
             return np.asarray(flags == 1)
         is_highest = charge == np.nanmax(charge, initial=np.finfo(float).tiny)
         if is_highest.sum() >= _TIES_OF_A_CLIPPED_CHARGE:
-            cause = f"the highest charge recurs, as if it were clipped; say so in {CHARGE_FLAG}"
+            cause = "the highest charge recurs, as if it were clipped; say so in charge_saturated"
             self.warn(is_highest, cause)
         return np.zeros(len(charge), bool)
 
@@ -188,36 +187,33 @@ def charge_muons(
     return np.asarray(cos_zenith * summed)
 
 
-def doubt_channels(chunks: Iterable[Readings], source: str) -> None:
+def doubt_channels(chunks: Sequence[Readings], source: str) -> None:
     """Warn if the two channels of a table's counters disagree throughout, or grossly in some."""
-    binary_sum = charge_sum = variance = 0.0
-    failed = 0
-    for readings in chunks:
-        weighings = channel_weights(readings)
-        binary = weighings["binary_muons"]
-        charge = readings.charge["muons"]
-        # Crowded hits say little, so only counters in which they still have weight are compared.
-        is_compared = (binary + charge >= 2 * _LEAST_COMPARED_MUONS) & (
-            weighings["binary_weight"] > 0.1
-        )
-        binary_sum += binary[is_compared].sum()
-        charge_sum += charge[is_compared].sum()
-        # The two differ with the variance (v + s^2) N, and the weight is s^2 / (v + s^2).
-        variances = readings.charge["spread"] ** 2 * binary
-        variance += (variances[is_compared] / weighings["binary_weight"][is_compared]).sum()
-        failed += np.count_nonzero(
-            (binary >= _LEAST_COMPARED_MUONS) & (charge < _FAILED_SHARE * binary)
-        )
+    if not any(len(readings.charge) for readings in chunks):
+        return
+    weighings = np.concatenate([channel_weights(readings) for readings in chunks])
+    charges = np.concatenate([readings.charge for readings in chunks])
+    weight = weighings["binary_weight"]
+    binary = weighings["binary_muons"]
+    charge = charges["muons"]
 
-    opening = f"{source}: " if source else ""
-    tolerance = max(_TOLERATED_SHARE * binary_sum, _TOLERATED_ERRORS * variance**0.5)
+    has_many_muons = binary + charge >= 2 * _LEAST_COMPARED_MUONS
+    compared = has_many_muons & (weight > _LEAST_COMPARED_WEIGHT)
+    binary_sum = binary[compared].sum()
+    charge_sum = charge[compared].sum()
+    # The two differ with the variance (v + s^2) N, and the weight of the hits is s^2 / (v + s^2).
+    variances = charges["spread"][compared] ** 2 * binary[compared] / weight[compared]
+    tolerance = max(_TOLERATED_SHARE * binary_sum, _TOLERATED_ERRORS * variances.sum() ** 0.5)
+    has_failed = (binary >= _LEAST_COMPARED_MUONS) & (charge < _FAILED_SHARE * binary)
+
     if abs(charge_sum - binary_sum) > tolerance:
+        ratio = charge_sum / binary_sum
         warn(
-            f"{opening}the charge counts {charge_sum / binary_sum:.3g} times the muons of the hits, "
-            "so charge_gain is probably wrong by that factor, or else the efficiency"
+            f"{source}: the charge counts {ratio:.3g} times the muons of the hits, so charge_gain "
+            "probably must be multiplied by that, unless the efficiency is wrong"
         )
-    elif failed:
+    elif has_failed.any():
         warn(
-            f"{opening}in {failed} counter(s) the charge counts far fewer muons than the hits; "
-            "leave a failed charge empty, and flag a saturated one"
+            f"{source}: in {has_failed.sum()} counter(s) the charge counts far fewer muons than "
+            "the hits; leave a failed charge empty, and flag a saturated one"
         )

@@ -11,6 +11,7 @@ from iminuit.util import describe
 from muonldf.errors import InputError
 from muonldf.fitting.minuit import CompiledCost, with_core_at
 from muonldf.ldf import Ldf
+from muonldf.measured.charge import doubt_channels
 from muonldf.measured.events import measured_events, unite_ids
 from muonldf.measured.mask import Mask, MaskSource
 from muonldf.measured.options import FitOptions, method_named, with_options_described
@@ -89,6 +90,7 @@ class EventCost:
         modules: int | None = FitOptions.modules,
         core: str | None = FitOptions.core,
         core_error_m: float = FitOptions.core_error_m,
+        charge_spread: float | None = FitOptions.charge_spread,
     ) -> None:
         fit_method = method_named(method)
         if fit_method.slope_prior or fit_method.checks:
@@ -107,6 +109,7 @@ class EventCost:
             modules=modules,
             core=core,
             core_error_m=core_error_m,
+            charge_spread=charge_spread,
         )
         dead_strips = Mask(options.mask)
         read = frame_rows(rows, options.columns)
@@ -116,6 +119,7 @@ class EventCost:
         if len(events.ids) != 1:
             raise InputError(f"EventCost takes the rows of one event, not of {len(events.ids)}")
         self._event = events.readings
+        doubt_channels([self._event], read.name)
         self._ldf = Ldf() if ldf is None else ldf
         self._core_is_fitted = options.core_mode != "fixed"
 

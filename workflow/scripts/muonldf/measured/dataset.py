@@ -15,6 +15,7 @@ from muonldf.arrays import Floats
 from muonldf.errors import InputError, warn
 from muonldf.files.netcdf import Field
 from muonldf.files.provenance import provenance
+from muonldf.fitting.channels import channel_names, channel_weights, without_charge
 from muonldf.fitting.estimates import counter_estimates
 from muonldf.fitting.readings import sum_runs
 from muonldf.fitting.results import CORE_LAYOUT, FIT_LAYOUT
@@ -39,6 +40,13 @@ _COUNTER_COLUMNS = {
     **{f"density_per_m2{end}": ("m-2", f"mu{end} per area of the shower plane") for end in _ENDS},
     "mu_fit": ("1", "muons that the fit expects"),
     "residual": ("1", "signed root of the counter's part of the deviance"),
+}
+# A fit of the charge adds these. Its mu is then what the fit made of the two channels.
+_CHANNEL_COLUMNS = {
+    "channel": ("1", "what the fit used: binary (the hits), charge, or both"),
+    "mu_binary": ("1", "muons in the whole counter by its hits alone; NaN for a limit"),
+    "mu_charge": ("1", "muons in the whole counter by its charge; NaN if saturated or missing"),
+    "binary_weight": ("1", "share of mu_binary in mu"),
 }
 # The LDF is infinite on the axis, so a counter there is taken to be this far from it.
 _NEAREST_M = 0.01
@@ -135,6 +143,13 @@ def _counter_columns(chunk: Fitted, settings: FitSettings) -> dict[str, Any]:
     for end in _ENDS:
         columns[f"mu{end}"] = estimates[f"mu{end}"] / share
         columns[f"density_per_m2{end}"] = columns[f"mu{end}"] / projected_m2
+    if len(readings.charge):
+        weighings = channel_weights(readings)
+        binary = counter_estimates(without_charge(readings), settings.likelihood)
+        columns["channel"] = channel_names(weighings)
+        columns["mu_binary"] = binary["mu"] / share
+        columns["mu_charge"] = readings.charge["muons"] / share
+        columns["binary_weight"] = weighings["binary_weight"]
     return columns
 
 
@@ -144,7 +159,8 @@ def counters_dataset(fitted: Sequence[Fitted], options: FitOptions) -> xr.Datase
         warn("the stations' densities need zenith_deg, and area_m2 or --reference-area-m2")
     chunks = [_counter_columns(chunk, options.fit_settings) for chunk in fitted]
     variables = {}
-    for name, (units, meaning) in _COUNTER_COLUMNS.items():
+    described = _COUNTER_COLUMNS | ({} if options.charge_spread is None else _CHANNEL_COLUMNS)
+    for name, (units, meaning) in described.items():
         # Popping frees each chunk's column as soon as it has been copied.
         values = np.concatenate([columns.pop(name) for columns in chunks])
         variables[name] = ("counter", values, _attributes(units, meaning))

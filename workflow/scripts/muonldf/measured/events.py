@@ -13,8 +13,9 @@ from numpy.typing import NDArray
 from muonldf.arrays import Floats
 from muonldf.described import limits_of
 from muonldf.detector import MOST_SEGMENTS, RESPONSE_LIMITS, Counter
-from muonldf.fitting.readings import RESPONSE, Readings, starts, sum_runs
+from muonldf.fitting.readings import RESPONSE, Readings, charge_readings, starts, sum_runs
 from muonldf.ldf import SLOPE_LIMITS
+from muonldf.measured.charge import charge_muons
 from muonldf.measured.doubts import doubt_areas, doubt_geometry
 from muonldf.measured.mask import Mask
 from muonldf.measured.options import FitOptions
@@ -141,6 +142,14 @@ def measured_events(table: InputTable, options: FitOptions, mask: Mask) -> Measu
         place=placement.place,
         core=placement.core,
     )
+    if options.charge_spread is not None:
+        muons = charge_muons(
+            stations,
+            in_masked_module=masked.module_rows,
+            zenith_deg=zenith_deg,
+            triggered=readings.triggered,
+        )
+        readings = readings._replace(charge=charge_readings(muons, options.charge_spread))
     return Measured(
         ids=table.labels["event"].names,
         readings=readings,

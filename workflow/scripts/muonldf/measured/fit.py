@@ -42,6 +42,7 @@ def fit_events(
     modules: int | None = FitOptions.modules,
     core: str | None = FitOptions.core,
     core_error_m: float = FitOptions.core_error_m,
+    charge_spread: float | None = FitOptions.charge_spread,
     keep: str | Sequence[str] = FitOptions.keep,
     stations: bool = False,
     original_ids: bool = False,
@@ -110,6 +111,7 @@ def fit_events(
         modules=modules,
         core=core,
         core_error_m=core_error_m,
+        charge_spread=charge_spread,
         keep=keep,
     )
     if not isinstance(stations, bool):

@@ -17,7 +17,14 @@ from numpy.typing import NDArray
 
 from muonldf.detector import MOST_SEGMENTS
 from muonldf.errors import InputError, NoRowsError, located, warn
-from muonldf.measured.modules import Build, StripsByModule, add_strips_shown, has_room, widest_span
+from muonldf.measured.modules import (
+    Build,
+    StripsByModule,
+    add_strips_shown,
+    has_room,
+    span,
+    widest_span,
+)
 from muonldf.measured.stations import Stations, hardware_name, module_codes
 from muonldf.tabular.frame import frame_rows
 from muonldf.tabular.header import Columns
@@ -52,6 +59,7 @@ class Masked(NamedTuple):
 
     dead: NDArray[np.int32]  # the number of each station's dead strips
     rows: NDArray[np.bool_]  # whether each row lies on a dead part
+    module_rows: NDArray[np.bool_]  # whether each row belongs to a module that is dead as a whole
 
 
 def mask_name(source: MaskSource | None) -> str:
@@ -132,7 +140,8 @@ class Mask:
         table = stations.table
         dead = np.zeros(stations.count, np.int32)
         if not self._parts:
-            return Masked(dead, rows=np.zeros(len(stations.of_row), bool))
+            no_rows = np.zeros(len(stations.of_row), bool)
+            return Masked(dead, rows=no_rows, module_rows=no_rows)
 
         has_modules = "module" in table.labels
         has_hits = "segment" in table.numbers
@@ -157,6 +166,10 @@ class Mask:
                 if module in row_modules.names:
                     code = row_modules.names.index(module)
                     dead_keys.append(_part_key(group, code, segment, module_count))
+            for module in self._modules_dead_by_strips(build, parts, modules):
+                if module and module in row_modules.names:
+                    code = row_modules.names.index(module)
+                    dead_keys.append(_part_key(group, code, _WHOLE_MODULE, module_count))
             if has_hits or has_modules:
                 self._refuse_impossible_parts(build, parts, modules, module_sizes.get(build, 0))
         self._refuse_wrong_sizes(module_sizes)
@@ -164,12 +177,13 @@ class Mask:
 
         all_dead_keys = np.concatenate(dead_keys)
         module_keys = _part_key(stations.of_row, row_modules.codes, _WHOLE_MODULE, module_count)
-        is_masked = np.isin(module_keys, all_dead_keys)
+        in_dead_module = np.isin(module_keys, all_dead_keys)
+        is_masked = in_dead_module.copy()
         if has_hits:
             strip = np.nan_to_num(table.numbers["segment"], nan=_WHOLE_MODULE).astype(np.int64)
             strip_keys = _part_key(stations.of_row, row_modules.codes, strip, module_count)
             is_masked |= np.isin(strip_keys, all_dead_keys)
-        return Masked(dead, rows=is_masked)
+        return Masked(dead, rows=is_masked, module_rows=in_dead_module)
 
     def warn_of_unused(self) -> None:
         """Warn of the mask's stations and events that no table had, since they may be mistyped."""
@@ -220,6 +234,16 @@ class Mask:
                 "number, or name the dead strips"
             )
         return build.segments // modules
+
+    def _modules_dead_by_strips(
+        self, build: Build, parts: DeadParts, modules: int | None
+    ) -> list[str]:
+        """Return the modules of a station of which the mask names every strip, one by one."""
+        names = [part.module for part in parts]
+        # A module has no more strips than this, unless it is larger than the others.
+        size = build.segments / (modules or self._known_modules(build))
+        widths = {name: span(strips) for name, strips in self._shown.get(build, {}).items()}
+        return [name for name in set(names) if names.count(name) >= max(size, widths.get(name, 0))]
 
     def _known_modules(self, build: Build) -> int:
         """Return the number of modules that a station has in the events and the mask together."""

@@ -27,7 +27,7 @@ from muonldf.fitting.settings import BETA_RANGE, FitSettings, Slope
 from muonldf.ldf import SLOPE_LIMITS, Ldf
 from muonldf.likelihoods.kinds import PROFILE
 from muonldf.measured.mask import MaskSource, mask_name
-from muonldf.measured.stations import BETA, EVENT_COLUMNS, KEPT
+from muonldf.measured.stations import BETA, COLUMNS_WITH_CHARGE, EVENT_COLUMNS, KEPT
 from muonldf.tabular.header import Columns
 
 _CORES = ("fixed", "constrained", "free")
@@ -35,6 +35,10 @@ _PRIOR_WIDTH_LIMITS = Limits(1e-6, 1e6)
 _OF_COUNTER = about_fields(Counter)
 _WINDOW = _OF_COUNTER["window_ns"]._replace(
     meaning="The width of a time bin for hits, in ns. With a dead time, give that of a sample."
+)
+_CHARGE_SPREAD = _OF_COUNTER["charge_spread"]._replace(
+    meaning="The standard deviation of one muon's charge, over its mean. With it, the fit uses the "
+    "columns charge, charge_gain and charge_saturated together with the hits."
 )
 
 
@@ -49,6 +53,7 @@ class CounterOptions:
     efficiency: Annotated[float, _OF_COUNTER["efficiency"]] = Counter.efficiency
     corner_clipping: Annotated[float, _OF_COUNTER["corner_clipping"]] = Counter.corner_clipping
     noise_hits: Annotated[float, _OF_COUNTER["noise_hits"]] = Counter.noise_hits
+    charge_spread: Annotated[float | None, _CHARGE_SPREAD] = Counter.charge_spread
     modules: Annotated[int | None, _OF_COUNTER["modules"]] = Counter.modules
     mask: Annotated[
         MaskSource | None,
@@ -128,6 +133,10 @@ class FitOptions(CounterOptions):
             self.require_live_strips("a dead time")
         if not self.counter.is_perfect:
             self.require_response()
+        if self.charge_spread is not None:
+            self.require_live_strips("the charge")
+        elif self.fit_method.observable == "charge":
+            raise InputError(f"the method {self.method} needs --charge-spread")
         if self.core_error_m and self.core_mode != "constrained":
             raise InputError("an error of the core is used only with --core constrained")
         _ = self.fit_settings  # refuses a wrong LDF or slope
@@ -164,7 +173,8 @@ class FitOptions(CounterOptions):
         named = dict(kept)
         if self.beta_column is not None:
             named[BETA] = self.beta_column
-        return EVENT_COLUMNS._replace(text=(*EVENT_COLUMNS.text, *kept), by_title=named)
+        usual = EVENT_COLUMNS if self.charge_spread is None else COLUMNS_WITH_CHARGE
+        return usual._replace(text=(*usual.text, *kept), by_title=named)
 
     @cached_property
     def fit_settings(self) -> FitSettings:

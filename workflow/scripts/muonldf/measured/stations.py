@@ -39,6 +39,12 @@ EVENT_COLUMNS = Columns(
     unless={"distance_m": "x_m"},
     alternatives=((*COUNTS, "live"), (*HITS, "width_ns")),
 )
+# A fit of the charge reads these too. The flag is read as text, since programs spell truth in
+# many ways.
+COLUMNS_WITH_CHARGE = EVENT_COLUMNS._replace(
+    optional=(*EVENT_COLUMNS.optional, "charge", "charge_gain", "charge_saturated"),
+    text=(*EVENT_COLUMNS.text, "charge_saturated"),
+)
 # Columns that the user names are held under keys that none of the above can have.
 BETA = "the slope"  # the key of the column of slopes
 KEPT = "kept "  # stands before the title of a column that is carried into the result
@@ -149,15 +155,29 @@ class Stations:
         if wrong.any():
             self.table.refuse(wrong[self.of_row], lambda row: f"{self.name(row)}: {cause}")
 
-    def one_value_each(self, name: str, values: Floats, *, per_event: bool = False) -> Floats:
-        """Return the one value that the rows of each station, or event, have; NaN if none has."""
+    def one_value_each(
+        self,
+        name: str,
+        values: Floats,
+        *,
+        per_event: bool = False,
+        module_of_row: NDArray[np.int32] | None = None,
+    ) -> Floats:
+        """Return the one value that the rows of each station have, or NaN if none has one.
+
+        With `per_event` it is that of each event, and with `module_of_row` that of each module.
+        """
         owner = self.table.labels["event"].codes if per_event else self.of_row
+        if module_of_row is not None:
+            owner = module_of_row
         first_row = _first_given_rows(~np.isnan(values), owner)
         of_owner = np.where(first_row < 0, np.nan, values[first_row])
 
         def cause(row: int) -> str:
             first = first_row[owner[row]]
             whose = "its event" if per_event else self.name(row)
+            if module_of_row is not None and "module" in self.table.labels:
+                whose = f"its module in {whose}"
             earlier = f"{values[first]:.10g} in {self.table.place(first)}"
             return f"{name} is {values[row]:.10g}, but {whose} has {earlier}"
 

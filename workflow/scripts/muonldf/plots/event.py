@@ -2,7 +2,8 @@
 
 The LDF gives the mean number of muons in a counter of the reference area, and all counters are
 scaled to that area. A saturated counter gives only a lower limit, and an untriggered one only an
-upper limit. Both are drawn as arrows.
+upper limit. Both are drawn as arrows. Where the charge is fitted too, the marker says which
+channels the counter has used, and a pointer on each side shows what one channel counts alone.
 """
 
 import math
@@ -10,18 +11,26 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.markers import CARETLEFT, CARETRIGHT
 
 from muonldf.arrays import Floats, Record, Records
 from muonldf.fitting.band import ldf_band
+from muonldf.fitting.channels import channel_names, channel_weights, without_charge
 from muonldf.fitting.estimates import counter_estimates
 from muonldf.fitting.readings import Readings
 from muonldf.fitting.results import has_result
 from muonldf.fitting.settings import FitSettings
+from muonldf.likelihoods.kinds import PROFILE
 from muonldf.plots.series import DISTANCE_LABEL
-from muonldf.plots.style import INK
+from muonldf.plots.style import INK, method_look
 
 # A counter in which no strip works has a relative area far below this, and sets no limit.
 _LEAST_AREA = 1e-50
+_LOOKS_OF_CHANNELS = {
+    "both": {"fmt": "o", "label": "Used both"},
+    "binary": {"fmt": "o", "label": "Used the hits", "markerfacecolor": "white"},
+    "charge": {"fmt": "s", "label": "Used the charge"},
+}
 
 
 def _draw_limits(ax: Axes, distance_m: Floats, limit: Floats, *, factor: float, label: str) -> None:
@@ -34,25 +43,44 @@ def _draw_limits(ax: Axes, distance_m: Floats, limit: Floats, *, factor: float, 
     ax.plot(distance_m, factor * limit, head, color="0.4", markersize=2.8, label=label)
 
 
+def _draw_estimates(
+    ax: Axes, event: Readings, estimates: Records, distance_m: Floats, *, shown: Any, **look: Any
+) -> None:
+    """Draw the estimates of the counters that `shown` marks, with their 1σ intervals."""
+    if not shown.any():
+        return
+    area = event.relative_area[shown]
+    best = estimates["mu"][shown] / area
+    low = estimates["mu_low"][shown] / area
+    high = estimates["mu_high"][shown] / area
+    errors = [best - low, high - best]
+    ax.errorbar(distance_m[shown], best, errors, color=INK, markersize=3, lw=0.8, zorder=4, **look)
+
+
+def _draw_channels(ax: Axes, event: Readings, distance_m: Floats) -> None:
+    """Draw what the hits and the charge each count, to the left and right of the counter."""
+    binary = counter_estimates(without_charge(event), PROFILE)["mu"]
+    for label, muons, marker, color in (
+        ("Hits", binary, CARETRIGHT, method_look("integrated").color),
+        ("Charge", event.charge["muons"], CARETLEFT, method_look("single_window").color),
+    ):
+        shown = event.triggered & (muons > 0)
+        if shown.any():
+            scaled = muons[shown] / event.relative_area[shown]
+            ax.plot(distance_m[shown], scaled, ls="", marker=marker, ms=5, color=color, label=label)
+
+
 def _draw_triggered(ax: Axes, event: Readings, estimates: Records, distance_m: Floats) -> None:
     """Draw each triggered counter's estimate with its 1σ interval, or its lower limit."""
     measured = event.triggered & ~estimates["saturated"]
-    if measured.any():
-        area = event.relative_area[measured]
-        best = estimates["mu"][measured] / area
-        low = estimates["mu_low"][measured] / area
-        high = estimates["mu_high"][measured] / area
-        ax.errorbar(
-            distance_m[measured],
-            best,
-            yerr=[best - low, high - best],
-            fmt="o",
-            label="Counters",
-            color=INK,
-            markersize=3,
-            linewidth=0.8,
-            zorder=4,
-        )
+    if len(event.charge):
+        _draw_channels(ax, event, distance_m)
+        used = channel_names(channel_weights(event))
+        for channel, look in _LOOKS_OF_CHANNELS.items():
+            shown = measured & (used == channel)
+            _draw_estimates(ax, event, estimates, distance_m, shown=shown, **look)
+    else:
+        _draw_estimates(ax, event, estimates, distance_m, shown=measured, fmt="o", label="Counters")
 
     saturated = event.triggered & estimates["saturated"]
     least = estimates["mu_low"][saturated] / event.relative_area[saturated]

@@ -61,7 +61,9 @@ def test_the_command_has_the_same_defaults(monkeypatch):
 
 
 def test_the_docs_name_every_flag():
-    docs = "".join((ROOT / "docs" / page).read_text() for page in ("fitting.md", "real-arrays.md"))
+    docs = "".join(
+        (ROOT / "docs" / page).read_text() for page in ("fitting.md", "real-arrays.md", "charge.md")
+    )
     flags = set(surface.flags("fit")) - {"-h", "--help", "--output"}
     assert [flag for flag in flags if flag not in docs] == []
 

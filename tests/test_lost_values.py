@@ -206,6 +206,12 @@ def test_ids_that_differ_stay_apart_and_as_typed(warned, ids):
     assert not warned()
 
 
+def test_ids_that_only_a_mask_takes_for_one_are_named(warned):
+    mask = pd.DataFrame({"event": [7], "station": 30, "segment": 2})
+    fit_events(COUNTS.assign(event=in_event_2("007", "7")), mask=mask)
+    assert "the mask cannot tell the event '7' from '007'" in warned()
+
+
 @pytest.mark.parametrize(
     "ids",
     [

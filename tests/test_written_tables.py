@@ -77,6 +77,9 @@ WRITTEN = {
     "ECSV": ECSV,
     "astropy's pprint": SPACED_HEAD + "  m  ns\n--- ---\n" + SPACED_ROWS.replace("nan", "--"),
     "markdown": f"|{HEAD}|--:,--:\n|{ROWS}".replace(",", "|").replace("5\n1", "5\n|1"),
+    "a row of no units": HEAD + "-,-,-,-,-,-\n" + ROWS,
+    "a fence": f"```\n{HEAD}{ROWS}```\n",
+    "comments like errors": f"{SPACED_HEAD}#TODO!\n#NOTE! Check these.\n{SPACED_ROWS}",
     "a row of units": HEAD + ",,[m],,[ns],\n" + ROWS,
     "a row of units in words": HEAD + "id,-,metres,#,nanoseconds,1\n" + ROWS,
     "a row of units, joined": "".join(f"{HEAD},,m,,ns,\n{row}\n" for row in ROWS.split()),
@@ -118,6 +121,8 @@ def test_every_program_s_table_gives_the_same_values(read, warned, form):
         (HEAD.replace("_m", " [km]") + ROWS, r"missing column distance_m.*distance \[km\]"),
         (ECSV.replace("unit: m", "unit: km"), "line 6: distance_m has the unit 'km'"),
         (ECSV.replace("unit: ns", "unit: us"), "line 9: time_ns has the unit 'us'"),
+        (HEAD + "A,B,(300),,,\n" + ROWS, r"line 2: distance_m '\(300\)' is not a finite number"),
+        (FRAME.to_string(index=False, na_rep=""), "line 3: an empty cell between spaces"),
         (savetxt(), "no header"),
         (SCAN, "TTree::Scan"),
         (SPACED_HEAD + SPACED_ROWS.replace("\n", " 9\n"), "line 2: 7 cells, but the header has 6"),
@@ -131,6 +136,11 @@ def test_every_program_s_table_gives_the_same_values(read, warned, form):
 def test_what_would_be_misread_is_refused(read, text, message):
     with pytest.raises(InputError, match=message):
         read(text)
+
+
+def test_an_aligned_row_may_lack_its_last_cells(read):
+    table = read(FRAME.drop(columns="efficiency").to_string(index=False, na_rep=""))
+    np.testing.assert_array_equal(table.numbers["time_ns"], [12.5, np.nan])
 
 
 def test_a_title_of_two_words_between_spaces_is_doubted(read, warned):
@@ -151,7 +161,7 @@ def test_a_layout_has_the_same_checks(tmp_path):
     rows = "".join(f"{x},{y}\n" for x, y in positions)
     (path := tmp_path / "layout.csv").write_text("x_m,y_m\nm,m\n" + rows)
     np.testing.assert_array_equal(read_positions(str(path)), positions)
-    for start, message in (("m,km", "y_m has the unit 'km'"), ("#NV,5", "x_m '#NV' is a spread")):
+    for start, message in (("m,km", "y_m has the unit 'km'"), ("#NV,-5", "x_m '#NV' is a spread")):
         path.write_text(f"x_m,y_m\n{start}\n{rows}")
         with pytest.raises(InputError, match=f"layout.csv: line 2: {message}"):
             read_positions(str(path))

@@ -111,7 +111,7 @@ class EventCost:
         dead_strips = Mask(options.mask)
         read = frame_rows(rows, options.columns)
         options.columns.warn_of_near_misses(read.name, list(rows.columns))
-        unite_ids(read)
+        unite_ids(read, options)
         events = measured_events(read.table(), options, dead_strips)
         if len(events.ids) != 1:
             raise InputError(f"EventCost takes the rows of one event, not of {len(events.ids)}")

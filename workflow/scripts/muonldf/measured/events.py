@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from muonldf.arrays import Floats
 from muonldf.described import limits_of
 from muonldf.detector import MOST_SEGMENTS, RESPONSE_LIMITS, Counter
+from muonldf.errors import warn
 from muonldf.fitting.readings import RESPONSE, Readings, starts, sum_runs
 from muonldf.ldf import SLOPE_LIMITS
 from muonldf.measured.doubts import doubt_areas, doubt_geometry
@@ -20,7 +21,15 @@ from muonldf.measured.mask import Mask
 from muonldf.measured.options import FitOptions
 from muonldf.measured.placement import Ground, place_stations
 from muonldf.measured.signals import bins_from_counts, bins_from_hits
-from muonldf.measured.stations import BETA, EVENT_COLUMNS, HITS, KEPT, Stations, form_of
+from muonldf.measured.stations import (
+    BETA,
+    EVENT_COLUMNS,
+    HITS,
+    KEPT,
+    Stations,
+    form_of,
+    hardware_name,
+)
 from muonldf.tabular.ids import unite_spellings
 from muonldf.tabular.rows import Rows
 from muonldf.tabular.table import InputTable, Labels
@@ -43,10 +52,22 @@ class Measured(NamedTuple):
     kept: dict[str, list[str]]  # the columns that the user asked for, with a text for each event
 
 
-def unite_ids(rows: Rows) -> None:
-    """Make one event, or one station, of ids such as 30 and 3.0e+01. Call it before all else."""
+def _warn_of_ids_alike_to_mask(rows: Rows, column: str) -> None:
+    """Warn of two ids such as 7 and 007, which differ for the fit but not for a mask."""
+    first_id: dict[str, str] = {}
+    for text in rows.names[column]:
+        first = first_id.setdefault(hardware_name(text), text)
+        if first != text:
+            warn(f"{rows.name}: the mask cannot tell the {column} {first!r} from {text!r}")
+            return
+
+
+def unite_ids(rows: Rows, options: FitOptions) -> None:
+    """Make one event, or one station, of ids such as 30 and 3.0e+01, before the rows are used."""
     for column in EVENT_COLUMNS.ids:
         unite_spellings(rows, column)
+        if options.mask is not None:
+            _warn_of_ids_alike_to_mask(rows, column)
 
 
 def _relative_areas(stations: Stations, options: FitOptions) -> tuple[Floats, float | None]:

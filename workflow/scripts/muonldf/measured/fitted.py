@@ -44,7 +44,7 @@ def fit_rows(
 
     A warning that several chunks give is printed once.
     """
-    unite_ids(rows)
+    unite_ids(rows, options)
     fitted = []
     events_done = 0
     with held_warnings() as warnings:

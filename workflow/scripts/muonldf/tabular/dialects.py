@@ -2,16 +2,20 @@
 
 The *header* is the line of the columns' titles. R's write.table and pandas' to_string begin each
 row with a *row name*, which has no title. NumPy's savetxt writes the header as it was typed, so
-its delimiter may not be that of the rows. ROOT's TTree::Scan cuts titles and numbers short.
+its delimiter may not be that of the rows. ROOT's TTree::Scan cuts titles and numbers short. A
+table that is aligned with spaces may have a *hole*: an empty cell before the last value of a row.
 """
 
 import re
 from collections.abc import Sequence
+from itertools import islice
 
 from muonldf.errors import InputError
 from muonldf.tabular.header import COMMENT_MARKS, Header, split_lines
 
 _TOP_OF_SCAN = re.compile(r"^\*{10,}\n\* +Row +\*", re.MULTILINE)
+_WORD = re.compile(r"\S+")
+_LINES_THAT_SHOW_ALIGNMENT = 50
 
 
 def refuse_scan(top: Sequence[str]) -> None:
@@ -53,6 +57,37 @@ def _has_row_names(header: Header, header_line: str, lines: Sequence[str]) -> bo
         line.startswith(" ") for line in lines
     )
     return (counts_up and len(rows) > 1) or (are_quoted and are_distinct_numbers) or are_under_blank
+
+
+def first_line_with_hole(lines: Sequence[str], width: int) -> int | None:
+    """Return the index of the first aligned line whose last word stands in a later column.
+
+    The lines are rows of data between spaces, and a full one has `width` words.
+    """
+    full_lines = (line for line in lines if len(line.split()) == width)
+    samples = [
+        list(_WORD.finditer(line)) for line in islice(full_lines, _LINES_THAT_SHOW_ALIGNMENT)
+    ]
+    # A column is aligned if its words all start, or all end, at one position.
+    column_starting_at = {}
+    column_ending_at = {}
+    for column, words in enumerate(zip(*samples, strict=True)):
+        if len({word.start() for word in words}) == 1:
+            column_starting_at[words[0].start()] = column
+        if len({word.end() for word in words}) == 1:
+            column_ending_at[words[0].end()] = column
+
+    for index, line in enumerate(lines):
+        # A hole leaves at least three spaces: its own, and one on each side.
+        if "   " not in line.strip():
+            continue
+        cells = line.split()
+        end = len(line.rstrip())
+        start = end - len(cells[-1])
+        columns = {column_starting_at.get(start), column_ending_at.get(end)} - {None}
+        if columns and len(cells) - 1 not in columns and len(cells) < width:
+            return index
+    return None
 
 
 def matched_to_rows(header: Header, top: Sequence[str]) -> Header:

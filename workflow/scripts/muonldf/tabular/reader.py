@@ -26,7 +26,7 @@ from numpy.typing import NDArray
 from muonldf.arrays import Floats
 from muonldf.errors import InputError, NoRowsError, located, warn
 from muonldf.files.atomic import PathLike
-from muonldf.tabular.dialects import matched_to_rows, refuse_scan
+from muonldf.tabular.dialects import first_line_with_hole, matched_to_rows, refuse_scan
 from muonldf.tabular.header import COMMENT_MARKS, Columns, Header, find_header, split_lines
 from muonldf.tabular.limits import open_within_limits
 from muonldf.tabular.numbers import MISSING, NumberStyle, is_error_value, needs_remainders
@@ -41,6 +41,8 @@ _LINES_BEFORE_HEADER = 500
 _LINES_IN_BLOCK = 4000
 # The comment marks, the byte order mark of a joined file, and the DOS end of file.
 _ODD_FIRST_CHARACTERS = "#%\ufeff\x1a"
+# Spaces, the DOS end of file, and the fence around a table that was copied from Markdown.
+_BLANK_CHARACTERS = " \t\xa0\x1a`"
 
 LineNumbers = NDArray[np.int64]
 # A function that is told the share of the work that is done, from 0 to 1.
@@ -51,13 +53,6 @@ def _as_labels(cells: Sequence[str]) -> Labels:
     code_of = {cell: code for code, cell in enumerate(dict.fromkeys(cells))}
     codes = np.fromiter(map(code_of.__getitem__, cells), np.intp, len(cells))
     return Labels(codes, list(code_of))
-
-
-def _begins_with_error_value(row: list[str]) -> bool:
-    """Return whether a row begins with a spreadsheet's error, and not with a word as "#NOTE!"."""
-    first_cell, *others = row
-    has_values = any(is_error_value(cell) or cell.strip()[:1].isdecimal() for cell in others)
-    return has_values and is_error_value(first_cell)
 
 
 class _BlockParser:
@@ -126,9 +121,20 @@ class _BlockParser:
             raise InputError(f"after {self._line_word} {line_numbers[0] - 1}: {error}") from None
         is_ragged = set(map(len, rows)) != {len(self._header.titles)}
         if is_ragged or any(map(self._may_begin_no_data, {row[0] for row in rows})):
-            return self._data_rows(rows, line_numbers)
+            rows, data_line_numbers = self._data_rows(rows, line_numbers)
+            if is_ragged and delimiter == " ":
+                data_lines = [block[index] for index in data_line_numbers - line_numbers[0]]
+                self._refuse_holes(data_lines, data_line_numbers)
+            return rows, data_line_numbers
         self.has_full_row = True
         return rows, line_numbers
+
+    def _refuse_holes(self, lines: list[str], line_numbers: LineNumbers) -> None:
+        """Refuse an empty cell amid aligned ones, which would shift the cells after it."""
+        index = first_line_with_hole(lines, len(self._header.titles))
+        if index is not None:
+            cause = "an empty cell between spaces would shift the cells after it; write - or nan"
+            raise InputError(f"{self._line_word} {line_numbers[index]}: {cause}")
 
     def _data_rows(
         self, rows: list[list[str]], line_numbers: LineNumbers
@@ -156,10 +162,10 @@ class _BlockParser:
 
     def _is_data(self, row: list[str]) -> bool:
         """Return whether a row is neither blank, nor a comment, nor the header again."""
-        if not any(cell.strip(" \t\xa0\x1a") for cell in row):
+        if not any(cell.strip(_BLANK_CHARACTERS) for cell in row):
             return False
         first_cell = row[0].strip()
-        is_marked = first_cell.startswith(COMMENT_MARKS) and not _begins_with_error_value(row)
+        is_marked = first_cell.startswith(COMMENT_MARKS) and not self._begins_with_error(row)
         if is_marked and not self._begins_with_marked_id(row):
             return False
         has_blank_title = not self._header.titles[0].strip()
@@ -167,6 +173,13 @@ class _BlockParser:
             # Files that were joined repeat the header.
             return self._columns.identify(row) != self._header_names
         return True
+
+    def _begins_with_error(self, row: list[str]) -> bool:
+        """Return whether a row begins with a spreadsheet's error, and is no comment as "#NOTE!"."""
+        first_cell, *others = row
+        has_only_words = all(cell.strip(".,:;!?").isalpha() for cell in others)
+        is_sentence = not others or (self._header.delimiter == " " and has_only_words)
+        return is_error_value(first_cell) and not is_sentence
 
     def _begins_with_marked_id(self, row: list[str]) -> bool:
         """Return whether a row's comment mark belongs to an id, as in "#5", in a whole row."""

@@ -2,7 +2,7 @@
 
 The *header* is the line of the columns' titles. Units may stand in a row next to it, which may be
 a comment, or in the comments with which astropy begins an ECSV file. Each unit is checked against
-its column. A *rule* is a line of dashes, which some programs draw below the header.
+its column. A *rule* is a line of dashes below the header, as ornament or for "no unit".
 """
 
 import re
@@ -13,9 +13,10 @@ from muonldf.tabular.header import COMMENT_MARKS, Columns, Header, split_lines
 from muonldf.tabular.text import mended
 from muonldf.tabular.units import check_unit, is_our_unit, is_unit, stands_for_no_unit
 
-_RULE = re.compile(r"[-=+|: \t]*(--|==)[-=+|: \t]*")
+_RULE = re.compile(r"[+|:,;\s\[\]()]*[-=][-=+|:,;\s\[\]()]*")
 _NUMBER = re.compile(r"[+-]?[.,]?\d[\d.,]*([eE][+-]?\d+)?")
-_IN_BRACKETS = re.compile(r"\[.*\]|\(.*\)")
+# A unit that we do not know, as in [ticks]. Accountants put negative numbers in brackets.
+_IN_BRACKETS = re.compile(r"[\[(](?![\d.,]+[\])]).*[\])]")
 # A comment mark, and the word with which a row of units may begin.
 _LABEL = re.compile(r"^ *(#+|% )? *(units?\b:?)?", re.IGNORECASE)
 # As in "# - {name: x_m, unit: km, datatype: float64}". A long entry has a line for each key.
@@ -35,15 +36,16 @@ def _has_only_units(cells: Sequence[str]) -> bool:
     return any(map(is_unit, cells)) and all(map(_IN_BRACKETS.fullmatch, others))
 
 
-def _is_row_of_units(cells: Sequence[str], name_at: Mapping[int, str]) -> bool:
+def _is_row_of_units(cells: Sequence[str], delimiter: str, name_at: Mapping[int, str]) -> bool:
     """Return whether a row has units in place of data. `name_at` has the columns of numbers."""
-    in_place_of_numbers = [cell for place, cell in enumerate(cells) if place in name_at]
     # A 1 is a value, or the unit of a plain number.
     if any(_NUMBER.fullmatch(cell) and cell != "1" for cell in cells):
         return False
-    has_unit = any(is_unit(cell) or _IN_BRACKETS.fullmatch(cell) for cell in in_place_of_numbers)
-    is_shifted = not in_place_of_numbers or len(cells) <= max(name_at)
-    return has_unit or (is_shifted and _has_only_units(cells))
+    in_place_of_numbers = [cell for place, cell in enumerate(cells) if place in name_at]
+    if any(is_unit(cell) or _IN_BRACKETS.fullmatch(cell) for cell in in_place_of_numbers):
+        return True
+    # Between spaces the units may have slid under other columns, but a station may be called "M".
+    return delimiter == " " and "1" not in cells and _has_only_units(cells)
 
 
 def _check_row(cells: Sequence[str], header: Header, name_at: Mapping[int, str]) -> None:
@@ -102,9 +104,13 @@ def checked_unit_lines(
     for number, line in enumerate(top[header.line :], header.line + 1):
         cells = _cells(line, header.delimiter)
         is_comment = line.lstrip().startswith(COMMENT_MARKS)
+        if is_comment:
+            has_units = _has_only_units(cells)
+        else:
+            has_units = _is_row_of_units(cells, header.delimiter, name_at)
         if _RULE.fullmatch(line):
             passed_over.add(line)
-        elif _has_only_units(cells) if is_comment else _is_row_of_units(cells, name_at):
+        elif has_units:
             with located(f"{line_word} {number}"):
                 _check_row(cells, header, name_at)
             passed_over.add(line)

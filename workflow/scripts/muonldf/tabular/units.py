@@ -37,6 +37,8 @@ _TITLES_WITH_UNIT = (
     re.compile(r"(?P<rest>.+?)(?:/| in )(?P<unit>.+)"),
     re.compile(r"(?P<rest>.+)(?P<unit>%)"),
 )
+_SIGN_OF_UNIT = re.compile(r"[\[(/%]| in ")
+_LONGEST_TITLE = 200
 
 
 def _plain(unit: str) -> str:
@@ -83,6 +85,8 @@ def split_title(title: str) -> tuple[str, str]:
     >>> split_title("distance_m [km]"), split_title("lg(energy)")
     (('distance_m', 'km'), ('lg(energy)', ''))
     """
+    if len(title) > _LONGEST_TITLE or not _SIGN_OF_UNIT.search(title):
+        return title, ""  # the quick way for the many cells that are tried as titles
     for pattern in _TITLES_WITH_UNIT:
         found = pattern.fullmatch(title.strip())
         if found and (is_unit(found["unit"]) or stands_for_no_unit(found["unit"])):

@@ -94,6 +94,18 @@ def test_minuit_takes_an_events_cost_with_any_ldf(counts):
         EventCost(counts)
 
 
+def test_ids_in_the_index_and_in_records_keep_their_types(counts):
+    flat = counts.assign(event=counts["event"].str[1].astype(int), run=np.int16(4))
+    options = {"original_ids": True, "stations": True, "keep": "run"}
+    expected = fit_events(flat, **options)
+    records = flat[["station", "distance_m", "bin", "k"]].to_dict("records")
+    nested = flat[["event", "run"]].assign(counter=records)
+    for rows in (flat.set_index(["event", "station"]), nested):
+        found = fit_events(rows, **options)
+        xr.testing.assert_equal(found, expected)
+        assert found["run"].dtype == np.int16
+
+
 def test_arguments_of_the_wrong_kind(counts):
     with pytest.raises(InputError, match="must be a pandas DataFrame"):
         fit_events("events.csv")

@@ -14,7 +14,7 @@ from muonldf.measured.fitted import fit_rows
 from muonldf.measured.mask import Mask, MaskSource
 from muonldf.measured.options import FitOptions, with_options_described
 from muonldf.measured.stations import KEPT
-from muonldf.tabular.frame import frame_rows, spelt_cells
+from muonldf.tabular.frame import frame_column, frame_rows, spelt_cells
 
 # The variables of a result that hold ids, and the column that each comes from.
 _ID_COLUMNS = {"event": "event", "counter_event": "event", "counter_station": "station"}
@@ -121,15 +121,15 @@ def fit_events(
     dead_strips.warn_of_unused()
 
     dataset = fits_dataset(fitted, options, checksums={})
-    column_number = options.columns.places(rows.columns)
     for title in options.kept_titles:
-        column = rows.iloc[:, column_number[KEPT + title]]
+        column = frame_column(rows, options.columns, KEPT + title)
         add_kept(dataset, title, _original_values(column, kept_texts(fitted, title)))
     if stations:
         add_counters(dataset, fitted, options)
     for name, source in _ID_COLUMNS.items():
         if original_ids and name in dataset.variables:
-            ids = _original_values(rows.iloc[:, column_number[source]], dataset[name].values)
+            column = frame_column(rows, options.columns, source)
+            ids = _original_values(column, dataset[name].values)
             dataset[name] = (dataset[name].dims, ids, dataset[name].attrs)
     return dataset
 

@@ -160,7 +160,8 @@ class Columns(NamedTuple):
         """Warn of each column that is not read, but whose title looks like one of ours."""
         for title, name in self._near_misses(titles).items():
             in_unit = f", with values in {unit_of(name)}" if unit_of(name) else ""
-            warn(f"{source}: ignoring column {printable(title)}; did you mean {name}{in_unit}?")
+            doubt = f"ignoring column {printable(title)}; did you mean {name}{in_unit}?"
+            warn(f"{source}: {doubt}" if source else doubt)
 
     def warn_of_ignored(self, source: str, titles: Sequence[str]) -> None:
         """Warn of all columns that are not read: of each near miss, and of the rest together."""

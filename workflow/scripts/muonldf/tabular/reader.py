@@ -184,7 +184,7 @@ class _BlockParser:
     def _begins_with_marked_id(self, row: list[str]) -> bool:
         """Return whether a row's comment mark belongs to an id, as in "#5", in a whole row."""
         after_mark = row[0].strip()[1:2]
-        if not self.leading_id or not after_mark.strip():
+        if not self.leading_id or not after_mark.strip() or is_error_value(row[0]):
             return False
         # A required column that was allowed to be left out counts as the third.
         last_required = max(self._places.get(name, 2) for name in self._columns.required)

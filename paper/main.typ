@@ -2,7 +2,7 @@
 
 #let title = "Muon densities from segmented counters with time resolution: exact likelihoods and their performance"
 #set document(title: title, author: "The muonldf developers", date: none)
-#set page(paper: "a4", margin: (x: 19mm, y: 22mm), numbering: "1")
+#set page(paper: "a4", margin: (x: (210mm - text-width) / 2, y: (297mm - text-height) / 2), numbering: "1")
 #set text(font: "New Computer Modern", size: 10pt, lang: "en", region: "gb")
 #set par(justify: true, leading: 0.6em, spacing: 0.6em, first-line-indent: 1.2em)
 #set heading(numbering: "1.1")
@@ -18,7 +18,7 @@
 #show table: set par(justify: false)
 #show figure.where(kind: table): set figure.caption(position: top)
 #show figure.caption: caption => context {
-  set text(8.5pt)
+  set text(caption-size)
   block(align(left)[*#caption.supplement #caption.counter.display().* #caption.body])
 }
 // Captions and tables are plain text, with their symbols in Unicode.
@@ -41,18 +41,14 @@
   *Abstract.* A muon counter that is cut into segments undercounts when two muons hit one segment
   within one time bin. Ravignani, Supanitsky and Melo gave a profile and an integrated likelihood
   that undo this pile-up, and evaluated both numerically. We reduce the first to one root and the
-  second to a series of positive terms, and use them in #n.fits fits of the lateral distribution of
-  simulated air showers.
+  second to a series of positive terms, and use them in a study of #n.fits fits of the lateral
+  distribution of simulated air showers.
   #if logic.many_failed [Of these, #n.failed have no result.]
-  #finding("resolution", "ideal", value => [For #n.showers and $lg E = #n.energy$, the #main-method method
-    resolves the number of muons at #n.reference m from the axis to #value.])
-  #if n.predictions != "0" [
-    Of the #counted("predictions", "published number") that our simulation predicts,
-    #n.predictions_agreeing agree within the statistical errors.
-  ]
+  #gathered(<abstract>)
+  #if logic.models.len() > 1 [Unless a model is named, these] else [These] results rest on
   #if logic.models.first().source == "transport" [
-    These results rest on a simple model of muon transport, not on CORSIKA showers.
-  ] else [These results rest on the templates of the model #n.model.]
+    a simple model of muon transport, not on CORSIKA showers.
+  ] else [the templates of the model #n.model.]
 ])
 
 = Introduction
@@ -89,13 +85,11 @@ the files of the same run. The fits are compiled with Numba @numba, and analysed
 = Beyond the original study <beyond>
 #chapter("beyond")
 
-#place.flush()
-
 = Conclusions
 
 Neither likelihood of a segmented counter needs a nested minimiser or a Monte Carlo integral. With
 their closed forms, every method can be run on every event of a study.
-#context query(<conclusion>).map(found => found.value).join()
+#gathered(<conclusion>)
 
 #if logic.idealised [
   The counters here are idealised: they have no inefficiency, no noise, no muons that cross two strips

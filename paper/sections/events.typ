@@ -2,8 +2,6 @@
 
 == Events
 
-#figures("example_event", "arrival_times")
-
 The study covers #n.primaries showers at #n.zeniths, with $lg E$ = #n.energies. Each combination, a
 _cell_, has #n.events events. The detector, #n.detector, has #n.layout. A counter has an area of
 #n.area m² and #n.segments segments, and is read in bins of #n.window ns. Cores are uniform over the
@@ -13,6 +11,9 @@ Each counter receives a Poisson number of muons, with a mean of the density time
 $cos theta$. Each muon gets a segment and a delay (#fig-ref("arrival_times")), and the phase of the
 clock is random. A counter triggers on #n.trigger #if logic.counts_hits [hits] else [muons] or more. Events of one cell share one LDF,
 so they hold no shower-to-shower fluctuations.
+#if logic.many_detectors [Unless stated otherwise, results are for this detector.]
+
+#figures("arrival_times", "example_event")
 
 == The fit
 

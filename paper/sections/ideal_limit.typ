@@ -9,12 +9,14 @@ only known to be below the trigger when they are, and average the variance over 
   the ideal fit reaches #n.ideal_at_bound ± #n.ideal_error].]
 
 #if has("pile_up_loss") [
-  #figures("pile_up_loss")
-
   A segmented counter differs from the ideal one in two ways: pile-up blurs its counts, and dropping
   saturated events changes the sample. #fig-ref("pile_up_loss") and #tab-ref("pile_up_loss") tell the
   two apart by fitting ideal counters to just the events that a method keeps.
-  #finding("pile_up_loss", "single_window", loss => [At the same energy, pile-up widens the fit of the
-    #main-method method by #loss.])
-  #finding("selection_loss", loss => [Its selection alone changes the width by #loss.])
+  #if logic.counts_hits [Here pile-up includes the effects of the dead time and the response.]
+  #finding("pile_up_loss", "single_window", form: signed, loss => [At $lg E = #n.highest_energy$,
+    pile-up changes the width of the #main-method method by #loss.])
+  #finding("selection_loss", form: signed, loss => [The selection of the #main-method method alone
+    changes it by #loss.])
+
+  #figures("pile_up_loss")
 ]

@@ -51,8 +51,6 @@ the result would depend on the length of the recorded trace. The choice matters
 
 == A worked example
 
-#figures("two_bin_contours", "likelihood_comparison")
-
 #fig-ref("two_bin_contours") shows the example of the original paper, $k = (96, 48)$ with $n = 192$.
 At $mu = 165$ the best share is $mu_1 = #n.best_split$. The profile and integrated likelihoods of
 this signal nearly coincide, and both are narrower than that of a single window
@@ -60,6 +58,8 @@ this signal nearly coincide, and both are narrower than that of a single window
 likelihood only rises, and gives the limit $mu > #n.lower_limit_profile$ at $1 sigma$. The integrated
 one keeps a shallow maximum, at #n.saturated_maximum, since ever fewer shares leave the second bin
 half empty as $mu$ grows.
+
+#figures("two_bin_contours", "likelihood_comparison")
 
 We found three slips in the original paper's treatment of this example. None touches its conclusions.
 

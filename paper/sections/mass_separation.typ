@@ -2,8 +2,6 @@
 
 == Mass separation
 
-#figures("mass_separation")
-
 The original paper expects better resolution to separate primaries better. We measure that by the
 merit factor of $mu_0$ between #n.pair: the difference of the means over the root of the summed
 variances, at known energy (#fig-ref("mass_separation"), #tab-ref("mass_separation")).
@@ -13,6 +11,8 @@ Real showers also differ among themselves. We add that spread in quadrature, at 
 #n.fluctuations.
 #spanned("merit", values => [The merit factor of every method is then #values.])
 #if known("merit_gain", "merit_alone_gain") [
-  Going from a single window to the profile likelihood changes it by #n.merit_gain, against
-  #n.merit_alone_gain without these fluctuations.
+  Going from a single window to the profile likelihood changes it by #signed("merit_gain"), against
+  #signed("merit_alone_gain") without these fluctuations.
 ]
+
+#figures("mass_separation")

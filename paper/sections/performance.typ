@@ -9,8 +9,6 @@ judged on the events in which it has no saturated counter.
 
 == Saturation and the optimal distance
 
-#figures("saturation", "resolution_vs_distance")
-
 A single window saturates once every segment has been hit at any time, and the other methods only
 when that happens within one bin (#fig-ref("saturation")).
 #finding("saturation", "single_window", share => [At $lg E = #n.highest_energy$ the share of such events
@@ -18,27 +16,27 @@ when that happens within one bin (#fig-ref("saturation")).
 
 Errors of the slope tilt the fitted LDF about a pivot, so its spread has a minimum in distance
 (#fig-ref("resolution_vs_distance")).
-#finding("optimum", distance => [Over all showers, this optimal distance is #distance for the
-  #main-method method.])
+#finding("optimum", distance => [For the #main-method method and over all showers, this optimal
+  distance is #distance.])
 #if logic.many_energies and known("nearest_optimum") [
-  For single cells it ranges from #n.nearest_optimum to
-  #n.furthest_optimum.
+  For single cells it is #between("nearest_optimum", "furthest_optimum").
 ]
 #if "profile_prior" in logic.methods [
   A prior on the slope (@beyond) limits the tilt, which leaves the minimum less sharply defined.
 ]
 
-== Bias, resolution and coverage
+#figures("saturation", "resolution_vs_distance")
 
-#figures("mu0_distribution", "bias")
-#figures("resolution", "coverage")
+== Bias, resolution and coverage
 
 At $lg E = #n.energy$ the true $mu_0$ is #n.true_muons, and #fig-ref("mu0_distribution") shows the
 fitted values. The bias is their mean over the truth, minus one, and the resolution is their standard
 deviation over the truth.
-#finding("largest_bias", "single_window", bias => [The absolute bias of the #main-method method
+#finding("largest_bias", "single_window", bias => [Over all energies, the absolute bias of the #main-method method
   (#fig-ref("bias")) is at most #bias.])
-#if known("grid_bias") [Over all cells and methods it reaches #n.grid_bias.]
+#if known("grid_bias") [Over all cells and methods it reaches #extreme("grid_bias").]
+
+#figures("mu0_distribution", "bias")
 
 #spanned("resolution", values => [At $lg E = #n.energy$ the resolution of every method is #values
   (#fig-ref("resolution")).])
@@ -47,13 +45,19 @@ deviation over the truth.
     pile-up is worst, the #main-method method reaches #value.])
 }
 #if known("lowest_coverage") [
-  Over all methods, the $1 sigma$ intervals cover the truth with a frequency that is
+  Over all methods and energies, the $1 sigma$ intervals cover the truth with a frequency that is
   #between("lowest_coverage", "highest_coverage") (#fig-ref("coverage")); for a Gaussian it would be 0.683.
 ]
 #tab-ref("performance") lists all values with their errors.
 
+#figures("resolution", "coverage")
+
+#finding("resolution", "ideal", value => abstract[
+  For #n.showers and $lg E = #n.energy$, with saturated events dropped, the #main-method method
+  resolves the number of muons at #n.reference m from the axis to #value.
+])
 #if known("timing_gain") { conclusion[
-  The time bins pay: at $lg E = #n.highest_energy$ the profile fit of #n.showers is sharper than that
-  of a single window by a factor of #n.timing_gain, and it loses #n.saturation_profile of the events
-  to saturation instead of #n.saturation_single_window.
+  The time bins pay: at $lg E = #n.highest_energy$ the profile fit of #n.showers loses
+  #n.saturation_profile of the events to saturation, and a single window #n.saturation_single_window.
+  On the events that each keeps, the profile fit is sharper by a factor of #n.timing_gain.
 ] }

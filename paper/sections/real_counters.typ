@@ -2,8 +2,6 @@
 
 == Real counters <real>
 
-#figures("counter_trace", "occupancy_bias")
-
 A real strip does not forget a muon at the end of a time bin. It gives a pulse, and is then dead for
 a while (#fig-ref("counter_trace")). The detector #n.real_detector samples each strip every
 #n.real_sample ns#if known("real_width") [, has pulses of #n.real_width ± #n.real_width_sd ns that
@@ -25,46 +23,52 @@ Estimating with the live strips is an idea of Gesualdi and Supanitsky @pileup.
 What is counted matters as much (#fig-ref("occupancy_bias")).
 #if known("occupancy_muons") [
   At #n.occupancy_muons muons, taking every bin in which a strip is on gives a bias of
-  #n.occupancy_on, and taking the hits in bins as if all strips were live gives #n.occupancy_starts.
-  Accepting any run of ones after the dead time gives #n.occupancy_patterns, since a second pulse
-  that outlasts the dead time is both counted and corrected for. Rising edges give #n.occupancy_edges.
+  #signed("occupancy_on"), and taking the hits in bins as if all strips were live gives #signed("occupancy_starts").
+  Accepting any run of ones after the dead time gives #signed("occupancy_patterns")\; a second pulse
+  that outlasts the dead time is then both counted and corrected for. Rising edges give #signed("occupancy_edges").
 ]
+
+#figures("counter_trace", "occupancy_bias")
 
 *Response.* The hits have the mean $h = e (1 + p) mu + b$, and clipped muons make them vary more than
 a Poisson count. A triggered counter therefore contributes the quasi-likelihood
 $f(h) (1 + p) \/ (1 + 3 p)$. An untriggered one contributes the exact probability that its single
 and double hits together stay below the trigger.
 
-#figures("real_counters")
-#tabular("counter_effects")
-
 #fig-ref("real_counters") shows whole events.
 #if known("blind_bias") [
-  At $lg E = #n.highest_energy$ a fit that is blind to all this has a bias of #n.blind_bias and a
+  At $lg E = #n.highest_energy$ a fit that is blind to all this has a bias of #signed("blind_bias") and a
   coverage of #n.blind_coverage.
 ]
 #if known("real_bias") [
-  The corrected fit has an absolute bias of at most #n.real_bias at any energy, and its coverage is
-  #between("real_lowest_coverage", "real_highest_coverage"), although #n.real_saturation of its events are
-  saturated at the highest.
+  The corrected fit has an absolute bias of at most #extreme("real_bias") at any energy, and its
+  coverage is #between("real_lowest_coverage", "real_highest_coverage"). At the highest energy,
+  #n.real_saturation of its events are saturated.
 ]
 #tab-ref("counter_effects") takes the effects one at a time, in #n.effect_events events each.
 
-#figures("wrong_settings")
+#figures("real_counters")
+#tabular("counter_effects")
 
 The correction needs the counter's values (#fig-ref("wrong_settings")). A dead time that is set too
 long only discards hits, while one that is too short takes dead strips for live ones.
-#if known("wrong_with_widths_short") [
-  With the pulses' widths known, #n.wrong_with_widths_high ns shift $mu_0$ by
-  #n.wrong_with_widths_long, and #n.wrong_with_widths_low ns by #n.wrong_with_widths_short.
-  A corner clipping of #n.wrong_clipping_high shifts it by #n.wrong_clipping_long.
+#if known("wrong_with_widths_short", "wrong_with_widths_long", "wrong_clipping_long") [
+  At $lg E = #n.highest_energy$ and with the pulses' widths known, #n.wrong_with_widths_high ns shift
+  $mu_0$ on average by #signed("wrong_with_widths_long"), and #n.wrong_with_widths_low ns by
+  #signed("wrong_with_widths_short"). A corner clipping of #n.wrong_clipping_high shifts it by
+  #signed("wrong_clipping_long").
 ]
 #if known("real_width", "wrong_without_widths_right") and n.real_dead != "0" [
-  Without the widths even the right dead time shifts it by #n.wrong_without_widths_right, since merged
-  pulses keep a strip dead for longer.
+  Without the widths, the fit cannot know that merged pulses keep a strip dead for longer, and the
+  right dead time shifts $mu_0$ by #signed("wrong_without_widths_right").
 ]
 
-#if known("real_bias", "blind_bias") { conclusion[
-  On a counter with pulses and dead time the original likelihood has a bias of #n.blind_bias at
-  $lg E = #n.highest_energy$; counting rising edges on live strips leaves at most #n.real_bias.
-] }
+#figures("wrong_settings")
+
+#let main-finding = if known("real_bias") [
+  On real counters, a likelihood that knows the live strips and the response fits #n.showers,
+  saturated or not, with an absolute bias of at most #extreme("real_bias") at any energy#if known("blind_bias") [, whereas the
+    original one has a bias of #signed("blind_bias") at $lg E = #n.highest_energy$].
+]
+#abstract(main-finding)
+#conclusion(main-finding)

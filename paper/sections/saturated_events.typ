@@ -2,18 +2,18 @@
 
 == Keeping saturated events
 
-#figures("saturated_events")
-
 A saturated counter still says that many muons arrived, and its likelihood enters the fit like any
 other. #fig-ref("saturated_events") and #tab-ref("saturated_events") show the whole sample.
-#finding("kept_bias", bias => [At $lg E = #n.highest_energy$ the #main-method method then
+#finding("kept_bias", form: signed, bias => [At $lg E = #n.highest_energy$ the #main-method method then
   has a bias of #bias.])
-#if known("kept_resolution", "dropped_resolution") [
+#if known("kept_resolution", "dropped_resolution", "kept_half_width") [
   At $lg E = #n.lowest_energy$, keeping these events takes the resolution of the #main-method method
   from #n.dropped_resolution to #n.kept_resolution, while the half-width of the central 68% is
   #n.kept_half_width.
   #if logic.kept_has_tails [
-    The loss is thus in the tails. When the core falls on a counter, that counter gives only a
+    The loss is thus mostly in the tails. When the core falls on a counter, that counter gives only a
     lower limit, the others lie at nearly one distance, and the slope can run away.
   ]
 ]
+
+#figures("saturated_events")

@@ -2,8 +2,6 @@
 
 == A prior on the slope
 
-#figures("slope_prior")
-
 The slopes of real showers span a narrow range, and the fit can be told so. We add a Gaussian prior
 on $beta$ to the profile fit. At each energy and zenith angle it is centred between the extreme
 slopes of the primaries' templates, and its width is half their difference, or
@@ -20,12 +18,18 @@ With a prior, one triggered counter is enough for a fit.
   ) [, and at $lg E = #n.highest_energy$ from #n.top_kept_profile to #n.top_kept_profile_prior].
 ]
 #if known("prior_bias", "prior_lowest_coverage") [
-  Over the #counted("prior_cells", "cell") of the grid, its absolute bias is at most #n.prior_bias and its
+  Over the #counted("prior_cells", "cell") of the grid, its absolute bias is at most #extreme("prior_bias") and its
   coverage is #between("prior_lowest_coverage", "prior_highest_coverage").
 ]
 #fig-ref("slope_prior") and #tab-ref("slope_prior") set it beside the free slope.
 The prior is only as good as the templates, whose slopes do not vary from shower to shower here.
 
-#if known("prior_bias") { conclusion[
-  A prior on the slope lets saturated events be kept, with a bias of at most #n.prior_bias.
-] }
+#figures("slope_prior")
+
+// A prior that is centred on the truth shows nothing.
+#let main-finding = if known("prior_bias") and logic.prior_is_blind [
+  A prior on the slope lets saturated events be kept, with an absolute bias of at most
+  #extreme("prior_bias") for any primary, zenith angle and energy of the study.
+]
+#abstract(main-finding)
+#conclusion(main-finding)

@@ -2,6 +2,9 @@
 
 A section in paper/sections reads a text as `n.<name>` and a finding as `logic.<name>`. Each text
 also becomes a LaTeX macro in numbers.tex, for users' own papers.
+
+A gap is a value that could not be measured, as in a cell where every event saturates. A statement
+about many values, such as "at most", holds only for the others, and so must say that it has gaps.
 """
 
 from __future__ import annotations
@@ -9,6 +12,8 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from muonldf.analysis.statistics import largest, smallest
 from muonldf.article.table import number
@@ -47,7 +52,23 @@ class Facts:
 
     def count(self, name: str, value: Any) -> None:
         """Add a whole number, with commas between its thousands."""
-        self.texts[name] = f"{int(value):,}"
+        self.texts[name] = f"{round(float(value)):,}"
+
+    def gaps(self, name: str, values: Any) -> None:
+        """Record how many of the values behind the text `name` are gaps, if any are."""
+        is_gap = ~np.isfinite(np.asarray(values, dtype=float))
+        if is_gap.any():
+            self.logic[f"{name}_gaps"] = {"missing": int(is_gap.sum()), "of": is_gap.size}
+
+    def largest(self, name: str, values: Any, digits: int, unit: str = "") -> None:
+        """Add the largest of the values, and record their gaps. Signs count, so mind `abs`."""
+        self.number(name, largest(values), digits, unit)
+        self.gaps(name, values)
+
+    def smallest(self, name: str, values: Any, digits: int, unit: str = "") -> None:
+        """Add the smallest of the values, and record their gaps."""
+        self.number(name, smallest(values), digits, unit)
+        self.gaps(name, values)
 
     def by_method(self, name: str, values: xr.DataArray, digits: int, unit: str = "") -> None:
         """Add each method's value as `<name>_<method>`, then `<name>_least` and `<name>_most`.
@@ -56,5 +77,5 @@ class Facts:
         """
         for method in values["method"].values:
             self.number(f"{name}_{method}", values.sel({"method": method}), digits, unit)
-        self.number(f"{name}_least", smallest(values), digits, unit)
-        self.number(f"{name}_most", largest(values), digits, unit)
+        self.smallest(f"{name}_least", values, digits, unit)
+        self.largest(f"{name}_most", values, digits, unit)

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
     from muonldf.analysis.results import Results
+    from muonldf.analysis.scope import Scope
 
 UNKNOWN = "–"
 
@@ -30,7 +31,7 @@ _DIMENSIONS = ("model", "detector", "primary", "zenith", "lg_energy", "method", 
 def number(value: float, digits: int, scale: float = 1.0) -> str:
     """Return `scale` times the value with that many decimals, a true minus sign, and no "−0"."""
     if math.isinf(value):
-        return "∞"
+        return "∞" if value > 0 else "−∞"
     if math.isnan(value):
         return UNKNOWN
     return f"{scale * value:z.{digits}f}".replace("-", "−")
@@ -107,10 +108,12 @@ def matching(rows: pd.DataFrame, wanted: Mapping[str, Any]) -> pd.DataFrame:
     return rows
 
 
-def few(values: Sequence[float]) -> list[float]:
-    """Return at most four evenly spread values, with both ends, to keep a printed table short."""
-    last = len(values) - 1
-    return sorted({values[round(step * last / 3)] for step in range(4)})
+def printed_energies(scope: Scope) -> list[float]:
+    """Return the energies of a short table: four spread evenly, and any that the text quotes."""
+    energies = scope.settings["lg_energies"]
+    last = len(energies) - 1
+    spread = {energies[round(step * last / 3)] for step in range(4)}
+    return sorted(spread | {scope.focus.lg_energy})
 
 
 def _latex_row(cells: Sequence[str]) -> str:
@@ -171,6 +174,6 @@ def by_method(results: Results, selection: str, methods: list[str], columns: lis
     shown = results.focus.without("lg_energy") | {
         "selection": selection,
         "method": methods,
-        "lg_energy": few(results.settings["lg_energies"]),
+        "lg_energy": printed_energies(results),
     }
     return Table(rows, matching(rows, shown), [ENERGY, METHOD, *columns])

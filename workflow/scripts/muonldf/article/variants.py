@@ -65,18 +65,23 @@ def _quote_range(facts: Facts, name: str, values: xr.DataArray, digits: int, uni
 
     lowest = known.idxmin()
     highest = known.idxmax()
-    if texts[lowest] == texts[highest]:
+    if len(known) == 1:
+        words = f"is {texts[lowest]} for {lowest}"
+    elif texts[lowest] == texts[highest]:
         words = f"is {texts[lowest]} throughout"
     else:
         words = f"runs from {texts[lowest]} for {lowest} to {texts[highest]} for {highest}"
     facts.texts[f"{name}_range"] = words
+    facts.gaps(f"{name}_range", values)
 
 
 def quote_variants(facts: Facts, results: Results, dim: str) -> None:
     """Quote the resolution at the focus, the saturation at the highest energy, and the optimum."""
     summary = compared(results, dim)
-    resolution = summary["resolution"].sel(lg_energy=results.focus.lg_energy)
+    focus = summary.sel(lg_energy=results.focus.lg_energy)
     saturation = summary["saturated_fraction"].isel(lg_energy=-1)
-    _quote_range(facts, f"{dim}_resolution", resolution, digits=1, unit="%")
+    _quote_range(facts, f"{dim}_resolution", focus["resolution"], digits=1, unit="%")
+    # The variants may differ by no more than chance, and the reader must be able to tell.
+    facts.largest(f"{dim}_resolution_error", focus["resolution_error"], 2, "%")
     _quote_range(facts, f"{dim}_saturation", saturation, digits=1, unit="%")
     _quote_range(facts, f"{dim}_optimum", summary["optimal_distance"], digits=0, unit=" m")

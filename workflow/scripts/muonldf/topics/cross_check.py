@@ -9,12 +9,11 @@ from __future__ import annotations
 from functools import cache
 from typing import TYPE_CHECKING
 
-from muonldf.analysis.statistics import largest
 from muonldf.article.quoted import Facts
 from muonldf.article.table import METHOD, Column, Table, frame_of, percent
 from muonldf.article.topic import Exhibit, Topic
 from muonldf.fitting.methods import METHODS
-from muonldf.plots.layout import NARROW, dotted_level, note, panels
+from muonldf.plots.layout import NARROW, WIDE, dotted_level, note, panels
 from muonldf.plots.style import method_look
 
 if TYPE_CHECKING:
@@ -45,20 +44,24 @@ def _differences(results: Results) -> dict[str, xr.Dataset]:
 def _figure(results: Results) -> Figure:
     """Draw a panel for each reference method, with a point for each event."""
     differences = _differences(results)
-    rows = len(differences)
-    figure, axes = panels(rows, 1, size=(NARROW, 0.5 + 1.2 * rows), sharex=True)
+    columns = len(differences)
+    figure, axes = panels(1, columns, size=(WIDE if columns > 1 else NARROW, 1.8))
     for ax, (method, difference) in zip(axes.flat, differences.items(), strict=True):
         look = method_look(method)
         dotted_level(ax, 0)
         ax.plot(difference["event"], 100 * difference["mu0"], look.marker, color=look.color)
         if difference["mu0"].isnull().all():
             note(ax, "no fitted event")
-        ax.set(title=look.label, ylabel="Difference (%)")
+        ax.set(title=look.label, xlabel="Event", ylabel="Difference (%)")
         ax.margins(y=0.2)
         ax.ticklabel_format(axis="y", style="plain")
         ax.locator_params("x", integer=True, min_n_ticks=1)
-    axes[-1, 0].set_xlabel("Event")
     return figure
+
+
+def _largest_size(differences: xr.DataArray) -> float:
+    """Return the largest absolute difference. An infinite one counts, and a failed fit does not."""
+    return float(abs(differences).to_series().max())
 
 
 def _table(results: Results) -> Table:
@@ -72,9 +75,9 @@ def _table(results: Results) -> Table:
                 "events": difference.sizes["event"],
                 "fitted_by_both": int(difference["mu0"].count()),
                 "mean_mu0_difference": float(difference["mu0"].to_series().mean()),
-                "largest_mu0_difference": largest(abs(difference["mu0"])),
-                "largest_bound_difference": largest(abs(ends)),
-                "largest_beta_difference": largest(abs(difference["beta"])),
+                "largest_mu0_difference": _largest_size(difference["mu0"]),
+                "largest_bound_difference": _largest_size(ends),
+                "largest_beta_difference": _largest_size(difference["beta"]),
             }
         )
     rows = frame_of(records)
@@ -92,9 +95,9 @@ def _table(results: Results) -> Table:
 
 def _quote(facts: Facts, results: Results) -> None:
     """Quote the number of events, and each method's largest difference in mu0."""
-    for row in _table(results).rows.to_dict("records"):
-        facts.count("checked_events", row["events"])
-        facts.number(f"check_{row['method']}", row["largest_mu0_difference"], 3, "%")
+    for method, difference in _differences(results).items():
+        facts.count("checked_events", difference.sizes["event"])
+        facts.largest(f"check_{method}", abs(difference["mu0"]), 3, "%")
 
 
 def topic(scope: Scope) -> Topic | None:
@@ -114,8 +117,8 @@ def topic(scope: Scope) -> Topic | None:
             "cross_check": Exhibit(
                 _table,
                 "The reference methods against their fast twins on the same events, for "
-                f"{scope.cell}: the relative difference in μ₀, the largest one in the ends of its "
-                "interval, and the largest difference in β.",
+                f"{scope.cell}: the mean relative difference in μ₀, and the largest absolute "
+                "differences in μ₀ and the ends of its interval (both relative) and in β.",
             ),
         },
         needs=("fits", "references"),

@@ -9,7 +9,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from muonldf.article.quoted import Facts
-from muonldf.article.table import Table, few
+from muonldf.article.table import Table, printed_energies
 from muonldf.article.topic import Exhibit, Topic
 from muonldf.article.variants import compared, draw_variants, quote_variants, variants_table
 from muonldf.fitting.methods import METHODS
@@ -21,6 +21,9 @@ if TYPE_CHECKING:
 
     from muonldf.analysis.results import Results
     from muonldf.analysis.scope import Scope
+
+# What the builders of an array choose, unlike its counters' response and its errors of geometry.
+_DESIGN = ("layout", "area_m2", "segments", "window_ns", "trigger_muons")
 
 
 def _figure(results: Results) -> Figure:
@@ -36,12 +39,19 @@ def _figure(results: Results) -> Figure:
 
 def _table(results: Results) -> Table:
     """Tabulate the detectors' performance, printed at a few energies."""
-    return variants_table(results, "detector", few(results.settings["lg_energies"]))
+    return variants_table(results, "detector", printed_energies(results))
 
 
 def _quote(facts: Facts, results: Results) -> None:
     """Quote each detector's resolution, saturation and optimal distance."""
     quote_variants(facts, results, "detector")
+    first, *others = results.settings["detectors"]
+    facts.logic["designs_differ"] = any(
+        other[key] != first[key] for other in others for key in _DESIGN
+    )
+    facts.logic["references_differ"] = any(
+        other["reference_distance_m"] != first["reference_distance_m"] for other in others
+    )
 
 
 def topic(scope: Scope) -> Topic | None:

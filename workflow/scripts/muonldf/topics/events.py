@@ -167,6 +167,7 @@ def _quote(facts: Facts, results: Results) -> None:
         "knows_geometry": all(counter.knows_geometry for counter in counters),
         "labels": {name: method.label for name, method in METHODS.items()},
         "main_method": results.main_method,
+        "many_detectors": len(results.detectors) > 1,
         "many_energies": len(results.settings["lg_energies"]) > 1,
         "many_failed": bool(summary["failed_fraction"].mean() > 0.01),
     }

@@ -9,9 +9,8 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import cache
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from muonldf.analysis.statistics import largest, smallest
 from muonldf.article.quoted import Facts
 from muonldf.article.table import (
     BIAS,
@@ -22,8 +21,8 @@ from muonldf.article.table import (
     RESOLUTION,
     Column,
     Table,
-    few,
     matching,
+    printed_energies,
     rows_of,
 )
 from muonldf.article.topic import Exhibit, Topic
@@ -39,6 +38,7 @@ if TYPE_CHECKING:
     from muonldf.analysis.scope import Scope
 
 _EXACT = "Exact"  # the label of the case without errors
+_FITTED = "core fitted"  # ends the label of a case that fits the core
 
 
 class _Case(NamedTuple):
@@ -58,9 +58,11 @@ def _errors_in_words(counter: Counter) -> str:
     return ", ".join(errors)
 
 
-def _without_errors(counter: Counter) -> Counter:
-    """Return the same counter with an exact geometry."""
-    return replace(counter, core_error_m=0.0, direction_error_deg=0.0)
+def _apart_from_errors(scope: Scope, detector: str) -> tuple[Any, ...]:
+    """Return all that makes the named detector what it is, except its errors of the geometry."""
+    entry = scope.settings["detectors"][scope.detectors.index(detector)]
+    counter = replace(scope.counters[detector], core_error_m=0.0, direction_error_deg=0.0)
+    return counter, entry["layout"], entry["reference_distance_m"]
 
 
 def _cases(scope: Scope) -> dict[str, _Case]:
@@ -73,13 +75,13 @@ def _cases(scope: Scope) -> dict[str, _Case]:
     uncertain = [name for name in counters if not counters[name].knows_geometry]
     if not uncertain:
         return {}
-    common = _without_errors(counters[uncertain[0]])
+    common = _apart_from_errors(scope, uncertain[0])
     method = "profile_live" if "profile_live" in scope.methods else scope.main_method
 
     cases: dict[str, _Case] = {}
     for name in exact + uncertain:
         counter = counters[name]
-        if _without_errors(counter) != common:
+        if _apart_from_errors(scope, name) != common:
             continue
         errors = _errors_in_words(counter)
         fits_core = counter.core_error_m > 0 and method == "profile_core"
@@ -87,7 +89,7 @@ def _cases(scope: Scope) -> dict[str, _Case]:
             label = f"{errors}: as told" if errors else _EXACT
             cases.setdefault(label, _Case(name, method))
         if counter.core_error_m and "profile_core" in scope.methods:
-            cases.setdefault(f"{errors}: core fitted", _Case(name, "profile_core"))
+            cases.setdefault(f"{errors}: {_FITTED}", _Case(name, "profile_core"))
     return cases
 
 
@@ -117,7 +119,7 @@ def _table(results: Results) -> Table:
     """Tabulate the performance of each case, printed at a few energies."""
     columns = [BIAS, RESOLUTION, COVERAGE, FAILED, OPTIMAL_DISTANCE]
     rows = rows_of(_compared(results), [column.key for column in columns])
-    printed = matching(rows, {"lg_energy": few(results.settings["lg_energies"])})
+    printed = matching(rows, {"lg_energy": printed_energies(results)})
     printed = printed.drop(columns="failed_fraction_error")
     return Table(rows, printed, [ENERGY, Column("geometry", "Geometry"), *columns])
 
@@ -137,22 +139,25 @@ def _roles(cases: dict[str, _Case]) -> dict[str, str]:
         roles["last"] = uncertain[-1]
     for label in uncertain:
         if cases[label].detector == first_detector:
-            role = "fitted" if cases[label].method == "profile_core" else "told"
+            role = "fitted" if label.endswith(_FITTED) else "told"
             roles[role] = label
     return roles
 
 
 def _quote(facts: Facts, results: Results) -> None:
     """Quote the errors, resolution, coverage and optimal distance of each discussed case."""
-    for role, label in _roles(_cases(results)).items():
+    cases = _cases(results)
+    for role, label in _roles(cases).items():
+        facts.logic[f"geometry_{role}_method"] = cases[label].method
+        facts.logic[f"geometry_{role}_fits_core"] = label.endswith(_FITTED)
         summary = _compared(results).sel(geometry=label)
         focus = summary.sel(lg_energy=results.focus.lg_energy)
         errors = label.partition(":")[0]
         facts.texts[f"geometry_{role}"] = errors.replace(", ", " and ")
         facts.number(f"geometry_{role}_resolution", focus["resolution"], 1, "%")
         facts.number(f"geometry_{role}_coverage", focus["coverage"], 2)
-        facts.number(f"geometry_{role}_lowest", smallest(summary["coverage"]), 2)
-        facts.number(f"geometry_{role}_highest", largest(summary["coverage"]), 2)
+        facts.smallest(f"geometry_{role}_lowest", summary["coverage"], 2)
+        facts.largest(f"geometry_{role}_highest", summary["coverage"], 2)
         facts.number(f"geometry_{role}_optimum", summary["optimal_distance"], 0, " m")
 
 
@@ -174,7 +179,8 @@ def topic(scope: Scope) -> Topic | None:
             "geometry": Exhibit(
                 _table,
                 f"Errors of the core and the direction, for {scope.showers} with all events kept. "
-                "The optimal distance is over all showers. The CSV file has every energy.",
+                "The optimal distance is over the unsaturated events of all showers. The CSV file "
+                "has every energy.",
             ),
         },
     )

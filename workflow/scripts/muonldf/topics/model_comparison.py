@@ -14,8 +14,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from muonldf.analysis.separation import compared_primaries
-from muonldf.article.quoted import Facts
-from muonldf.article.table import Column, Table, frame_of, matching, rows_of
+from muonldf.article.quoted import Facts, listed
+from muonldf.article.table import Column, Table, frame_of, matching, number, rows_of
 from muonldf.article.topic import Exhibit, Topic
 from muonldf.article.variants import compared, draw_variants, quote_variants, variants_table
 from muonldf.cell import Cell
@@ -47,9 +47,10 @@ def _figure(results: Results) -> Figure:
 
 
 def _table(results: Results) -> Table:
-    """Tabulate each model's slope and performance, printed at the energy in focus."""
+    """Tabulate each model's slope and performance, printed at the energies that are quoted."""
     slope = Column("beta_true", "β", digits=2)
-    return variants_table(results, "model", [results.focus.lg_energy], slope)
+    energies = [results.focus.lg_energy, results.settings["lg_energies"][-1]]
+    return variants_table(results, "model", energies, slope)
 
 
 @cache
@@ -89,6 +90,8 @@ def _inferred_mass(results: Results) -> Table:
     """Tabulate the error in ln A when each model's showers are read with the first model.
 
     ln(density) is taken as linear in ln A, through the first model's lightest and heaviest primary.
+    A density that lies the fraction t of the way between those two, with the relative errors e, has
+    an error of ln A of hypot(e, (1 - t) e_light, t e_heavy) times the line's slope.
     """
     light, heavy = compared_primaries(results.settings["primaries"])
     densities = _densities(results).sel(primary=[light, heavy])
@@ -96,15 +99,23 @@ def _inferred_mass(results: Results) -> Table:
     ln_first = ln_density.isel(model=0, drop=True)
     ln_a_span = np.log(mass_number(heavy)) - np.log(mass_number(light))
     ln_first_span = ln_first.sel(primary=heavy, drop=True) - ln_first.sel(primary=light, drop=True)
+    # A model that gives both primaries the same density tells no mass.
+    ln_first_span = ln_first_span.where(ln_first_span != 0)
     ln_a_per_ln_density = ln_a_span / ln_first_span
 
     relative_error = densities["density_error"] / densities["density"]
+    first_error = relative_error.isel(model=0, drop=True)
     ln_ratio = ln_density - ln_first
-    ln_ratio_error = np.hypot(relative_error, relative_error.isel(model=0, drop=True))
+    ln_ratio_error = np.hypot(relative_error, first_error)
     densities["ratio"] = np.exp(ln_ratio)
     densities["ratio_error"] = densities["ratio"] * ln_ratio_error
     densities["shift"] = ln_a_per_ln_density * ln_ratio
-    densities["shift_error"] = abs(ln_a_per_ln_density) * ln_ratio_error
+
+    way = (ln_density - ln_first.sel(primary=light, drop=True)) / ln_first_span
+    from_light = (1 - way) * first_error.sel(primary=light, drop=True)
+    from_heavy = way * first_error.sel(primary=heavy, drop=True)
+    ln_error = np.sqrt(relative_error**2 + from_light**2 + from_heavy**2)
+    densities["shift_error"] = abs(ln_a_per_ln_density) * ln_error
 
     other_models = densities.isel(model=slice(1, None))
     rows = rows_of(other_models, ["density", "ratio", "shift"])
@@ -118,14 +129,32 @@ def _inferred_mass(results: Results) -> Table:
     return Table(rows, matching(rows, {"lg_energy": results.focus.lg_energy}), columns)
 
 
+def _quote_mass(facts: Facts, results: Results) -> None:
+    """Quote the models that shift ln A least and most, each judged by its largest absolute shift.
+
+    A mean over the primaries would not do, since their shifts may have opposite signs.
+    """
+    rows = _inferred_mass(results).printed.dropna(subset="shift")
+    if rows.empty:
+        return
+    rows = rows.assign(size=rows["shift"].abs())
+    worst = rows.loc[rows.groupby("model", sort=False)["size"].idxmax()].set_index("model")
+    extremes = {"least": worst["size"].idxmin(), "most": worst["size"].idxmax()}
+    for extreme, model in extremes.items():
+        facts.texts[f"mass_{extreme}_model"] = model
+        facts.number(f"mass_{extreme}_shift", worst.loc[model, "shift"], 2)
+        phrases = []
+        for row in matching(rows, {"model": model}).to_dict("records"):
+            sign = "+" if round(row["shift"], 2) > 0 else ""
+            phrases.append(f"{sign}{number(row['shift'], 2)} for {row['primary']}")
+        facts.texts[f"mass_{extreme}_shifts"] = listed(phrases)
+    facts.texts["mass_zenith"] = f"{results.focus.zenith:g}°"
+
+
 def _quote(facts: Facts, results: Results) -> None:
-    """Quote the models that shift ln A least and most, and each model's performance."""
+    """Quote the shifts of ln A, and each model's performance."""
     if len(results.settings["primaries"]) > 1:
-        shifts = _inferred_mass(results).printed.groupby("model")["shift"].mean()
-        extremes = {"least": shifts.abs().idxmin(), "most": shifts.abs().idxmax()}
-        for extreme, model in extremes.items():
-            facts.texts[f"mass_{extreme}_model"] = model
-            facts.number(f"mass_{extreme}_shift", shifts[model], 2)
+        _quote_mass(facts, results)
     quote_variants(facts, results, "model")
 
 
@@ -136,7 +165,9 @@ def topic(scope: Scope) -> Topic | None:
     tables = {
         "model_comparison": Exhibit(
             _table,
-            f"The models side by side for {scope.cell}. The CSV file has every cell and method.",
+            f"The models side by side, for {scope.showers}. Resolution is that of unsaturated "
+            "events; the optimal distance is over all showers. The CSV file has every cell and "
+            "method.",
         ),
     }
     if len(scope.settings["primaries"]) > 1:

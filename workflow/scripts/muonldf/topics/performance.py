@@ -14,7 +14,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from muonldf.analysis.performance import selected
-from muonldf.analysis.statistics import largest, smallest
 from muonldf.article.quoted import Facts
 from muonldf.article.table import (
     BIAS,
@@ -168,7 +167,8 @@ def _quote_timing_gain(facts: Facts, top: xr.Dataset) -> None:
     ratio = window / profile
     relative_error = (pair["resolution_error"] / pair["resolution"]).sum()
     if ratio - 1 > 2 * relative_error:
-        facts.number("timing_gain", ratio, 1)
+        digits = 1 if ratio >= 1.1 else 2  # so that no gain is printed as 1.0
+        facts.number("timing_gain", ratio, digits)
 
 
 def _quote(facts: Facts, results: Results) -> None:
@@ -183,15 +183,18 @@ def _quote(facts: Facts, results: Results) -> None:
     facts.by_method("resolution", focus["resolution"], 1, "%")
     facts.by_method("top_resolution", top["resolution"], 1, "%")
     facts.by_method("largest_bias", abs(summary["bias"]).max("lg_energy"), 1, "%")
+    for method in results.shown_methods:
+        facts.gaps(f"largest_bias_{method}", summary["bias"].sel({"method": method}))
     facts.by_method("optimum", summary["optimal_distance"], 0, " m")
-    facts.number("lowest_coverage", smallest(summary["coverage"]), 3)
-    facts.number("highest_coverage", largest(summary["coverage"]), 3)
+    facts.smallest("lowest_coverage", summary["coverage"], 3)
+    facts.largest("highest_coverage", summary["coverage"], 3)
 
     grid = results.along("primary", "zenith", "lg_energy", selection="unsaturated")
-    facts.number("grid_bias", largest(abs(grid["bias"])), 1, "%")
+    facts.largest("grid_bias", abs(grid["bias"]), 1, "%")
     optima = grid["cell_optimal_distance"].sel({"method": results.main_method})
-    facts.number("nearest_optimum", smallest(optima), 0, " m")
-    facts.number("furthest_optimum", largest(optima), 0, " m")
+    facts.gaps(f"optimum_{results.main_method}", optima)
+    facts.smallest("nearest_optimum", optima, 0, " m")
+    facts.largest("furthest_optimum", optima, 0, " m")
     _quote_timing_gain(facts, top)
 
 

@@ -13,18 +13,8 @@ from typing import TYPE_CHECKING, Any
 
 from muonldf.analysis.performance import accuracy
 from muonldf.analysis.separation import compared_primaries
-from muonldf.analysis.statistics import largest
 from muonldf.article.quoted import Facts
-from muonldf.article.table import (
-    BIAS,
-    COVERAGE,
-    ENERGY,
-    RESOLUTION,
-    Column,
-    Table,
-    frame_of,
-    matching,
-)
+from muonldf.article.table import BIAS, COVERAGE, RESOLUTION, Column, Table, frame_of
 from muonldf.article.topic import Exhibit, Topic
 from muonldf.cell import Cell
 from muonldf.fitting.methods import METHODS
@@ -106,12 +96,22 @@ def _width_label(width: float) -> str:
     return f"{width:g}" if width < math.inf else "free"
 
 
+def _cell_labels(rows: pd.DataFrame) -> pd.Series:
+    """Return each row's primary and energy in words."""
+    return rows["primary"] + rows["lg_energy"].map(", lg E = {:g}".format)
+
+
+def _ratio_error(rows: pd.DataFrame) -> pd.Series:
+    """Return the error of each row's relative resolution. Its widths share the yardstick's."""
+    return rows["resolution_error"] / rows["free_resolution"]
+
+
 def _figure(results: Results) -> Figure:
     """Draw the bias and the relative resolution against the width, with a curve for each cell."""
     points = in_percent(_scan(results), "bias")
-    points["ratio_error"] = points["resolution_error"] / points["free_resolution"]
+    points["ratio_error"] = _ratio_error(points)
     points["place"] = points["width"].map(_WIDTHS.index)  # evenly spaced, as one is infinite
-    points["cell"] = points["primary"] + points["lg_energy"].map(", lg E = {:g}".format)
+    points["cell"] = _cell_labels(points)
     looks = variant_looks(points["cell"].unique())
 
     figure, axes = panels(1, 2, size=(WIDE, 2.5))
@@ -128,12 +128,11 @@ def _figure(results: Results) -> Figure:
 
 
 def _table(results: Results) -> Table:
-    """Tabulate the scan, printed for the heaviest primary."""
+    """Tabulate the whole scan, since the worst cell of a width may be any."""
     rows = _scan(results)
-    heaviest = matching(rows, {"primary": rows["primary"].iloc[-1]})
-    printed = heaviest.assign(width=heaviest["width"].map(_width_label))
+    printed = rows.assign(cell=_cell_labels(rows), width=rows["width"].map(_width_label))
     columns = [
-        ENERGY,
+        Column("cell", "Showers"),
         Column("width", "Width"),
         BIAS,
         RESOLUTION,
@@ -143,28 +142,45 @@ def _table(results: Results) -> Table:
     return Table(rows, printed, columns)
 
 
+def _worst_cells(rows: pd.DataFrame, column: str) -> pd.DataFrame:
+    """Return for each width the row in which the column is largest, with the width as the index."""
+    return rows.loc[rows.groupby("width")[column].idxmax()].set_index("width")
+
+
+def _exceeds(worst: pd.DataFrame, column: str, width: float, other_width: float) -> bool:
+    """Return whether a column is larger at one width than at the other, by two errors or more."""
+    excess = worst.loc[width, column] - worst.loc[other_width, column]
+    error = worst.loc[[width, other_width], f"{column}_error"].max()
+    return bool(excess > 2 * error)
+
+
 def _quote(facts: Facts, results: Results) -> None:
     """Quote the widths with the least bias and the best resolution, each in its worst cell."""
     facts.count("width_events", _event_count(results))
     rows = _scan(results)
-    worst_bias = {}
-    worst_ratio = {}
-    for width, cells in rows.groupby("width"):
-        worst_bias[width] = largest(abs(cells["bias"]))
-        worst_ratio[width] = largest(cells["ratio"])
-    if any(math.isnan(value) for value in [*worst_bias.values(), *worst_ratio.values()]):
+    rows = rows.assign(bias=abs(rows["bias"]), ratio_error=_ratio_error(rows))
+
+    # All widths are judged on the same cells, so a cell that lacks one is left out.
+    cells = _cell_labels(rows)
+    is_complete = rows[["bias", "ratio"]].notna().all(axis="columns").groupby(cells).all()
+    facts.gaps("width_cells", is_complete.map({True: 1.0, False: math.nan}))
+    rows = rows[cells.map(is_complete)]
+    if rows.empty:
         return
 
-    truest = min(_FINITE_WIDTHS, key=lambda width: worst_bias[width])
-    sharpest = min(_FINITE_WIDTHS, key=lambda width: worst_ratio[width])
+    by_bias = _worst_cells(rows, "bias")
+    by_ratio = _worst_cells(rows, "ratio")
+    truest = min(_FINITE_WIDTHS, key=lambda width: by_bias.loc[width, "bias"])
+    sharpest = min(_FINITE_WIDTHS, key=lambda width: by_ratio.loc[width, "ratio"])
     for role, width in {"truest": truest, "sharpest": sharpest, "free": math.inf}.items():
         facts.texts[f"width_{role}"] = _width_label(width)
-        facts.number(f"width_{role}_bias", worst_bias[width], 1, "%")
-        facts.number(f"width_{role}_ratio", worst_ratio[width], 2)
+        facts.number(f"width_{role}_bias", by_bias.loc[width, "bias"], 1, "%")
+        facts.number(f"width_{role}_ratio", by_ratio.loc[width, "ratio"], 2)
 
-    added_bias = worst_bias[sharpest] - worst_bias[truest]
-    bias_error = largest(matching(rows, {"width": list(_FINITE_WIDTHS)})["bias_error"])
-    facts.logic["width_trades"] = bool(added_bias > 2 * bias_error)
+    lowers_bias = _exceeds(by_bias, "bias", sharpest, truest)
+    costs_resolution = _exceeds(by_ratio, "ratio", truest, sharpest)
+    facts.logic["width_lowers_bias"] = lowers_bias
+    facts.logic["width_trades"] = lowers_bias and costs_resolution
 
 
 def topic(scope: Scope) -> Topic | None:
@@ -185,8 +201,7 @@ def topic(scope: Scope) -> Topic | None:
         tables={
             "prior_width": Exhibit(
                 _table,
-                f"The width of the prior, for the heaviest primary at {scope.focus.zenith:g}° with "
-                "all events kept. The CSV file has the lightest too.",
+                f"The width of the prior, at {scope.focus.zenith:g}° with all events kept.",
             ),
         },
         needs=("summary", "templates", "layouts"),

@@ -39,6 +39,13 @@ _PAPER_DETECTOR: dict[str, Any] = {
 # The highest lg E at which the paper shows each method.
 _PAPER_REACH = {"ideal": 19.0, "single_window": 18.75, "profile": 19.0, "integrated": 18.5}
 
+_PAPER_GRID: dict[str, list[Any]] = {
+    "primaries": ["proton", "iron"],
+    "zeniths": [0, 30, 45],
+    "lg_energies": [17.5, 17.75, 18.0, 18.25, 18.5, 18.75, 19.0],
+    "methods": list(_PAPER_REACH),
+}
+
 _CHANCE = 0.05  # that statistics alone makes a value differ
 
 
@@ -106,7 +113,7 @@ def _simulated(results: Results) -> dict[str, _OurValue]:
         model=results.focus.model, detector=detector, selection="unsaturated"
     )
     # `reindex` gives NaN for the points of the paper's grid that the study lacks.
-    paper_grid = {"method": list(_PAPER_REACH), "lg_energy": np.arange(17.5, 19.1, 0.25)}
+    paper_grid = {"method": _PAPER_GRID["methods"], "lg_energy": _PAPER_GRID["lg_energies"]}
     summary = summary.reindex(paper_grid)
     iron = summary.reindex(primary=["iron"], zenith=[30.0]).squeeze(["primary", "zenith"])
 
@@ -201,6 +208,9 @@ def _quote(facts: Facts, results: Results) -> None:
         is_of_kind = tested["kind"] == kind
         facts.count(name, is_of_kind.sum())
         facts.count(f"{name}_agreeing", (is_of_kind & ~differs).sum())
+    facts.logic["has_paper_grid"] = all(
+        set(values) <= set(results.settings[key]) for key, values in _PAPER_GRID.items()
+    )
     facts.logic["has_tuned"] = bool((tested["kind"] == "tuned").any())
     facts.logic["differing"] = tested["key"][differs].tolist()
 

@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from muonldf.analysis.statistics import largest, mean, smallest
+from muonldf.analysis.statistics import mean
 from muonldf.article.quoted import Facts
 from muonldf.article.table import (
     BIAS,
@@ -335,9 +335,9 @@ def _quote_counter(facts: Facts, results: Results) -> None:
 def _quote_fits(facts: Facts, results: Results) -> None:
     """Quote the corrected fit's performance, and the blind fit's at the highest energy."""
     corrected = _fits_compared(results).sel(fit="corrected")
-    facts.number("real_bias", largest(abs(corrected["bias"])), 1, "%")
-    facts.number("real_lowest_coverage", smallest(corrected["coverage"]), 2)
-    facts.number("real_highest_coverage", largest(corrected["coverage"]), 2)
+    facts.largest("real_bias", abs(corrected["bias"]), 1, "%")
+    facts.smallest("real_lowest_coverage", corrected["coverage"], 2)
+    facts.largest("real_highest_coverage", corrected["coverage"], 2)
     facts.number("real_saturation", corrected["saturated_fraction"].isel(lg_energy=-1), 0, "%")
     if "profile" in results.methods:
         blind = _fits_compared(results).sel(fit="blind").isel(lg_energy=-1)

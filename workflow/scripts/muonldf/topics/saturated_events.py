@@ -54,7 +54,9 @@ def _quote(facts: Facts, results: Results) -> None:
     # Tails widen the standard deviation, but not the half-width of the central 68%.
     has_tails = kept["resolution"] > 1.1 * kept["half_width"]
     is_wider = kept["resolution"] > 1.1 * dropped["resolution"]
-    facts.logic["kept_has_tails"] = bool(has_tails and is_wider)
+    loss = kept["resolution"] - dropped["resolution"]
+    central_loss = kept["half_width"] - dropped["half_width"]
+    facts.logic["kept_has_tails"] = bool(has_tails and is_wider and central_loss < loss / 2)
 
 
 def topic(scope: Scope) -> Topic | None:

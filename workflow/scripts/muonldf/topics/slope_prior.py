@@ -10,7 +10,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from muonldf.analysis.statistics import GAUSSIAN_COVERAGE, largest, smallest
+from muonldf.analysis.statistics import GAUSSIAN_COVERAGE
 from muonldf.article.quoted import Facts
 from muonldf.article.table import (
     BIAS,
@@ -18,6 +18,7 @@ from muonldf.article.table import (
     ENERGY,
     RESOLUTION,
     Table,
+    digits_for,
     matching,
     percent,
     rows_of,
@@ -56,7 +57,7 @@ def _against_free(summary: xr.Dataset) -> xr.Dataset:
         misses_events=prior["failed_fraction"] > 0,
         misses_bias=~meets_bias,
         misses_coverage=~meets_coverage,
-        misses_resolution=prior["resolution"] > free["resolution"],
+        misses_resolution=prior["resolution"].isnull() | (prior["resolution"] > free["resolution"]),
     )
 
 
@@ -108,14 +109,20 @@ def _quote(facts: Facts, results: Results) -> None:
     cells = _against_free(results.along("primary", "zenith", "lg_energy"))
     facts.count("prior_cells", cells["bias"].size)
     for aim in _AIMS:
-        facts.count(f"prior_meets_{aim}", (~cells[f"misses_{aim}"]).sum())
+        meets = ~cells[f"misses_{aim}"]
+        if aim == "resolution":
+            # Without a free slope to compare with, this aim is neither missed nor met.
+            meets &= cells["free_resolution"].notnull()
+        facts.count(f"prior_meets_{aim}", meets.sum())
     ratio = cells["resolution"] / cells["free_resolution"]
-    facts.number("prior_best_ratio", smallest(ratio), 2)
-    facts.number("prior_worst_ratio", largest(ratio), 2)
-    facts.number("prior_bias", largest(abs(cells["bias"])), 1, "%")
-    facts.number("prior_lowest_coverage", smallest(cells["coverage"]), 3)
-    facts.number("prior_highest_coverage", largest(cells["coverage"]), 3)
-    facts.number("prior_min_width", results.settings["slope_prior"]["min_width"], 2)
+    facts.smallest("prior_best_ratio", ratio, 2)
+    facts.largest("prior_worst_ratio", ratio, 2)
+    facts.largest("prior_bias", abs(cells["bias"]), 1, "%")
+    facts.smallest("prior_lowest_coverage", cells["coverage"], 3)
+    facts.largest("prior_highest_coverage", cells["coverage"], 3)
+    min_width = results.settings["slope_prior"]["min_width"]
+    digits = 2 if round(min_width, 2) == min_width else digits_for(min_width, least=2)
+    facts.number("prior_min_width", min_width, digits)
     facts.number("bias_aim", _BIAS_AIM, 0, "%")
     facts.number("coverage_aim", _COVERAGE_AIM, 3)
 

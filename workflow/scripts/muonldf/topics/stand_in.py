@@ -10,7 +10,6 @@ from __future__ import annotations
 from functools import cache
 from typing import TYPE_CHECKING
 
-from muonldf.analysis.statistics import largest, smallest
 from muonldf.article.quoted import Facts
 from muonldf.article.table import Column, Table, frame_of, matching
 from muonldf.article.topic import Exhibit, Topic
@@ -66,9 +65,9 @@ def _quote(facts: Facts, results: Results) -> None:
     rows = _table(results).rows
     focus = matching(rows, results.focus.without())
     facts.number("stand_in_excess", focus["ratio"].item() - 1, 0, "%")
-    facts.number("stand_in_least", smallest(rows["ratio"] - 1), 0, "%")
-    facts.number("stand_in_most", largest(rows["ratio"] - 1), 0, "%")
-    facts.number("stand_in_slope", largest(abs(rows["beta"] - rows["real_beta"])), 2)
+    facts.smallest("stand_in_least", rows["ratio"] - 1, 0, "%")
+    facts.largest("stand_in_most", rows["ratio"] - 1, 0, "%")
+    facts.largest("stand_in_slope", abs(rows["beta"] - rows["real_beta"]), 2)
 
 
 def topic(scope: Scope) -> Topic | None:

@@ -8,6 +8,7 @@ the fit, minus 1.
 
 from __future__ import annotations
 
+import math
 from functools import partial
 from itertools import cycle
 from typing import TYPE_CHECKING, Any
@@ -19,7 +20,7 @@ from muonldf.article.table import ENERGY, Column, Table, digits_for, frame_of, m
 from muonldf.article.topic import Exhibit, Topic
 from muonldf.errors import cause_of
 from muonldf.plots.curves import in_stretches
-from muonldf.plots.layout import NARROW, WIDE, panels
+from muonldf.plots.layout import WIDE, panels
 from muonldf.plots.series import DISTANCE_LABEL
 from muonldf.plots.style import PALE
 from muonldf.templates.delays import median_delay
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
     from muonldf.templates.template import Template
 
 _MOST_WARNINGS = 12  # that the article lists
+_LEGEND_COLUMNS = 6  # that fit across the page
 _PRIMARY_MARKERS = "osD^v<>"
 
 
@@ -146,12 +148,13 @@ def _add_legend(figure: Figure, colours: dict[float, Any], markers: dict[str, st
         symbols.append(Line2D([], [], color=color, label=f"lg $E$ = {lg_energy:g}"))
     for primary, marker in markers.items():
         symbols.append(Line2D([], [], color="0.3", marker=marker, linestyle="none", label=primary))
-    columns = min(len(symbols), int(figure.get_figwidth() / 1.2))
+    rows = math.ceil(len(symbols) / _LEGEND_COLUMNS)
+    columns = math.ceil(len(symbols) / rows)
     figure.legend(handles=symbols, loc="outside upper center", ncols=columns)
 
 
 def _diagnostics(results: Results, model: str) -> Figure:
-    """Draw all templates of one model, in a column of panels for each zenith angle."""
+    """Draw all templates of one model, in three panels for each zenith angle."""
     import seaborn as sns
 
     templates = [template for template in results.templates if template.cell.model == model]
@@ -161,10 +164,14 @@ def _diagnostics(results: Results, model: str) -> Figure:
     colours = dict(zip(energies, sns.color_palette("viridis", len(energies)), strict=True))
     markers = dict(zip(results.settings["primaries"], cycle(_PRIMARY_MARKERS)))
 
-    size = (WIDE if len(zeniths) > 1 else 1.3 * NARROW, 5.4)
-    figure, axes = panels(
-        3, len(zeniths), size=size, sharex=True, sharey="row", height_ratios=(2, 1, 1.3)
-    )
+    if len(zeniths) > 1:
+        # Two such figures fit on a page.
+        figure, axes = panels(
+            3, len(zeniths), size=(WIDE, 4.3), sharex=True, sharey="row", height_ratios=(3, 2, 2.3)
+        )
+    else:
+        figure, side_by_side = panels(1, 3, size=(WIDE, 2.6), sharex=True)
+        axes = side_by_side.T
     for column, zenith in zip(axes.T, zeniths, strict=True):
         at_zenith = [template for template in templates if template.cell.zenith == zenith]
         _draw_column(column, at_zenith, colours, markers)
@@ -172,8 +179,9 @@ def _diagnostics(results: Results, model: str) -> Figure:
     # The panels share their axes, so none becomes logarithmic until all are drawn.
     for column in axes.T:
         _frame_column(column, templates, fit_range_m)
-    for ax in axes.flat:
-        ax.label_outer()
+    if len(zeniths) > 1:
+        for ax in axes.flat:
+            ax.label_outer()
     _add_legend(figure, colours, markers)
     return figure
 
@@ -246,9 +254,8 @@ def topic(scope: Scope) -> Topic:
         figures={
             f"template_{model}": Exhibit(
                 partial(_diagnostics, model=model),
-                f"The templates of the model {model}: densities with their fitted LDFs (top), the "
-                "residuals (middle) and the median delay (bottom). Colour gives the energy. Grey "
-                "areas lie outside the fit.",
+                f"The templates of the model {model}: densities with their fitted LDFs, the "
+                "residuals and the median delay. Grey areas lie outside the fit.",
             )
             for model in scope.models
         },

@@ -78,3 +78,10 @@ def test_only_a_long_step_shows_its_progress(monkeypatch, capsys):
         for report in reports:
             line(*report)
     assert capsys.readouterr().err == "fitting: 20%\nfitting: 60%\n"
+
+
+def test_one_event_in_two_files_is_refused_however_its_id_is_spelt(tmp_path):
+    for name, event in (("a.csv", "1"), ("b.csv", "1.0e+00")):
+        (tmp_path / name).write_text(f"event,station,distance_m,bin,k\n{event},1,300,0,9\n")
+    with pytest.raises(InputError, match=r"b.csv: event '1' is in .*a.csv too"):
+        fit_files([tmp_path / "a.csv", tmp_path / "b.csv"])

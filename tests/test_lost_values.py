@@ -7,6 +7,7 @@ import xarray as xr
 
 from muonldf import EventCost, InputError, fit_events, fit_files
 from muonldf.cli.main import main
+from muonldf.simulation.layout_table import read_positions
 
 STATIONS = [(30, 300, 0, 80), (31, 500, 0, 30), (32, 800, 0, 9), (33, 1500, 0, 0)]
 COUNTS = pd.DataFrame(
@@ -89,10 +90,11 @@ def test_an_error_value_that_no_fit_uses_does_no_harm(saved):
 )
 def test_a_default_among_values_is_named(warned, rows, column, value, options, default):
     fit_events(rows.assign(**{column: in_event_2(np.nan, value)}), **options)
-    cause = f"{column} is empty where other rows have values, and is taken to be {default}"
+    cause = f"{column} is empty, and is taken to be {default}"
     assert warned() == f"the DataFrame: {cause} [row 4]"
-    for everywhere in (value, np.nan):
-        fit_events(rows.assign(**{column: everywhere}), **options)
+    fit_events(rows.assign(**{column: np.nan}), **options)
+    assert warned() == f"the DataFrame: {cause} [row 0]"
+    fit_events(rows.assign(**{column: value}), **options)
     assert not warned()
 
 
@@ -231,3 +233,17 @@ def test_na_among_numbers_is_a_lost_id(saved, column):
     rows.loc[2, column] = "NA"
     with pytest.raises(InputError, match=f"line 4: {column} is missing"):
         fit_files(saved(rows))
+
+
+def test_a_layout_is_read_in_any_format_and_a_foreign_one_is_named(tmp_path):
+    layout = pd.DataFrame({"x_m": [0, 500, 1000] * 3, "y_m": np.repeat([0, 500, 1000], 3)})
+    layout.to_parquet(tmp_path / "layout.parquet")
+    assert read_positions(tmp_path / "layout.parquet").tolist() == layout.values.tolist()
+    np.save(tmp_path / "layout.npy", layout.values)
+    with pytest.raises(InputError, match=r"layout.npy: this is .*NumPy.* it reads Parquet"):
+        read_positions(tmp_path / "layout.npy")
+
+
+def test_a_near_miss_in_a_mask_s_frame_is_named(warned):
+    fit_events(COUNTS, mask=pd.DataFrame({"station": [1], "segment": 3, "evnt": 1}))
+    assert "ignoring column evnt; did you mean event" in warned()

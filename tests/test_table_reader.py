@@ -7,8 +7,9 @@ import pytest
 import zstandard
 
 from muonldf import InputError
-from muonldf.tabular import limits, reader
+from muonldf.tabular import limits
 from muonldf.tabular.header import Columns
+from muonldf.tabular.sources import read_table
 
 COLUMNS = Columns(("name", "distance_m", "k"), text=("name",), ids=("name",))
 CLEAN = "name,distance_m,k\nÑu,1234.5,3\n007,0.25,\n"
@@ -20,7 +21,7 @@ def read(tmp_path):
         (path := tmp_path / "table.csv").write_bytes(
             content.encode() if isinstance(content, str) else content
         )
-        return reader.read_table(path, COLUMNS)
+        return read_table(path, COLUMNS)
 
     return read
 
@@ -91,7 +92,7 @@ def test_a_row_that_is_commented_out_is_dropped_or_warned_of(read, warned):
         ("name,distance_m,k\na,450,5,1\n", "line 2: 4 cells"),
         ('name,distance_m,k\na,"1,234",1\n', "line 2.*decimal or thousands"),
         ("name,distance_m,k\n" + "a" * 300_000, "longer than the limit"),
-        (b"PK\x03\x04", "save the table as CSV"),
+        (b"PK\x03\x04", "damaged, or no xlsx file"),
         (bytes(range(256)), "binary"),
         (gzip.compress(CLEAN.encode(), mtime=0)[:-12], "truncated"),
         (zstandard.compress(CLEAN.encode() * 9999)[:-5], "truncated"),

@@ -10,7 +10,7 @@ from muonldf import InputError, fit_events
 from muonldf.measured.stations import EVENT_COLUMNS
 from muonldf.simulation.layout import grid_positions
 from muonldf.simulation.layout_table import read_positions
-from muonldf.tabular.reader import read_table
+from muonldf.tabular.sources import read_table
 
 TITLES = ["event", "station", "distance_m", "segment", "time_ns", "efficiency"]
 VALUES = [[1, 30, 300.5, 4, 12.5, 0.5], [1, 31, 800, np.nan, np.nan, 0.5]]

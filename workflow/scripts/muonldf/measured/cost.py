@@ -110,7 +110,6 @@ class EventCost:
         )
         dead_strips = Mask(options.mask)
         read = frame_rows(rows, options.columns)
-        options.columns.warn_of_near_misses(read.name, list(rows.columns))
         unite_ids(read, options)
         events = measured_events(read.table(), options, dead_strips)
         if len(events.ids) != 1:

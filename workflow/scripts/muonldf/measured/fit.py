@@ -116,7 +116,6 @@ def fit_events(
         raise InputError(f"stations must be True or False, not {stations!r}")
     dead_strips = Mask(options.mask)
     read = frame_rows(rows, options.columns)
-    options.columns.warn_of_near_misses(read.name, list(rows.columns))
     fitted = fit_rows(read, options, dead_strips)
     dead_strips.warn_of_unused()
 

@@ -3,7 +3,7 @@
 A station is one counter in one event. Its rows are counts (k segments were on in a time bin) or
 hits (a segment fired at a time). A value of a whole station or event, such as an area or a zenith
 angle, is repeated on its rows or left empty on some, and must not differ between them. A
-station or an event that has no value on any row may take a default, with a warning if others have.
+station or an event that has no value on any row may take a default, with a warning.
 """
 
 import re

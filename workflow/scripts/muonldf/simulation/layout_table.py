@@ -9,7 +9,7 @@ from muonldf.arrays import Floats
 from muonldf.errors import InputError, located
 from muonldf.simulation.layout import core_region
 from muonldf.tabular.header import Columns
-from muonldf.tabular.reader import read_table
+from muonldf.tabular.sources import read_table
 from muonldf.tabular.table import changes
 
 _MOST_COUNTERS = 2000

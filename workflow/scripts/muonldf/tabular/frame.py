@@ -216,6 +216,7 @@ def frame_rows(frame: pd.DataFrame, columns: Columns, name: str = "the DataFrame
     reader = FieldReader(rows, columns, spelt=str)
     reader.add(fields, read_field, len(frame))
     reader.warn_of_doubts()
+    columns.warn_of_near_misses(name, fields.shown_titles(except_for=reader.used_counts))
     if not len(rows):
         with located(name):
             raise NoRowsError("it has no rows")

@@ -25,14 +25,12 @@ from numpy.typing import NDArray
 
 from muonldf.arrays import Floats
 from muonldf.errors import InputError, NoRowsError, located, warn
-from muonldf.files.atomic import PathLike
 from muonldf.tabular.dialects import first_line_with_hole, matched_to_rows, refuse_scan
 from muonldf.tabular.header import COMMENT_MARKS, Columns, Header, find_header, split_lines
-from muonldf.tabular.limits import open_within_limits
 from muonldf.tabular.numbers import MISSING, NumberStyle, is_error_value, needs_remainders
 from muonldf.tabular.quick_parser import parse_quickly
 from muonldf.tabular.rows import Rows
-from muonldf.tabular.table import InputTable, Labels
+from muonldf.tabular.table import Labels
 from muonldf.tabular.text import mended, opened_text
 from muonldf.tabular.unit_lines import checked_unit_lines
 
@@ -324,9 +322,3 @@ def read_text(
     with opened_text(file) as text:
         lines = chain.from_iterable(_lists_of_lines(text))
         return rows_of_lines(lines, columns, source=source, after_block=report_progress)
-
-
-def read_table(path: PathLike, columns: Columns) -> InputTable:
-    """Return the table in a text file. Errors name the line, and the caller adds the file."""
-    with open_within_limits(path) as file:
-        return read_text(file, columns, source=str(path)).table()

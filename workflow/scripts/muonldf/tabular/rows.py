@@ -78,7 +78,6 @@ class Rows:
         # For each text column, the code of each of its texts, in order of first appearance.
         self.names: dict[str, dict[str, int]] = {}
         self._chunks: list[_Chunk] = []
-        self._columns_with_values: set[str] = set()
 
     def __len__(self) -> int:
         return sum(chunk.size for chunk in self._chunks)
@@ -102,9 +101,6 @@ class Rows:
         for name, values in remainders.items():
             stored[_REMAINDER_OF + name] = values
         packed = {name: _packed(np.ascontiguousarray(values)) for name, values in stored.items()}
-        for name in packed.keys() - self._columns_with_values:
-            if not np.isnan(packed[name].values).all():
-                self._columns_with_values.add(name)
         number_offsets = _packed(row_numbers - np.arange(size))
         self._chunks.append(_Chunk(packed, number_offsets, size))
 
@@ -167,7 +163,6 @@ class Rows:
     def _table_of(self, selection: _Selection) -> InputTable:
         columns, row_numbers = self._unpack(selection)
         table = InputTable({}, {}, place=lambda row: self.place(row_numbers[row]), name=self.name)
-        table.columns_with_values = self._columns_with_values
         for name, values in columns.items():
             if name in self.names:
                 table.labels[name] = _labels_in_use(values, list(self.names[name]))

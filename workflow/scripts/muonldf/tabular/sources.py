@@ -14,6 +14,7 @@ from contextlib import ExitStack, contextmanager
 from typing import Any, BinaryIO
 
 from muonldf.errors import InputError, InputWarning, NoRowsError, located
+from muonldf.files.atomic import PathLike
 from muonldf.files.compressed import decompressed
 from muonldf.imports import extra, load_entry
 from muonldf.tabular.formats import foreign
@@ -21,6 +22,7 @@ from muonldf.tabular.header import Columns
 from muonldf.tabular.limits import open_within_limits
 from muonldf.tabular.reader import Progress, read_text
 from muonldf.tabular.rows import Rows
+from muonldf.tabular.table import InputTable
 
 STANDARD_STREAM = "-"
 # The first bytes of each binary format, with its name and its reader as module:function.
@@ -147,3 +149,8 @@ def read_rows(source: str, columns: Columns, progress: Progress = lambda _: None
     if not len(rows):
         raise NoRowsError("it has no rows")
     return rows
+
+
+def read_table(path: PathLike, columns: Columns) -> InputTable:
+    """Return a small table whole. Errors name the row, and the caller adds the file."""
+    return read_rows(os.fspath(path), columns).table()

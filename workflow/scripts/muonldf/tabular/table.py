@@ -58,21 +58,19 @@ class InputTable:
     name: str  # of the file, for messages
     # For a column of very long numbers, such as GPS times in ns, the part that its doubles lack.
     remainders: dict[str, Floats] = field(default_factory=dict)
-    # The columns of numbers that have a value in any row of the file, of which this may be a part.
-    columns_with_values: set[str] = field(default_factory=set)
 
     def warn(self, cause: str) -> None:
         """Give a warning that names the table."""
         warn(f"{self.name}: {cause}")
 
     def warn_of_default(self, name: str, falls_back: NDArray[np.bool_], default: str) -> None:
-        """Warn of the marked rows, whose empty cell takes a default, if others have a value.
+        """Warn of the marked rows, whose empty cell takes a default.
 
         `default` words what stands in for the value.
         """
-        if name in self.columns_with_values and falls_back.any():
+        if name in self.numbers and falls_back.any():
             place = self.place(int(np.argmax(falls_back)))
-            cause = f"{name} is empty where other rows have values, and is taken to be {default}"
+            cause = f"{name} is empty, and is taken to be {default}"
             self.warn(f"{cause} [{place}]")
 
     def refuse(self, wrong: NDArray[np.bool_], cause: Callable[[int], str]) -> None:

@@ -32,6 +32,7 @@ from muonldf.measured.mask import Mask
 from muonldf.measured.options import FitOptions, with_options_described
 from muonldf.measured.output import check_output, written
 from muonldf.study.locations import own_file
+from muonldf.tabular.ids import integer_spelling
 from muonldf.tabular.sources import STANDARD_STREAM, file_and_part, read_rows, source_name
 
 # It is called with the name of a step and the fraction of it that is done.
@@ -202,7 +203,7 @@ def _fit_sources(
             with _step("reading", progress) as report:
                 rows = read_rows(source, options.columns, report)
             # An empty id is refused later, with its line.
-            events = [event for event in rows.names["event"] if event]
+            events = [integer_spelling(event) for event in rows.names["event"] if event]
             for event in events:
                 if event in source_of_event:
                     raise InputError(

@@ -22,7 +22,7 @@ from muonldf.files.netcdf import Field
 from muonldf.files.provenance import checksums, provenance
 from muonldf.primaries import name_of_code, nucleus_code
 from muonldf.tabular.header import Columns
-from muonldf.tabular.reader import read_table
+from muonldf.tabular.sources import read_table
 from muonldf.tabular.table import InputTable, changes
 from muonldf.templates.profile import Profile, no_such_cell
 from muonldf.templates.time_bins import delay_bins

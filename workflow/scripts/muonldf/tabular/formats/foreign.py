@@ -53,7 +53,7 @@ _ARCHIVE_MEMBERS = {
 def _refusal(kind: str) -> InputError:
     return InputError(
         f"this is {kind}, which muonldf does not read; "
-        "it reads text tables such as CSV, Parquet, ROOT and xlsx"
+        "it reads Parquet, ROOT, xlsx and text tables such as CSV"
     )
 
 

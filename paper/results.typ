@@ -15,6 +15,7 @@
 
 // A method's name within a sentence: "Profile, live segments" becomes "live-segment profile".
 #let method-name(method) = {
+  if method == "profile_charge" { return "two-channel profile" } // its label makes no adjective
   let label = logic.labels.at(method)
   let in-lower-case = lower(label.first()) + label.slice(1)
   let (noun, ..qualities) = in-lower-case.split(", ")

@@ -13,6 +13,7 @@ only known to be below the trigger when they are, and average the variance over 
   saturated events changes the sample. #fig-ref("pile_up_loss") and #tab-ref("pile_up_loss") tell the
   two apart by fitting ideal counters to just the events that a method keeps.
   #if logic.counts_hits [Here pile-up includes the effects of the dead time and the response.]
+  #if "profile_charge" in logic.methods [With the charge, it includes the scatter of that too.]
   #finding("pile_up_loss", "single_window", form: signed, loss => [At $lg E = #n.highest_energy$,
     pile-up changes the width of the #main-method method by #loss.])
   #finding("selection_loss", form: signed, loss => [The selection of the #main-method method alone

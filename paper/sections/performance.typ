@@ -11,6 +11,10 @@ judged on the events in which it has no saturated counter.
 
 A single window saturates once every segment has been hit at any time, and the other methods only
 when that happens within one bin (#fig-ref("saturation")).
+#if "profile_charge" in logic.methods [
+  For the #method-name("profile_charge") method, which fits the charge too (@charge), a counter is
+  saturated only if its charge is clipped as well.
+]
 #finding("saturation", "single_window", share => [At $lg E = #n.highest_energy$ the share of such events
   for the #main-method method is #share.])
 

@@ -87,7 +87,8 @@ class Scope:
         if self.counter.core_error_m:
             preferred.append("profile_core")
         if not all(counter.is_idealised for counter in self.counters.values()):
-            preferred.append("profile_live")
+            # Without a charge the first repeats the second, and only it can tell ranges apart.
+            preferred += ["profile_charge", "profile_live"]
         preferred += ["profile", "integrated", "profile_prior", "single_window", *self.methods]
         return next(method for method in preferred if method in self.methods)
 

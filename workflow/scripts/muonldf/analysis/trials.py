@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from muonldf.analysis.performance import accuracy, outcomes
+from muonldf.analysis.results import Results
 from muonldf.analysis.statistics import Estimate, mean
 from muonldf.arrays import Floats, Records
 from muonldf.detector import Counter
@@ -115,6 +116,16 @@ class Trials(NamedTuple):
     template: Template  # the density and the delays of the showers' muons
     settings: FitSettings
 
+    @classmethod
+    def of_study(cls, results: Results, detector: str, lg_energy: float) -> "Trials":
+        """Return the trials of a study's detector, with the showers in focus at this energy."""
+        return cls(
+            counter=results.counters[detector],
+            positions=results.layouts[detector],
+            template=results.template_of(results.focus.cell._replace(lg_energy=lg_energy)),
+            settings=results.fit_settings_of(detector),
+        )
+
     def pulses(self, *, muons: float, distance_m: float, counters: int) -> Pulses:
         """Return the pulses of some counters with a perfect response, which each expect `muons`."""
         rng = self.template.cell.stream(self.settings.seed, f"counters of {muons:g}")
@@ -131,21 +142,28 @@ class Trials(NamedTuple):
             self.template, exact, self.positions, self.settings.seed, range(events)
         )
 
-    def _fit(self, method: str, events: Events) -> Records:
+    def sample(self, counter: Counter, events: int) -> Events:
+        """Return the events of those blocks, joined and without their pulses."""
+        return Events.joined([block.events for block in self.blocks(counter, events)])
+
+    @property
+    def mu0_true(self) -> float:
+        """Return the muons that the showers give a counter at the reference distance."""
+        exposed_m2 = self.counter.projected_area_m2(self.template.cell.zenith)
+        return exposed_m2 * float(self.template.density(self.settings.ldf.reference_m))
+
+    def fit(self, method: str, events: Events) -> Records:
         """Return the fits of these events by the named method."""
         readings = simulated_readings(events, METHODS[method].observable)
         return METHODS[method].fit(readings, self.settings)
 
     def performance(self, counter: Counter, events: int) -> dict[str, float]:
         """Return the blind fit's bias and the corrected fit's performance, with all events kept."""
-        sample = Events.joined([block.events for block in self.blocks(counter, events)])
-        exposed_m2 = counter.projected_area_m2(sample.zenith)
-        mu0_true = exposed_m2 * float(self.template.density(self.settings.ldf.reference_m))
-
-        corrected: Any = self._fit("profile_live", sample)
-        blind: Any = self._fit("profile", sample)
-        estimates = accuracy(corrected, "all", mu0_true, ideal=None) | outcomes(corrected)
-        estimates["blind_bias"] = accuracy(blind, "all", mu0_true, ideal=None)["bias"]
+        sample = self.sample(counter, events)
+        corrected: Any = self.fit("profile_live", sample)
+        blind: Any = self.fit("profile", sample)
+        estimates = accuracy(corrected, "all", self.mu0_true, ideal=None) | outcomes(corrected)
+        estimates["blind_bias"] = accuracy(blind, "all", self.mu0_true, ideal=None)["bias"]
         names = ("blind_bias", "bias", "resolution", "coverage", "saturated_fraction")
         return with_errors(estimates, names)
 
@@ -160,4 +178,4 @@ class Trials(NamedTuple):
             assert pulses is not None, "a real counter lists its pulses"
             told = pulses if widths else pulses.without_widths()
             recounted.append(replace(events, **counted_hits(told, counter, events.muons.shape)))
-        return self._fit("profile_live", Events.joined(recounted))["mu0"]
+        return self.fit("profile_live", Events.joined(recounted))["mu0"]

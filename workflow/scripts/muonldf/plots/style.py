@@ -32,7 +32,7 @@ DASHED = (3.7, 1.6)
 DASH_DOT = (6.4, 1.6, 1, 1.6)
 DASH_DOT_DOT = (5, 1, 1, 1, 1, 1)
 
-_METHOD_MARKERS = "Dso^vPX*p"
+_METHOD_MARKERS = "Dso^vPX*pd"
 _METHOD_DASHES = (DOTTED, DASHED, SOLID, DASH_DOT, DASH_DOT_DOT)
 
 # From Paul Tol's "muted" scheme, which is colour-blind safe and shares no colour with a method.
@@ -63,7 +63,8 @@ def _method_colours() -> list[Any]:
     # The palette's other colours are too pale for thin lines.
     brown = "#8C510A"
     plum = "#7A1F5C"
-    return [INK, red, blue, green, pink, sky, amber, brown, plum]
+    violet = "#8E5BE8"
+    return [INK, red, blue, green, pink, sky, amber, brown, plum, violet]
 
 
 def method_look(method: str) -> Look:

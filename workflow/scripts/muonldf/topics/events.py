@@ -98,6 +98,14 @@ def _traits(detector: Mapping[str, Any]) -> list[str]:
     else:
         traits.append("real counters")
         traits.append(f"a dead time of {counter.dead_time_ns or 0:g} ns")
+    if counter.charge_spread is None:
+        traits.append("no charge channel")
+    else:
+        traits.append(f"a charge with a spread of {counter.charge_spread:g}")
+        if counter.charge_range_muons is None:
+            traits.append("no limit on the range of its charge")
+        else:
+            traits.append(f"a range of {counter.charge_range_muons:,g} vertical muons a module")
     traits.append(f"an error of {counter.core_error_m:g} m in the core")
     traits.append(f"an error of {counter.direction_error_deg:g}° in the direction")
     return traits

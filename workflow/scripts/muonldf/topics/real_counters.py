@@ -103,13 +103,7 @@ def _trials(results: Results, lg_energy: float) -> Trials:
     """Return the trials of the real detector, with the showers in focus at this energy."""
     from muonldf.analysis.trials import Trials
 
-    detector = _real_detector(results)
-    return Trials(
-        counter=results.counters[detector],
-        positions=results.layouts[detector],
-        template=results.template_of(results.focus.cell._replace(lg_energy=lg_energy)),
-        settings=results.fit_settings_of(detector),
-    )
+    return Trials.of_study(results, _real_detector(results), lg_energy)
 
 
 def _trace(results: Results) -> Figure:
@@ -216,7 +210,7 @@ def _against_energy(results: Results) -> Figure:
 def _one_effect_each(real: Counter) -> dict[str, Counter]:
     """Return the counter with none of its effects, with each one alone, and with all."""
     idealised = Counter()
-    plain = real
+    plain = replace(real, charge_spread=None, charge_range_muons=None)
     for settings in _EFFECTS.values():
         plain = replace(plain, **{name: getattr(idealised, name) for name in settings})
 
@@ -378,6 +372,9 @@ def topic(scope: Scope) -> Topic | None:
         return None
     name = _real_detector(scope)
     top = f"{scope.showers} and lg E = {scope.settings['lg_energies'][-1]:g}"
+    blind = "The blind fit is the profile fit of the hits in time bins. "
+    if "profile" not in scope.methods:
+        blind = ""
     return Topic(
         _quote,
         figures={
@@ -393,9 +390,8 @@ def topic(scope: Scope) -> Topic | None:
             ),
             "real_counters": Exhibit(
                 _against_energy,
-                f"The detector {name} for {scope.showers}, with all events kept. The blind fit is "
-                "the profile fit of the hits in time bins; the corrected one knows the live "
-                "strips and the response.",
+                f"The detector {name} for {scope.showers}, with all events kept. {blind}The "
+                "corrected fit knows the live strips and the response.",
             ),
             "wrong_settings": Exhibit(
                 _misjudged_figure,

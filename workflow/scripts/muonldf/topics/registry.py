@@ -5,6 +5,7 @@ CHAPTERS = {
     "performance": ("performance", "published_values", "cross_check"),
     "beyond": (
         "real_counters",
+        "charge",
         "geometry",
         "ideal_limit",
         "saturated_events",

@@ -1,6 +1,7 @@
 """The charge in users' tables."""
 
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -124,6 +125,7 @@ def test_an_event_without_a_zenith_is_fitted_by_its_hits(warned):
         (COUNTS.drop(columns="charge"), {}, "missing column charge"),
         (COUNTS.assign(charge_gain=0), {}, "row 0: .*charge_gain must be positive"),
         (COUNTS.assign(charge=-999), {}, "row 0: .*too far below zero"),
+        (COUNTS.drop(columns="charge_gain").assign(charge=-12), {}, "without the column charge_g"),
         (COUNTS.assign(charge_saturated=2), {}, "row 0: charge_saturated is '2'"),
         (COUNTS.assign(charge_saturated="#N/A"), {}, "row 0: charge_saturated .*#N/A"),
         (COUNTS.assign(module=0, bin=[0, 1] * 3), {}, "row 1: charge is 9000, but its module in"),
@@ -154,11 +156,45 @@ def test_a_wrong_gain_is_noticed(pulses, warned, factor):
     assert found == pytest.approx(factor, rel=0.06)
 
 
-def test_a_failed_or_clipped_charge_without_a_flag_is_noticed(pulses, warned):
-    fit_simulated(pulses.drop(columns="charge_saturated"), pulses)
-    assert "the highest charge recurs" in warned()
-    fit_simulated(pulses.assign(charge=pulses["charge"].where(pulses["event"] > 0, 0)), pulses)
-    assert "the charge counts far fewer muons" in warned()
+@pytest.mark.parametrize("spread", [0.1, 1.0])
+def test_a_right_gain_gives_no_warning(warned, spread):
+    rows = simulate(600, charge_spread=spread)
+    fit_events(rows, **rows.attrs["fit_options"])
+    assert not warned()
+
+
+def test_a_clipped_charge_without_a_flag_is_noticed(pulses, warned):
+    blurred = pulses["charge"] - 0.01 * pulses["module"] - 0.001 * pulses["station"]
+    unflagged = pulses.assign(charge=blurred)
+    for rows in (unflagged.drop(columns="charge_saturated"), unflagged.assign(charge_saturated=0)):
+        fit_simulated(rows, pulses)
+        assert "the highest charge recurs" in warned()
+
+
+def test_one_station_s_wrong_gain_is_laid_at_its_door(pulses, warned):
+    fit_simulated(pulses.assign(charge_gain=np.where(pulses["station"] == 30, 1.5, 1)), pulses)
+    assert re.search(r"in 1 station\(s\) .* by the factor 0\.6\d* in 30;", warned())
+
+
+def test_one_counter_s_wrong_charge_is_named(warned):
+    fit(COUNTS.assign(charge=[4000, 9000, 1500, 3000, 70, 130]))
+    assert "very different muons" in (warning := warned())
+    assert "[station '2' of event '1': 150 against 47]" in warning
+
+
+@pytest.mark.parametrize(
+    ("column", "value", "warning"),
+    [
+        ("charge", 0, "far too small for its hits"),
+        ("charge", -1, "far too small for its hits"),
+        ("charge_gain", 0.1, "far more muons than its neighbours"),
+    ],
+)
+def test_a_faulty_module_of_a_saturated_counter_is_noticed(column, value, warning, warned):
+    rows = COUNTS.astype({column: float})
+    rows.loc[0, column] = value
+    fit(rows)
+    assert re.search(rf"{warning}.*\[row 0\]", warned())
 
 
 def test_a_module_s_charge_may_stand_on_one_of_its_rows(pulses):

@@ -10,17 +10,15 @@ A module without any row has had no hit, and is taken to have no charge. A maske
 out. A station with a saturated or missing charge is fitted by its hits alone.
 """
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from muonldf.arrays import Floats
-from muonldf.errors import InputError, warn
-from muonldf.fitting.channels import channel_weights
-from muonldf.fitting.readings import Readings
-from muonldf.measured.stations import Stations, module_codes
+from muonldf.errors import InputError
+from muonldf.measured.mask import Masked
+from muonldf.measured.stations import COUNTS, Stations, form_of, module_codes
 from muonldf.tabular.numbers import MISSING
 from muonldf.tabular.table import InputTable
 
@@ -28,17 +26,16 @@ _FLAG_VALUES = dict.fromkeys(("true", "t", "yes", "y"), 1.0)
 _FLAG_VALUES |= dict.fromkeys(("false", "f", "no", "n"), 0.0)
 # A pedestal may scatter below zero, but not by this many muons.
 _LEAST_MUONS = -3.0
-# So many modules with the very same, highest charge have reached the end of their range.
-_TIES_OF_A_CLIPPED_CHARGE = 3
-# The channels are compared in counters with this many muons, where choosing them biases neither.
-_LEAST_COMPARED_MUONS = 10.0
-# Hits with less weight than this are too crowded to be compared.
-_LEAST_COMPARED_WEIGHT = 0.1
-# The channels disagree if their sums differ by more than this share, and this many errors.
-_TOLERATED_SHARE = 0.05
-_TOLERATED_ERRORS = 4.0
-# One counter's charge has failed if it counts less than this share of the muons of its hits.
+# So many stations whose highest charges agree this closely have reached the end of their range.
+_STATIONS_AT_A_CEILING = 3
+_WIDTH_OF_A_CEILING = 0.002
+# A module's charge has failed if it counts under this share of its hits, of which it has so many.
 _FAILED_SHARE = 0.2
+_HITS_TO_JUDGE = 10
+# Its gain is wrong if it counts this many times the muons of the station's other modules, and
+# so many more.
+_EXCESS_FACTOR = 10
+_EXCESS_MUONS = 30
 
 
 class _Modules(NamedTuple):
@@ -120,48 +117,80 @@ class _ChargeReader:
         if "charge_gain" in self._table.numbers:
             gain = self._column("charge_gain")
             self.refuse(gain <= 0, "charge_gain must be positive")
+            advice = "leave a missing one empty, and give a negative signal as positive"
         else:
             self._table.warn("there is no column charge_gain, so 1 is taken as a vertical muon's")
             gain = np.ones_like(charge)
-        self.refuse(
-            charge / gain < _LEAST_MUONS,
-            "charge is too far below zero for a pedestal; leave a missing one empty, and give "
-            "a negative signal as positive",
-        )
+            advice = "without the column charge_gain, 1 is taken as a vertical muon's"
+        cause = f"charge is too far below zero for a pedestal; {advice}"
+        self.refuse(charge / gain < _LEAST_MUONS, cause)
         return np.asarray(charge / gain)
 
     def is_saturated(self) -> NDArray[np.bool_]:
         """Return whether each module's charge is saturated."""
         charge = self._column("charge")
+        is_flagged = np.zeros(len(charge), bool)
         if "charge_saturated" in self._table.labels:
             flags = self._of_modules("charge_saturated", _flags(self._table))
             is_empty = np.isnan(flags) & (charge > 0)
             self.warn(is_empty, "charge_saturated is empty for some modules, and is taken as 0")
-            return np.asarray(flags == 1)
-        is_highest = charge == np.nanmax(charge, initial=np.finfo(float).tiny)
-        if is_highest.sum() >= _TIES_OF_A_CLIPPED_CHARGE:
+            is_flagged = flags == 1
+        if not is_flagged.any():
+            self._doubt_ceiling(charge)
+        return is_flagged
+
+    def _doubt_ceiling(self, charge: Floats) -> None:
+        """Warn if the highest charge recurs. A pedestal that was subtracted blurs it a little."""
+        highest = np.nanmax(charge, initial=np.finfo(float).tiny)
+        is_at_ceiling = charge >= (1 - _WIDTH_OF_A_CEILING) * highest
+        if len(np.unique(self.modules.station[is_at_ceiling])) >= _STATIONS_AT_A_CEILING:
             cause = "the highest charge recurs, as if it were clipped; say so in charge_saturated"
-            self.warn(is_highest, cause)
-        return np.zeros(len(charge), bool)
+            self.warn(is_at_ceiling, cause)
+
+    def doubt_single_modules(self, muons: Floats, hits_of_rows: Floats) -> None:
+        """Warn of a module whose charge is far below its own hits, or far above its neighbours.
+
+        `muons` is what each module's charge counts, or NaN where it is not used. These faults would
+        hide in a station's sum, above all where its hits are saturated.
+        """
+        hits = np.bincount(self.modules.of_row, hits_of_rows)
+        has_failed = (hits >= _HITS_TO_JUDGE) & (muons < _FAILED_SHARE * hits)
+        cause = "a module's charge is far too small for its hits; leave a failed one empty"
+        self.warn(has_failed, cause)
+
+        station = self.modules.station
+        is_used = ~np.isnan(muons)
+        other_muons = np.bincount(station, np.nan_to_num(muons))[station] - muons
+        other_modules = np.bincount(station, is_used)[station] - 1
+        usual_muons = other_muons / np.maximum(other_modules, 1)
+        is_excessive = (other_modules > 0) & (muons > _EXCESS_FACTOR * usual_muons + _EXCESS_MUONS)
+        cause = "a module's charge counts far more muons than its neighbours'; check their gains"
+        self.warn(is_excessive, cause)
+
+
+def _hits_of_rows(table: InputTable, masked: Masked) -> Floats:
+    """Return the hits that each row of a table of counts or of hits stands for."""
+    is_counts = form_of(table) == COUNTS
+    hits = table.numbers["k"] if is_counts else ~np.isnan(table.numbers["time_ns"])
+    return np.where(masked.rows, 0.0, hits)
 
 
 def charge_muons(
     stations: Stations,
     *,
-    in_masked_module: NDArray[np.bool_],
+    masked: Masked,
     zenith_deg: Floats,
     triggered: NDArray[np.bool_],
 ) -> Floats:
     """Return the muons that each station's charge counts, or NaN where it cannot be used.
 
-    `in_masked_module` has a value for each row, `zenith_deg` for each event, and `triggered` for
-    each station.
+    `zenith_deg` has a value for each event, and `triggered` for each station.
     """
     table = stations.table
     for name in ("charge", "zenith_deg"):
         if name not in table.numbers:
             raise InputError(f"missing column {name}, which a fit of the charge needs")
-    reader = _ChargeReader(stations, in_masked_module)
+    reader = _ChargeReader(stations, masked.module_rows)
     modules = reader.modules
     muons = reader.vertical_muons()
     is_saturated = reader.is_saturated()
@@ -170,7 +199,7 @@ def charge_muons(
     names_modules = np.bincount(modules.station, modules.has_name)[modules.station] > 0
     is_stray = names_modules & ~modules.has_name
     reader.refuse(is_stray & (np.abs(muons) > 0), "a charge lacks its module, but others have one")
-    is_masked = np.bincount(modules.of_row, in_masked_module) > 0
+    is_masked = np.bincount(modules.of_row, masked.module_rows) > 0
     counts = ~is_stray & ~is_masked
 
     is_needed = counts & triggered[modules.station]
@@ -182,38 +211,7 @@ def charge_muons(
     lacks_zenith = np.isnan(cos_zenith)[modules.station]
     reader.warn(is_needed & lacks_zenith, f"some events lack a zenith_deg below 90, {fallback}")
 
-    usable = np.where(is_saturated, np.nan, muons)
+    usable = np.where(is_saturated, np.nan, muons) * cos_zenith[modules.station]
+    reader.doubt_single_modules(np.where(counts, usable, np.nan), _hits_of_rows(table, masked))
     summed = np.bincount(modules.station, np.where(counts, usable, 0.0), stations.count)
-    return np.asarray(cos_zenith * summed)
-
-
-def doubt_channels(chunks: Sequence[Readings], source: str) -> None:
-    """Warn if the two channels of a table's counters disagree throughout, or grossly in some."""
-    if not any(len(readings.charge) for readings in chunks):
-        return
-    weighings = np.concatenate([channel_weights(readings) for readings in chunks])
-    charges = np.concatenate([readings.charge for readings in chunks])
-    weight = weighings["binary_weight"]
-    binary = weighings["binary_muons"]
-    charge = charges["muons"]
-
-    has_many_muons = binary + charge >= 2 * _LEAST_COMPARED_MUONS
-    compared = has_many_muons & (weight > _LEAST_COMPARED_WEIGHT)
-    binary_sum = binary[compared].sum()
-    charge_sum = charge[compared].sum()
-    # The two differ with the variance (v + s^2) N, and the weight of the hits is s^2 / (v + s^2).
-    variances = charges["spread"][compared] ** 2 * binary[compared] / weight[compared]
-    tolerance = max(_TOLERATED_SHARE * binary_sum, _TOLERATED_ERRORS * variances.sum() ** 0.5)
-    has_failed = (binary >= _LEAST_COMPARED_MUONS) & (charge < _FAILED_SHARE * binary)
-
-    if abs(charge_sum - binary_sum) > tolerance:
-        ratio = charge_sum / binary_sum
-        warn(
-            f"{source}: the charge counts {ratio:.3g} times the muons of the hits, so charge_gain "
-            "probably must be multiplied by that, unless the efficiency is wrong"
-        )
-    elif has_failed.any():
-        warn(
-            f"{source}: in {has_failed.sum()} counter(s) the charge counts far fewer muons than "
-            "the hits; leave a failed charge empty, and flag a saturated one"
-        )
+    return np.asarray(summed, float)

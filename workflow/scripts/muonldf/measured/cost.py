@@ -11,7 +11,7 @@ from iminuit.util import describe
 from muonldf.errors import InputError
 from muonldf.fitting.minuit import CompiledCost, with_core_at
 from muonldf.ldf import Ldf
-from muonldf.measured.charge import doubt_channels
+from muonldf.measured.channel_doubts import doubt_channels
 from muonldf.measured.events import measured_events, unite_ids
 from muonldf.measured.mask import Mask, MaskSource
 from muonldf.measured.options import FitOptions, method_named, with_options_described
@@ -118,7 +118,7 @@ class EventCost:
         if len(events.ids) != 1:
             raise InputError(f"EventCost takes the rows of one event, not of {len(events.ids)}")
         self._event = events.readings
-        doubt_channels([self._event], read.name)
+        doubt_channels([events], read.name)
         self._ldf = Ldf() if ldf is None else ldf
         self._core_is_fitted = options.core_mode != "fixed"
 

@@ -166,7 +166,7 @@ def measured_events(table: InputTable, options: FitOptions, mask: Mask) -> Measu
     if options.charge_spread is not None:
         muons = charge_muons(
             stations,
-            in_masked_module=masked.module_rows,
+            masked=masked,
             zenith_deg=zenith_deg,
             triggered=readings.triggered,
         )

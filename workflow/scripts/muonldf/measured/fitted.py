@@ -8,7 +8,7 @@ import numpy as np
 from muonldf.arrays import Floats, Records
 from muonldf.errors import held_warnings, once_each, warn
 from muonldf.geometry import moved_distances
-from muonldf.measured.charge import doubt_channels
+from muonldf.measured.channel_doubts import doubt_channels
 from muonldf.measured.events import Measured, measured_events, unite_ids
 from muonldf.measured.mask import Mask
 from muonldf.measured.options import FitOptions
@@ -57,5 +57,5 @@ def fit_rows(
             progress(events_done / len(rows.names["event"]))
     for warning in once_each(warnings):
         warn(warning)
-    doubt_channels([chunk.events.readings for chunk in fitted], rows.name)
+    doubt_channels([chunk.events for chunk in fitted], rows.name)
     return fitted

@@ -151,3 +151,11 @@ HITS = one_station(segment=[0, 1], time_ns=[0, 5])
 def test_what_cannot_be_used_is_refused(rows, options, message):
     with pytest.raises(InputError, match=message):
         fit_events(rows, **options)
+
+
+def test_an_offset_of_the_clock_biases_nothing():
+    rows = simulate_events(REALISTIC, events=300, lg_energy=18.5)
+    shifted = rows.assign(time_ns=rows["time_ns"] + 1.37)
+    ratio = fit_events(shifted, **SAMPLED)["mu0"] / fit_events(rows, **SAMPLED)["mu0"]
+    assert ratio.std() > 0
+    assert ratio.mean() == pytest.approx(1, abs=0.002)

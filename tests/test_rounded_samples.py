@@ -170,3 +170,11 @@ def test_an_event_too_small_to_prove_its_grid_gives_a_warning():
     small = rows.head(2).assign(event=7, time_ns=[628.1, 634.4])
     with pytest.warns(InputWarning, match=r"too few hits and digits.*event 7"):
         fits(pd.concat([rows, small]), 3.125, 37.5)
+
+
+@pytest.mark.parametrize("style", ["%r", "%.1f"])
+@pytest.mark.parametrize("sample_ns", [3.125, 25 / 3])
+def test_widths_may_be_whole_nanoseconds_beside_finer_times(style, sample_ns):
+    rows = sampled(sample_ns)
+    rounded = saved(saved(rows, "%.0f", ["width_ns"]), style, ["time_ns"])
+    xr.testing.assert_equal(fits(rounded, sample_ns, 20), fits(rows, sample_ns, 20))

@@ -15,6 +15,10 @@ from muonldf.tabular.table import InputTable
 _CLOSE_NS = (20.0, 30.0)
 # The slower checks look only at this many pulses, the first of the table.
 _ENOUGH_PULSES = 100_000
+# With fewer pulses, a pattern in their times or widths may be an accident.
+_FEWEST_PULSES = 20
+# The muons of most stations arrive over a longer time than this, in ns.
+_BRIEFEST_NS = 30.0
 
 
 def doubt_geometry(table: InputTable, distance_m: Floats, zenith_deg: Floats) -> None:
@@ -73,6 +77,84 @@ def doubt_precision(table: InputTable, time_ns: Floats, window_ns: float) -> Non
             f"time_ns has passed through 32-bit numbers, which round it to {step_ns:g} ns; store "
             "it with 64 bits, or from the start of its event"
         )
+
+
+def _misses_ns(values_ns: Floats, sample_ns: float) -> Floats:
+    """Return how far each value is from the nearest whole number of samples."""
+    return np.asarray(np.abs(values_ns - sample_ns * np.rint(values_ns / sample_ns)))
+
+
+def _sample_ns(values_ns: Floats) -> float | None:
+    """Return the step between different values, if all are whole numbers of such steps apart."""
+    distinct_ns = np.unique(values_ns.round(6))
+    if len(distinct_ns) < 3:
+        return None
+    steps_ns = np.diff(distinct_ns)
+    sample_ns = float(steps_ns.min())
+    is_grid = _misses_ns(steps_ns, sample_ns).max() < 0.05 * sample_ns
+    return sample_ns if is_grid else None
+
+
+def _look_like_counts(values: Floats, sample_ns: float) -> bool:
+    """Return whether values are whole numbers that no rounding makes of samples of this length."""
+    are_whole = not (values.round(6) % 1).any()
+    return are_whole and bool(np.mean(_misses_ns(values, sample_ns) >= 1) > 0.1)
+
+
+def doubt_widths(table: InputTable, time_ns: Floats, width_ns: Floats) -> None:
+    """Warn of widths that do not look like nanoseconds, or that are the times of pulses' ends."""
+    has_width = width_ns > 0
+    time_ns = time_ns[has_width]
+    width_ns = width_ns[has_width]
+    if not len(width_ns):
+        return
+    # An end comes after its start, and follows it from pulse to pulse.
+    could_be_ends = len(width_ns) >= _FEWEST_PULSES and (width_ns >= time_ns).all()
+    if could_be_ends and np.std(width_ns - time_ns) < 0.5 * np.std(width_ns):
+        table.warn("width_ns grows with time_ns; it must be a pulse's length, not its end")
+    elif np.median(width_ns) < 0.5:
+        table.warn(
+            "most widths are below 0.5; width_ns must be in nanoseconds, not seconds or "
+            "microseconds"
+        )
+    elif np.median(width_ns) > 2000:
+        table.warn("most widths are above 2,000; width_ns must be in nanoseconds, not picoseconds")
+
+
+def _times_count_samples(
+    delay_ns: Floats, duration_ns: Floats, width_ns: Floats, window_ns: float
+) -> bool:
+    """Return whether times in steps of 1 are likelier numbers of samples than a 1 GHz clock's."""
+    sample_ns = _sample_ns(width_ns)
+    if sample_ns is not None and sample_ns > 1:
+        return _look_like_counts(delay_ns, sample_ns)
+    # Nobody chooses a window such as 3.125 ns unless it is the sample.
+    is_window_a_sample = window_ns % 0.5 != 0
+    are_brief = bool(np.median(duration_ns[duration_ns > 0]) < _BRIEFEST_NS)
+    return (is_window_a_sample or are_brief) and _look_like_counts(delay_ns, window_ns)
+
+
+def doubt_samples(table: InputTable, pulses: Pulses, window_ns: float) -> None:
+    """Warn of times or widths that seem to count samples in place of nanoseconds.
+
+    Such a column has whole numbers that miss the samples of the other column, or of the window.
+    """
+    first_of_pulse = pulses.first[:-1].repeat(np.diff(pulses.first))[:_ENOUGH_PULSES]
+    delay_ns = pulses.time_ns[:_ENOUGH_PULSES] - pulses.time_ns[first_of_pulse]
+    sample_ns = _sample_ns(delay_ns)
+    if sample_ns is None or len(delay_ns) < _FEWEST_PULSES:
+        return
+    width_ns = pulses.width_ns[:_ENOUGH_PULSES]
+    width_ns = width_ns[width_ns > 0]
+    if sample_ns == 1:
+        is_last_of_station = np.diff(first_of_pulse, append=-1) != 0
+        if _times_count_samples(delay_ns, delay_ns[is_last_of_station], width_ns, window_ns):
+            table.warn("time_ns seems to count samples; it must be in nanoseconds")
+    elif len(width_ns) >= _FEWEST_PULSES:
+        # One nominal width for all pulses need not be a whole number of samples.
+        could_be_counts = _sample_ns(width_ns) == 1 or width_ns.max() < sample_ns
+        if could_be_counts and _look_like_counts(width_ns, sample_ns):
+            table.warn("width_ns seems to count samples; it must be in nanoseconds")
 
 
 def doubt_strips(

@@ -133,6 +133,10 @@ def checked_pulses(
     is_silent = np.isnan(table.checked("time_ns", -1e24, 1e24, may_be_empty=True))
     # A file whose whole numbers cannot be empty gives a silent station the segment -1.
     table.numbers["segment"][is_silent & (table.numbers["segment"] == -1)] = np.nan
+    table.refuse(
+        table.numbers["segment"] == -1,
+        lambda _: "segment is -1, which is negative; a silent station needs an empty time_ns",
+    )
     segment = table.checked("segment", 0, np.inf, whole=True, may_be_empty=True)
     table.refuse(
         is_silent != np.isnan(segment),

@@ -154,8 +154,8 @@ def place_stations(
     has_distances = "distance_m" in numbers and not np.isnan(numbers["distance_m"]).all()
 
     if mode == "fixed" and (missing or has_distances):
-        of_rows_m = stations.table.checked("distance_m", 0, _MOST_DISTANCE_M)
-        given_m = stations.one_value_each("distance_m", of_rows_m)
+        given_m = stations.of_stations("distance_m", 0, _MOST_DISTANCE_M)
+        stations.table.refuse(np.isnan(given_m)[stations.of_row], lambda _: "distance_m is missing")
         if missing or any(np.isnan(numbers[name]).any() for name in _POSITION_COLUMNS):
             return Placement(given_m)
         # The positions serve only for the map, and as a check.

@@ -192,7 +192,8 @@ def _restore_widths(event: _Event, sample_ns: float, time_error_ns: float) -> No
     """Make the widths whole numbers of samples, if all of them are that within their digits.
 
     `time_error_ns` is the largest error of the event's times, or 0 if those are exact. Widths that
-    are rounded no worse than the times need no evidence of their own.
+    are rounded no worse than the times need no evidence of their own. Others need less than the
+    times did, since those have shown that the pulses were sampled.
     """
     width_ns = event.width_ns
     most_miss_ns = 0.0
@@ -218,7 +219,7 @@ def _restore_widths(event: _Event, sample_ns: float, time_error_ns: float) -> No
                 if not used_slots & slot:
                     used_slots |= slot
                     chance *= 2 * error_ns[pulse] / sample_ns
-        if most_miss_ns > time_error_ns and chance >= _NEGLIGIBLE:
+        if most_miss_ns > time_error_ns and chance >= _SUSPICIOUS:
             return
     for pulse in range(len(width_ns)):
         width_ns[pulse] = sample_ns * np.rint(width_ns[pulse] / sample_ns)

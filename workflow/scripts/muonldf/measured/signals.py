@@ -14,7 +14,7 @@ from muonldf.arrays import Counts
 from muonldf.errors import InputError
 from muonldf.fitting.live_strips import Pulses, count_hits
 from muonldf.measured.clocks import Clock, possible_clocks
-from muonldf.measured.doubts import doubt_dead_time
+from muonldf.measured.doubts import doubt_dead_time, doubt_samples, doubt_widths
 from muonldf.measured.hits import checked_pulses
 from muonldf.measured.mask import Masked
 from muonldf.measured.options import FitOptions
@@ -142,6 +142,7 @@ def bins_from_hits(
         pulses = pulses.without_widths()
         if "width_ns" in table.numbers:
             table.warn("width_ns is not used without a dead time (--dead-time-ns), which may be 0")
+    doubt_widths(table, saved.time_ns, pulses.width_ns)
 
     if options.fit_method.observable == "window":
         binned = count_hits(pulses, np.inf)  # one bin holds the whole trace
@@ -149,6 +150,7 @@ def bins_from_hits(
 
     clocks = possible_clocks(options.window_ns, options.dead_time_ns or 0.0)
     clock_of_station = restore_samples(table, pulses, saved, stations.event, clocks)
+    doubt_samples(table, pulses, options.window_ns)
     bins = _count_by_clock(pulses, clocks, clock_of_station, working)
     if has_dead_time:
         return bins

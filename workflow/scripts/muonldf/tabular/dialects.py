@@ -8,10 +8,10 @@ table that is aligned with spaces may have a *hole*: an empty cell before the la
 
 import re
 from collections.abc import Sequence
-from itertools import islice
+from itertools import islice, pairwise
 
 from muonldf.errors import InputError
-from muonldf.tabular.header import COMMENT_MARKS, Header, split_lines
+from muonldf.tabular.header import COMMENT_MARKS, Columns, Header, split_lines
 
 _TOP_OF_SCAN = re.compile(r"^\*{10,}\n\* +Row +\*", re.MULTILINE)
 _WORD = re.compile(r"\S+")
@@ -25,6 +25,30 @@ def refuse_scan(top: Sequence[str]) -> None:
             "this is the output of TTree::Scan, which cuts titles and numbers short; save the "
             "tree as CSV, or give events and masks as the ROOT file itself"
         )
+
+
+def refuse_named_index(header: Header, top: Sequence[str], columns: Columns) -> None:
+    """Raise an InputError if the titles stand on two lines, as pandas prints a named index."""
+    if header.delimiter != " " or columns.suits(header.titles):
+        return
+    for upper, lower in pairwise(top[max(header.line - 2, 0) : header.line + 1]):
+        is_under_blank = not upper[: len(lower.rstrip())].strip()
+        if is_under_blank and columns.suits([*lower.split(), *upper.split()]):
+            raise InputError(
+                "the titles stand on two lines, as pandas' to_string prints a named index; call "
+                "reset_index first, or save it with to_csv"
+            )
+
+
+def with_empty_last_cells(cells: list[str], line: str) -> list[str]:
+    """Return a line's cells, and an empty one for each space at its end if single ones part them.
+
+    >>> with_empty_last_cells(["1", "2"], "1 2  "), with_empty_last_cells(["1", "2"], "1  2 ")
+    (['1', '2', '', ''], ['1', '2'])
+    """
+    if "  " in line.rstrip(" "):
+        return cells
+    return cells + [""] * (len(line) - len(line.rstrip(" ")))
 
 
 def _rows(lines: Sequence[str], delimiter: str) -> list[list[str]]:
@@ -44,7 +68,13 @@ def _delimiter_of_rows(header: Header, lines: Sequence[str]) -> str:
 def _has_row_names(header: Header, header_line: str, lines: Sequence[str]) -> bool:
     """Return whether each row has one cell more than the header, which is clearly its first."""
     rows = _rows(lines, header.delimiter)
-    if {len(row) for row in rows} != {len(header.titles) + 1}:
+    width = len(header.titles) + 1
+    if header.delimiter == " ":
+        pairs = zip(rows, lines, strict=True)
+        rows = [
+            row if len(row) >= width else with_empty_last_cells(row, line) for row, line in pairs
+        ]
+    if {len(row) for row in rows} != {width}:
         return False
     if not any(row[-1].strip() for row in rows):
         return False  # each row merely ends with a delimiter

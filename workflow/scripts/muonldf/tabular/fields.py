@@ -8,14 +8,12 @@ them names, unless another field has that column's title as its whole title.
 
 import re
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from muonldf.errors import InputError, printable
-from muonldf.tabular.header import Columns
+from muonldf.tabular.header import TRUTH, Columns
 from muonldf.tabular.padding import may_be_count
 
-# A simulation's truth must not stand in for what was measured.
-_TRUTH = re.compile(r"(^|[._])(true|truth)[._]", re.IGNORECASE)
 # ROOT's classes put an f before their members, as in fEvent.
 _MEMBER_MARK = re.compile(r"^f(?=[A-Z])")
 
@@ -31,7 +29,7 @@ def _record(title: str) -> str:
 
 
 def _short_titles(title: str) -> list[str]:
-    if _TRUTH.search(title):
+    if TRUTH.search(title):
         return []
     words = re.split(r"\.(?=\w)", title)
     endings = [".".join(words[first:]) for first in range(1, len(words))]
@@ -54,6 +52,13 @@ class Fields:
         self.of_column = {
             name: field_of_offer[place] for name, place in self._offered_places.items()
         }
+
+    def check_units(self, unit_of_field: Mapping[int, str]) -> None:
+        """Raise an InputError if a unit that is stored beside a field contradicts its column."""
+        units = self._columns.units_of_titles(self.shown_titles())
+        for name, field in self.of_column.items():
+            if field in unit_of_field and self._columns.holds_numbers(name):
+                units.check(name, unit_of_field[field])
 
     def possible_counts(self) -> list[int]:
         """Return the unused fields whose titles suggest that they hold the lengths of lists."""

@@ -6,7 +6,8 @@ the single values of a stored row are repeated in all its rows. Padding is left 
 with the help of *counts*: columns, such as `nhits`, that may hold the used lengths of lists.
 
 A *silent* station is one whose list of hits or time bins is empty. It keeps one row, since the
-fit must know that it saw nothing.
+fit must know that it saw nothing. So does a module of a mask whose list of segments is missing,
+since that names the whole module. An empty list there names no strip.
 """
 
 from collections.abc import Callable
@@ -113,10 +114,21 @@ class Flattener:
         lists.refuse_padding(used, is_counted=bool(counts))
         return used
 
+    def _rows_that_stay(self, batch: Batch) -> Flags:
+        """Return for each row whether it says something even if its lists have no element."""
+        row_count = len(batch.row_numbers)
+        lists = batch.with_lists()
+        if self._holds_events:
+            return np.full(row_count, "station" not in lists)
+        if "module" in batch.columns and list(lists) == ["segment"]:
+            is_missing = lists["segment"].levels[0].is_missing
+            if is_missing is not None:
+                return np.asarray(is_missing & ~pd.isna(batch.columns["module"].values))
+        return np.zeros(row_count, bool)
+
     def _flatten_once(self, batch: Batch, lengths: Integers, used: Integers) -> Batch:
         """Return a row for each used element of the outermost lists, which have these lengths."""
-        rows_are_stations = self._holds_events and not batch.columns["station"].levels
-        new_rows = np.maximum(used, 1) if rows_are_stations else used
+        new_rows = np.maximum(used, self._rows_that_stay(batch))
         check_size(lines=int(new_rows.sum()))
         parent, position = list_and_position(new_rows)
         is_silent = used[parent] == 0

@@ -17,9 +17,18 @@ from typing import NamedTuple
 
 from muonldf.errors import InputError, printable, warn
 from muonldf.tabular.text import mended
-from muonldf.tabular.units import check_unit, is_unit, is_unit_of, quantity_of, split_title, unit_of
+from muonldf.tabular.units import (
+    StatedUnits,
+    is_unit,
+    is_unit_of,
+    quantity_of,
+    split_title,
+    unit_of,
+)
 
 COMMENT_MARKS = ("#", "%")
+# The title of a member of a simulation's truth, which must not stand in for what was measured.
+TRUTH = re.compile(r"(^|[._])(true|truth)[._]", re.IGNORECASE)
 _MOST_HEADER_CHARACTERS = 50_000
 _MOST_QUOTED_CHARACTERS = 200
 # How alike a near miss is to a name, by difflib's ratio. "mode" and "module" have 0.8.
@@ -111,6 +120,18 @@ class Columns(NamedTuple):
         """Return whether these titles include every required column."""
         return not self.missing(titles)
 
+    def holds_numbers(self, name: str | None) -> bool:
+        """Return whether a name is that of one of our columns of numbers, which may have a unit."""
+        return name in self.required + self.optional and name not in self.text
+
+    def units_of_titles(self, titles: Sequence[object]) -> StatedUnits:
+        """Check the units in the titles, and return them for the check of any further ones."""
+        units = StatedUnits()
+        for title, name in zip(titles, self.identify(titles), strict=True):
+            if name and self.holds_numbers(name):
+                units.check(name, split_title(mended(str(title)))[1])
+        return units
+
     def places(self, titles: Sequence[object]) -> dict[str, int]:
         """Return each column's place among the titles.
 
@@ -124,8 +145,7 @@ class Columns(NamedTuple):
         for place, name in enumerate(self.identify(titles)):
             if name:
                 found.setdefault(name, []).append(place)
-            if name and name not in self.text:
-                check_unit(name, split_title(mended(str(titles[place])))[1])
+        self.units_of_titles(titles)
         doubled = [name for name, places in found.items() if len(places) > 1]
         if doubled:
             raise InputError(f"the column {self.title(doubled[0])} appears twice")
@@ -150,7 +170,16 @@ class Columns(NamedTuple):
         names = [name for name in self.required + self.optional if name not in of_no_use]
         near_misses = {}
         for title in self._ignored(titles):
-            likeness = {name: _likeness(title[:_MOST_QUOTED_CHARACTERS], name) for name in names}
+            spellings = [title[:_MOST_QUOTED_CHARACTERS]]
+            # A record's member, as in "stations.eff", may miss by its own title.
+            member = spellings[0].rpartition(".")[2]
+            if (
+                member != spellings[0]
+                and not TRUTH.search(title)
+                and not self.identify([member])[0]
+            ):
+                spellings.append(member)
+            likeness = {name: max(_likeness(text, name) for text in spellings) for name in names}
             closest = max(names, key=likeness.__getitem__)
             if likeness[closest] >= _LEAST_LIKENESS and closest not in present:
                 near_misses[title] = closest
@@ -193,7 +222,12 @@ def _with_units_joined(words: Sequence[str]) -> list[str]:
     """Return the titles of a line that was split at spaces, where "x [m]" fell into two."""
     titles: list[str] = []
     for word in words:
-        if titles and re.fullmatch(r"\[.*\]|\(.*\)", word):
+        # A unit may itself be two words, as in "charge [mV ns]".
+        closes_unit = titles and re.fullmatch(
+            r".+(\[\w+ \w+\]|\(\w+ \w+\))", f"{titles[-1]} {word}"
+        )
+        opens_unit = re.fullmatch(r"\[.*\]|\(.*\)|\[\w+", word)
+        if titles and (opens_unit or closes_unit):
             titles[-1] += f" {word}"
         else:
             titles.append(word)
@@ -212,6 +246,30 @@ def _possible_headers(lines: Sequence[str]) -> Iterator[Header]:
             if delimiter == " ":
                 titles = _with_units_joined(titles)
             yield Header(number, delimiter, titles, is_comment)
+
+
+def is_other_header(comment: str, header: Header, columns: Columns) -> bool:
+    """Return whether a comment is a header whose columns are not in the places of this one's.
+
+    A comment that only mentions the columns has too many other words for that.
+    """
+    in_comment = _simplified(comment)
+    if sum(_simplified(title) in in_comment for title in header.titles if title.strip()) < 2:
+        return False  # the quick way for rows that were commented out
+
+    def meanings(titles: Sequence[str]) -> list[str]:
+        pairs = zip(columns.identify(titles), titles, strict=True)
+        return [name or _simplified(title) for name, title in pairs if title.strip()]
+
+    expected = meanings(header.titles)
+    known = {*expected, *columns.required, *columns.optional}
+    for candidate in _possible_headers([comment]):
+        found = meanings(candidate.titles)
+        is_header = sum(meaning in known for meaning in found) > 2 / 3 * len(found)
+        if is_header and columns.suits(candidate.titles):
+            columns.units_of_titles(candidate.titles)
+            return found != expected[: len(found)]
+    return False
 
 
 def _titles_with_letters(header: Header) -> int:

@@ -20,6 +20,7 @@ class Level(NamedTuple):
 
     lengths: Integers  # of each list; a missing list counts as empty
     is_fixed: bool = False  # whether the file's type gives all lists one size
+    is_missing: Flags | None = None  # whether each list is missing; None if the format has no such
 
 
 class Nested(NamedTuple):
@@ -43,7 +44,10 @@ class Nested(NamedTuple):
         inner = self.elements().take(np.flatnonzero(is_taken.repeat(outermost.lengths)))
         # The index -1 finds the appended zero.
         lengths = np.append(outermost.lengths, 0)[cells]
-        return Nested(inner.values, (Level(lengths, outermost.is_fixed), *inner.levels))
+        taken = outermost._replace(lengths=lengths)
+        if outermost.is_missing is not None:
+            taken = taken._replace(is_missing=np.append(outermost.is_missing, True)[cells])
+        return Nested(inner.values, (taken, *inner.levels))
 
 
 def with_missing(values: NDArray[Any], is_missing: Flags | None = None) -> Any:

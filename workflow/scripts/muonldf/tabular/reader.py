@@ -25,8 +25,21 @@ from numpy.typing import NDArray
 
 from muonldf.arrays import Floats
 from muonldf.errors import InputError, NoRowsError, located, warn
-from muonldf.tabular.dialects import first_line_with_hole, matched_to_rows, refuse_scan
-from muonldf.tabular.header import COMMENT_MARKS, Columns, Header, find_header, split_lines
+from muonldf.tabular.dialects import (
+    first_line_with_hole,
+    matched_to_rows,
+    refuse_named_index,
+    refuse_scan,
+    with_empty_last_cells,
+)
+from muonldf.tabular.header import (
+    COMMENT_MARKS,
+    Columns,
+    Header,
+    find_header,
+    is_other_header,
+    split_lines,
+)
 from muonldf.tabular.numbers import MISSING, NumberStyle, is_error_value, needs_remainders
 from muonldf.tabular.quick_parser import parse_quickly
 from muonldf.tabular.rows import Rows
@@ -119,6 +132,9 @@ class _BlockParser:
             raise InputError(f"after {self._line_word} {line_numbers[0] - 1}: {error}") from None
         is_ragged = set(map(len, rows)) != {len(self._header.titles)}
         if is_ragged or any(map(self._may_begin_no_data, {row[0] for row in rows})):
+            self._refuse_other_headers(block, line_numbers)
+            if self._header.has_row_names and delimiter == " ":
+                rows = [with_empty_last_cells(*pair) for pair in zip(rows, block, strict=True)]
             rows, data_line_numbers = self._data_rows(rows, line_numbers)
             if is_ragged and delimiter == " ":
                 data_lines = [block[index] for index in data_line_numbers - line_numbers[0]]
@@ -126,6 +142,17 @@ class _BlockParser:
             return rows, data_line_numbers
         self.has_full_row = True
         return rows, line_numbers
+
+    def _refuse_other_headers(self, block: list[str], line_numbers: LineNumbers) -> None:
+        """Refuse a comment that begins an appended table whose columns stand in other places."""
+        for line, number in zip(block, line_numbers.tolist(), strict=True):
+            if line.lstrip().startswith(COMMENT_MARKS):
+                with located(f"{self._line_word} {number}"):
+                    if is_other_header(line, self._header, self._columns):
+                        raise InputError(
+                            "this header has other columns, or another order, than that in "
+                            f"{self._line_word} {self._header.line}; give each table its own file"
+                        )
 
     def _refuse_holes(self, lines: list[str], line_numbers: LineNumbers) -> None:
         """Refuse an empty cell amid aligned ones, which would shift the cells after it."""
@@ -267,6 +294,7 @@ def rows_of_lines(
     refuse_scan(top)
     header = find_header(top, columns)
     with located(f"{line_word} {header.line}"):
+        refuse_named_index(header, top, columns)
         columns.places(header.titles)  # raises if a column is missing
     unit_lines = checked_unit_lines(top, header, columns, line_word)
     if unit_lines:

@@ -11,7 +11,13 @@ from collections.abc import Mapping, Sequence
 from muonldf.errors import InputError, located
 from muonldf.tabular.header import COMMENT_MARKS, Columns, Header, split_lines
 from muonldf.tabular.text import mended
-from muonldf.tabular.units import check_unit, is_our_unit, is_unit, stands_for_no_unit
+from muonldf.tabular.units import (
+    StatedUnits,
+    is_charge_unit,
+    is_our_unit,
+    is_unit,
+    stands_for_no_unit,
+)
 
 _RULE = re.compile(r"[+|:,;\s\[\]()]*[-=][-=+|:,;\s\[\]()]*")
 _NUMBER = re.compile(r"[+-]?[.,]?\d[\d.,]*([eE][+-]?\d+)?")
@@ -32,8 +38,9 @@ def _cells(line: str, delimiter: str) -> list[str]:
 
 def _has_only_units(cells: Sequence[str]) -> bool:
     """Return whether the cells hold units and nothing else, as a caption or a comment does not."""
-    others = [cell for cell in cells if not is_unit(cell) and not stands_for_no_unit(cell)]
-    return any(map(is_unit, cells)) and all(map(_IN_BRACKETS.fullmatch, others))
+    units = [cell for cell in cells if is_unit(cell) or is_charge_unit(cell)]
+    others = [cell for cell in cells if cell not in units and not stands_for_no_unit(cell)]
+    return bool(units) and all(map(_IN_BRACKETS.fullmatch, others))
 
 
 def _is_row_of_units(cells: Sequence[str], delimiter: str, name_at: Mapping[int, str]) -> bool:
@@ -45,14 +52,21 @@ def _is_row_of_units(cells: Sequence[str], delimiter: str, name_at: Mapping[int,
     if any(is_unit(cell) or _IN_BRACKETS.fullmatch(cell) for cell in in_place_of_numbers):
         return True
     # Between spaces the units may have slid under other columns, but a station may be called "M".
-    return delimiter == " " and "1" not in cells and _has_only_units(cells)
+    may_be_units = delimiter == " " or any(map(is_charge_unit, cells))
+    return may_be_units and "1" not in cells and _has_only_units(cells)
 
 
-def _check_row(cells: Sequence[str], header: Header, name_at: Mapping[int, str]) -> None:
+def _check_row(
+    cells: Sequence[str], header: Header, name_at: Mapping[int, str], units: StatedUnits
+) -> None:
     """Raise an InputError if a row of units contradicts a column of numbers."""
     # Between spaces an empty cell leaves no trace, so a short row does not show whose a unit is.
     if header.delimiter == " " and len(cells) != len(header.titles):
         foreign = [cell for cell in cells if not is_our_unit(cell) and not stands_for_no_unit(cell)]
+        of_charges = [cell for cell in foreign if is_charge_unit(cell)]
+        for name, cell in zip(("charge", "charge_gain"), of_charges, strict=False):
+            units.check(name, cell)
+            foreign.remove(cell)
         if foreign:
             raise InputError(
                 f"the unit {foreign[0][:40]!r} is none of ours, and the row does not show its "
@@ -61,10 +75,10 @@ def _check_row(cells: Sequence[str], header: Header, name_at: Mapping[int, str])
         return
     for place, cell in enumerate(cells):
         if place in name_at:
-            check_unit(name_at[place], cell)
+            units.check(name_at[place], cell)
 
 
-def _ecsv_units(comments: Sequence[str]) -> dict[str, tuple[int, str]]:
+def ecsv_units(comments: Sequence[str]) -> dict[str, tuple[int, str]]:
     """Return the line number and the unit that an ECSV file states for each title that has one."""
     units: dict[str, tuple[int, str]] = {}
     title = ""
@@ -86,19 +100,19 @@ def checked_unit_lines(
     The caller must pass over these lines. Messages call a line `line_word`.
     """
     places = columns.places(header.titles)
-    known = columns.required + columns.optional
-    name_at = {places[name]: name for name in known if name in places and name not in columns.text}
+    name_at = {place: name for name, place in places.items() if columns.holds_numbers(name)}
+    units = columns.units_of_titles(header.titles)
 
     if top[0].startswith("# %ECSV"):
-        for title, (number, unit) in _ecsv_units(top[: header.line]).items():
+        for title, (number, unit) in ecsv_units(top[: header.line]).items():
             if title in header.titles and header.titles.index(title) in name_at:
                 with located(f"{line_word} {number}"):
-                    check_unit(name_at[header.titles.index(title)], unit)
+                    units.check(name_at[header.titles.index(title)], unit)
 
     above = _cells(top[header.line - 2], header.delimiter) if header.line > 1 else []
     if len(above) > 1 and _has_only_units(above):
         with located(f"{line_word} {header.line - 1}"):
-            _check_row(above, header, name_at)
+            _check_row(above, header, name_at, units)
 
     passed_over = set()
     for number, line in enumerate(top[header.line :], header.line + 1):
@@ -112,7 +126,7 @@ def checked_unit_lines(
             passed_over.add(line)
         elif has_units:
             with located(f"{line_word} {number}"):
-                _check_row(cells, header, name_at)
+                _check_row(cells, header, name_at, units)
             passed_over.add(line)
         elif any(cells) and not is_comment:
             break

@@ -3,6 +3,8 @@
 A column's *name* ends in its unit, as "distance_m" does, and the rest of it is its *quantity*.
 Values are never converted, so a file that states another unit is refused. A file may state a unit
 in a column's *title*, as in "distance_m [km]", or in a line of its own.
+
+The columns of the charge are the exception: they may have any unit, but must have the same one.
 """
 
 import re
@@ -27,6 +29,9 @@ _OTHER_UNITS = re.compile(
     r"|(kilo|centi|milli)met(er|re)s?|(milli|micro|pico)?seconds?|ft|feet"
     r"|m?rad|radians?|[km]?hz|%|percent|(lg|log|log10|dex)?(e/)?[kmgtpe]ev"
 )
+_CHARGES = ("charge", "charge_gain")
+# The usual units of a charge. Others are known by their brackets, or by a unit beside them.
+_CHARGE_UNITS = re.compile(r"[afpnuμ]c|adc(units?|channels?)?|lsb|count|[muμ]?v[np]?s|n?pe|vem")
 # What people write where a column has no unit, or where they state none.
 _NO_UNIT = re.compile(r"-*|#|none|na|n/a|nan")
 _PLAIN_NUMBER = re.compile(r"1|id|index|number|counts?|fraction|a\.u\.")
@@ -73,6 +78,22 @@ def is_unit(text: str) -> bool:
     return is_our_unit(text) or bool(_OTHER_UNITS.fullmatch(_plain(text)))
 
 
+def _plain_charge_unit(unit: str) -> str:
+    """Return a charge's unit in one spelling. A gain's may say that it is that of one muon.
+
+    >>> [_plain_charge_unit(unit) for unit in ("mV·ns", "pC / muon", "ADC counts", "counts")]
+    ['mvns', 'pc', 'adc', 'count']
+    """
+    plain = re.sub(r"[.·\u22c5\u00d7_]", "", _plain(unit))
+    plain = re.sub(r"(/|per)(muon|vem|mip)$", "", plain)
+    return re.sub(r"^adccount$", "adc", plain.replace("counts", "count"))
+
+
+def is_charge_unit(text: str) -> bool:
+    """Return whether a text is one of the usual units of a charge."""
+    return bool(_CHARGE_UNITS.fullmatch(_plain_charge_unit(text)))
+
+
 def stands_for_no_unit(text: str) -> bool:
     """Return whether a text is what people write for a column without a unit, such as a dash."""
     plain = _plain(text)
@@ -89,7 +110,10 @@ def split_title(title: str) -> tuple[str, str]:
         return title, ""  # the quick way for the many cells that are tried as titles
     for pattern in _TITLES_WITH_UNIT:
         found = pattern.fullmatch(title.strip())
-        if found and (is_unit(found["unit"]) or stands_for_no_unit(found["unit"])):
+        if not found:
+            continue
+        is_charge = re.sub(r"[\W_]+", "_", found["rest"].lower()).strip("_") in _CHARGES
+        if is_charge or is_unit(found["unit"]) or stands_for_no_unit(found["unit"]):
             return found["rest"].strip(), found["unit"].strip()
     return title, ""
 
@@ -100,9 +124,9 @@ def is_unit_of(name: str, stated: str) -> bool:
     return unit is not None and bool(_SPELLINGS[unit].fullmatch(_plain(stated)))
 
 
-def check_unit(name: str, stated: str) -> None:
+def _check_unit(name: str, stated: str) -> None:
     """Raise an InputError if the unit that a file states for a column contradicts its name."""
-    if _NO_UNIT.fullmatch(_plain(stated)) or is_unit_of(name, stated):
+    if name in _CHARGES or _NO_UNIT.fullmatch(_plain(stated)) or is_unit_of(name, stated):
         return
     unit = unit_of(name)
     # The fractions of a histogram are scaled to a sum of 1, so per cent do as well.
@@ -113,3 +137,24 @@ def check_unit(name: str, stated: str) -> None:
     raise InputError(
         f"{name} has the unit {stated.strip()[:40]!r}, but must be {wanted}; convert its values"
     )
+
+
+class StatedUnits:
+    """Checks the units that one table states, wherever it does so, against each other too."""
+
+    def __init__(self) -> None:
+        self._first_charge: tuple[str, str] | None = None  # a column's name, and its unit
+
+    def check(self, name: str, stated: str) -> None:
+        """Raise an InputError if a unit contradicts its column's name, or an earlier charge's."""
+        _check_unit(name, stated)
+        if name not in _CHARGES or _NO_UNIT.fullmatch(_plain(stated)):
+            return
+        unit = stated.strip()[:40]
+        self._first_charge = self._first_charge or (name, unit)
+        first_name, first_unit = self._first_charge
+        if _plain_charge_unit(unit) != _plain_charge_unit(first_unit):
+            raise InputError(
+                f"{name} has the unit {unit!r}, but {first_name} has {first_unit!r}; convert "
+                "their values to one unit"
+            )

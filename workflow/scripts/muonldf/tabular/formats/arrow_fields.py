@@ -44,6 +44,23 @@ def fields_of(title: str, stored_type: Any) -> Iterator[tuple[str, MemberPath]]:
         yield title, ()
 
 
+def stored_unit(field: Any, path: MemberPath) -> str:
+    """Return the unit in the metadata of the member at this path of a column, or an empty one.
+
+    The unit of a list holds for its elements, unless they have their own.
+    """
+    arrow = _arrow()
+    stated = {key.lower(): text for key, text in (field.metadata or {}).items()}
+    unit = stated.get(b"unit", stated.get(b"units", b"")).decode(errors="replace")
+    is_extension = isinstance(field.type, arrow.BaseExtensionType)
+    stored_type = field.type.storage_type if is_extension else field.type
+    if _is_list(stored_type):
+        return stored_unit(stored_type.value_field, path) or str(unit)
+    if arrow.types.is_struct(stored_type):
+        return stored_unit(stored_type.field(path[0]), path[1:])
+    return str(unit)
+
+
 def _single_values(array: Any, *, is_in_list: bool) -> Any:
     """Return an array of Arrow as one of pandas, with the same type of numbers."""
     types = _arrow().types
@@ -71,7 +88,8 @@ def nested_field(array: Any, path: MemberPath) -> Nested:
         elif _is_list(array.type):
             lengths = extra("pyarrow.compute", "formats").list_value_length(array).fill_null(0)
             is_fixed = arrow.types.is_fixed_size_list(array.type)
-            levels.append(Level(lengths.to_numpy().astype(np.int64), is_fixed))
+            is_missing = array.is_null().to_numpy(zero_copy_only=False)
+            levels.append(Level(lengths.to_numpy().astype(np.int64), is_fixed, is_missing))
             array = array.flatten()
         elif arrow.types.is_struct(array.type):
             # Unlike `field`, this makes the members of a missing record missing.

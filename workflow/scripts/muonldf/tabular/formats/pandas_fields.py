@@ -68,7 +68,9 @@ def _nested_field(cells: Any, keys: Sequence[Any], list_types: tuple[type, ...])
     while not (isinstance(cells, np.ndarray) and cells.dtype != object):
         if _holds(cells, list_types):
             lists = [_as_list(cell, list_types) for cell in cells]
-            levels.append(Level(np.fromiter(map(len, lists), np.int64, len(lists))))
+            lengths = np.fromiter(map(len, lists), np.int64, len(lists))
+            is_no_list = np.array([not isinstance(cell, list_types) for cell in cells], bool)
+            levels.append(Level(lengths, is_missing=is_no_list & (lengths == 0)))
             cells = _joined(lists)
         elif remaining_keys:
             key = remaining_keys.pop(0)

@@ -21,7 +21,7 @@ from muonldf.errors import InputError, located, printable, warn
 from muonldf.files.folders import data_files
 from muonldf.imports import extra
 from muonldf.tabular.fields import Fields
-from muonldf.tabular.formats.arrow_fields import MemberPath, fields_of, nested_field
+from muonldf.tabular.formats.arrow_fields import MemberPath, fields_of, nested_field, stored_unit
 from muonldf.tabular.frame import FieldReader
 from muonldf.tabular.header import Columns
 from muonldf.tabular.limits import check_size
@@ -29,6 +29,7 @@ from muonldf.tabular.nested import Nested
 from muonldf.tabular.reader import Progress
 from muonldf.tabular.rows import Rows
 from muonldf.tabular.sources import reporting_damage
+from muonldf.tabular.unit_lines import ecsv_units
 
 _ROWS_AT_ONCE = 2**16
 _VALUES_AT_ONCE = 2**18  # of one field, with lists
@@ -47,6 +48,13 @@ def _even_indexes(schema: Any) -> dict[str, range]:
     }
 
 
+def _astropy_units(schema: Any) -> dict[str, str]:
+    """Return the units in astropy's metadata, by title. These are written as in an ECSV file."""
+    text = (schema.metadata or {}).get(b"table_meta_yaml", b"").decode(errors="replace")
+    stated = ecsv_units([f"# {line}" for line in text.splitlines()])
+    return {title: unit for title, (_, unit) in stated.items()}
+
+
 class _File:
     """An open Parquet file, with the partition keys of its folders."""
 
@@ -55,11 +63,16 @@ class _File:
         self.size: int = self._stored.metadata.num_rows
         check_size(lines=self.size)
         schema = self._stored.schema_arrow
-        titles = []
+        titles: list[str] = []
+        astropy_units = _astropy_units(schema)
+        unit_of_field = {}
         # For each stored field, its column and its path within that.
         self._paths: list[tuple[str, MemberPath]] = []
         for column in schema:
             for title, path in fields_of(column.name, column.type):
+                unit_of_field[len(titles)] = stored_unit(column, path) or astropy_units.get(
+                    title, ""
+                )
                 titles.append(title)
                 self._paths.append((column.name, path))
         # Some programs store a key or an index as a column too.
@@ -70,6 +83,7 @@ class _File:
             if title not in (*titles, *keys) and len(values) == self.size
         }
         self.fields = Fields([*titles, *self._keys, *self._indexes], columns)
+        self.fields.check_units(unit_of_field)
 
     def add_to(self, reader: FieldReader, progress: Progress) -> None:
         """Hand all rows to the reader, and tell `progress` the share that is done."""

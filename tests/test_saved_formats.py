@@ -252,7 +252,7 @@ def write_zip(path, member):
 )
 def test_a_format_that_is_not_read_is_named(tmp_path, name, kind, write):
     write(tmp_path / name)
-    listed = "CSV, Parquet, ROOT and xlsx"
+    listed = "Parquet, ROOT, xlsx and text tables such as CSV"
     for events, mask in ((name, None), ("unread.csv", name)):
         with pytest.raises(InputError, match=f"{name}: this is .*{kind}.*{listed}"):
             fit_files(events, mask=mask)

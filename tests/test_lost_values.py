@@ -208,6 +208,12 @@ def test_ids_that_differ_stay_apart_and_as_typed(warned, ids):
     assert not warned()
 
 
+def test_an_id_in_full_width_digits_is_the_same_id(warned):
+    fits = fit_events(COUNTS.assign(event=["1", "１"] * 2 + ["2"] * 4))
+    assert fits["mu0"].values.tolist() == fit_events(COUNTS)["mu0"].values.tolist()
+    assert "are taken as one event" in warned()
+
+
 def test_ids_that_only_a_mask_takes_for_one_are_named(warned):
     mask = pd.DataFrame({"event": [7], "station": 30, "segment": 2})
     fit_events(COUNTS.assign(event=in_event_2("007", "7")), mask=mask)

@@ -10,6 +10,7 @@ from muonldf import fit_events
 from muonldf.fitting.methods import METHODS
 
 PULSES = pd.read_csv(ROOT / "resources" / "example_pulses.csv", comment="#")
+CHARGES = pd.read_csv(ROOT / "resources" / "example_charge.csv", comment="#")
 REAL = {"window_ns": 3.125, "dead_time_ns": 37.5, "corner_clipping": 0.05, "noise_hits": 0.5}
 
 
@@ -32,7 +33,10 @@ def squares(fits):
 def test_the_squares_add_up_for_every_method(method):
     # Neither a prior this wide nor a free core adds to the deviance.
     core = "free" if METHODS[method].fits_core else "fixed"
-    fits = fit_events(PULSES, method, beta_prior=(2.5, 1e6), core=core, stations=True)
+    rows, spread = (CHARGES, 0.5) if METHODS[method].observable == "charge" else (PULSES, None)
+    fits = fit_events(
+        rows, method, beta_prior=(2.5, 1e6), core=core, stations=True, charge_spread=spread
+    )
     error = 0.1 if method == "integrated_vegas" else 1e-4
     assert squares(fits) == pytest.approx(fits["deviance"].values, abs=error)
 

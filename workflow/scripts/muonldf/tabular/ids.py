@@ -1,12 +1,13 @@
 """Ids that a program has written as floats, such as 3.0e+01 for the station 30.
 
 An id is text, and comes back as it was typed. But NumPy and R write whole numbers with an
-exponent, and pandas adds ".0", so one id may have several *spellings*. A float may also have lost
-the last digits of a long id. A text such as 007 or 1e3, which no program writes for a float, is an
-id of its own.
+exponent, and pandas adds ".0", so one id may have several *spellings*, as it has in full-width
+digits. A float may also have lost the last digits of a long id. A text such as 007 or 1e3, which no
+program writes for a float, is an id of its own.
 """
 
 import re
+import unicodedata
 from collections.abc import Collection
 from decimal import Decimal
 
@@ -33,6 +34,8 @@ def integer_spelling(text: str) -> str:
     >>> [integer_spelling(text) for text in ("3.0e+01", "1e+05", "7.0", "007", "1e3", "1.10")]
     ['30', '100000', '7', '007', '1e3', '1.10']
     """
+    if text.isdecimal():
+        return unicodedata.normalize("NFKC", text)
     value = _whole_float(text)
     return text if value is None else str(int(value))
 
@@ -55,7 +58,8 @@ def unite_spellings(rows: Rows, column: str) -> None:
     ids = rows.names[column]
     values = {text: _whole_float(text) for text in filter(_FLOAT.fullmatch, ids)}
     floats = {text: value for text, value in values.items() if value is not None}
-    if not floats:
+    has_wide_digits = any(text.isdecimal() and not text.isascii() for text in ids)
+    if not (floats or has_wide_digits):
         return
     rounded = _rounded_ids(ids, floats)
     if rounded:
@@ -68,7 +72,8 @@ def unite_spellings(rows: Rows, column: str) -> None:
     replacements = {}
     for text in ids:
         is_exact_float = text in floats and abs(floats[text]) < _ROUNDED_FROM
-        first = first_spelling.setdefault(integer_spelling(text) if is_exact_float else text, text)
+        spelling = integer_spelling(text) if is_exact_float or text.isdecimal() else text
+        first = first_spelling.setdefault(spelling, text)
         if first != text:
             replacements[text] = first
     if replacements:

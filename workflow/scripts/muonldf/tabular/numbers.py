@@ -98,6 +98,12 @@ class NumberStyle:
         self._seen_marks: set[str] = set()
         # These pass as decimal marks until one is seen. Semicolons go with decimal commas.
         self._assumed_marks = ".," if delimiter == ";" else "."
+        self._first_guess = ""  # a cell such as 1.290 that was read before any mark was seen
+
+    @property
+    def doubtful_cell(self) -> str:
+        """A cell whose point may mark thousands, in a file with semicolons; else empty."""
+        return "" if self._seen_marks else self._first_guess
 
     def learn(self, cells: Iterable[str]) -> None:
         """Take note of the decimal marks that these cells show beyond doubt."""
@@ -107,6 +113,9 @@ class NumberStyle:
                 continue
             if any(_decimal_mark(cell) == mark for cell in text.split("\n") if mark in cell):
                 self._seen_marks.add(mark)
+        if "," in self._assumed_marks and not (self._seen_marks or self._first_guess):
+            with_point = (cell.strip() for cell in text.split("\n") if "." in cell)
+            self._first_guess = next(filter(_AMBIGUOUS.fullmatch, with_point), "")
 
     def reads_as_python(self, lines: list[str]) -> bool:
         """Return whether Python's own syntax may be used on these lines, without `learn`."""

@@ -74,7 +74,7 @@ class _BlockParser:
         self._header = header
         self._columns = columns
         self._line_word = line_word
-        self._style = NumberStyle(header.delimiter)
+        self.style = NumberStyle(header.delimiter)
         self._header_names = columns.identify(header.titles)
         self._text_places = {self._places[name] for name in self._places if name in columns.text}
         self._number_places = set(self._places.values()) - self._text_places
@@ -101,7 +101,7 @@ class _BlockParser:
 
     def _parse_quickly(self, block: list[str]) -> dict[int, Any] | None:
         """Return the columns by their places, or None if the block must be split cell by cell."""
-        if not self._style.reads_as_python(block):
+        if not self.style.reads_as_python(block):
             return None
         by_place: dict[int, Any] | None = parse_quickly(
             block,
@@ -219,7 +219,7 @@ class _BlockParser:
         """Turn the columns that are still text into codes or numbers, and append them all."""
         as_text = {name: column for name, column in columns.items() if isinstance(column, Labels)}
         numeric = [column for name, column in as_text.items() if name not in self._columns.text]
-        self._style.learn(chain.from_iterable(column.names for column in numeric))
+        self.style.learn(chain.from_iterable(column.names for column in numeric))
         remainders = {}
         for name, column in as_text.items():
             if name in self._columns.text:
@@ -228,7 +228,7 @@ class _BlockParser:
             values = self._read_numbers(name, column, line_numbers)
             columns[name] = values[column.codes]
             if name in self._columns.exact and needs_remainders(values):
-                lost_digits = list(map(self._style.remainder, column.names, values))
+                lost_digits = list(map(self.style.remainder, column.names, values))
                 remainders[name] = np.array(lost_digits)[column.codes]
         self.rows.add(columns, line_numbers, remainders)
 
@@ -249,7 +249,7 @@ class _BlockParser:
         def describe_row(row: int) -> str:
             return f"{self._line_word} {line_numbers[row]}: {self._columns.title(name)}"
 
-        return self._style.read_cells(column.names, column.codes, describe_row)
+        return self.style.read_cells(column.names, column.codes, describe_row)
 
 
 def _drop_commented_rows(rows: Rows, id_column: str) -> None:
@@ -317,6 +317,11 @@ def rows_of_lines(
     columns.warn_of_ignored(source, [mended(title) for title in header.titles])
     if parser.guessed_encoding:
         warn(f"{source}: not UTF-8, so read as Windows-1252")
+    if parser.style.doubtful_cell:
+        warn(
+            f"{source}: the point in {parser.style.doubtful_cell} is read as a decimal one, but "
+            "beside semicolons it may mark thousands; write numbers without such a mark"
+        )
     if not len(parser.rows):
         raise NoRowsError(f"no rows below the header in {line_word} {header.line}")
     if header.delimiter == " " and not parser.has_full_row:

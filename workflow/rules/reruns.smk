@@ -7,6 +7,7 @@
 import atexit
 import inspect
 from collections import defaultdict
+from functools import cache
 
 from snakemake.io import IOFile
 
@@ -19,6 +20,8 @@ reasons_of_rules = defaultdict(list)
 rules_kept = set()
 # The rules that call for the check, by their names in these files.
 checked_rules = {}
+# One for each folder of results, so that the checks of all jobs share their checksums.
+stamps_in = cache(Stamps)
 
 
 def rerun_if_outdated(rule_name):
@@ -45,7 +48,7 @@ def check_job(checked, wildcards):
     """Have one job of a rule rerun if it is out of date, unless --rerun-triggers keeps it."""
     outputs = [str(path).format(**wildcards) for path in checked.output]
     settings = settings_of_job(checked.params, wildcards)
-    changes = Stamps(settings.pop("results")).changes(outputs, settings)
+    changes = stamps_in(settings.pop("results")).changes(outputs, settings)
     triggers = {trigger.item_to_choice() for trigger in workflow.rerun_triggers}
     heeded = [change for change in changes if change.trigger in triggers]
     if heeded:

@@ -34,11 +34,15 @@ class _SourceFiles:
         self._study = study
         self._model = study.model_settings[study.focus.model]
         self._results = study.settings["pathvars"]["results"]
+        self._stamps = Stamps(self._results)
         self._scratch = scratch
+
+    def _is_outdated(self, name: str, settings: Mapping[str, Any]) -> bool:
+        return bool(self._stamps.changes([os.path.join(self._results, name)], settings))
 
     def _stored(self, name: str, settings: Mapping[str, Any]) -> str | None:
         path = os.path.join(self._results, name)
-        is_current = os.path.exists(path) and not Stamps(self._results).changes([path], settings)
+        is_current = os.path.exists(path) and not self._is_outdated(name, settings)
         return path if is_current else None
 
     def _scratch_file(self, name: str) -> str:
@@ -78,9 +82,6 @@ class _SourceFiles:
                 seed=seed,
             )
         return path
-
-    def _is_outdated(self, name: str, settings: Mapping[str, Any]) -> bool:
-        return bool(Stamps(self._results).changes([os.path.join(self._results, name)], settings))
 
     def _collisions(self, name: str, generator: str, band: int) -> str:
         seed = self._study.settings["seed"]

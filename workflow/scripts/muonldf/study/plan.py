@@ -121,7 +121,7 @@ class Study(Scope):
             self._add_event_batch(model, str(number), spans)
             for method in self.methods:
                 shares = {str(number): spans}
-                if METHODS[method].checks:
+                if METHODS[method].is_reference:
                     # A slow reference method fills a job with one span.
                     shares = {f"{number}-{index}": [span] for index, span in enumerate(spans)}
                 for batch, share in shares.items():

@@ -111,6 +111,8 @@ class Stamps:
         self._results = Path(results)
         # Inputs are recorded relative to these, so that either can be moved.
         self._bases = {"<results>": self._results.absolute(), "<workflow>": ROOT}
+        # Many jobs may read one large result. Its checksum is kept by its path and listing.
+        self._checksums: dict[tuple[str, ...], str] = {}
 
     def _stamp_file(self, output: str) -> Path:
         within = os.path.relpath(output, self._results)
@@ -139,9 +141,15 @@ class Stamps:
         if stamp is None:
             return identity(path) if os.path.isfile(path) else None
         # A result that was deleted to make room still counts as what it was.
-        if not os.path.exists(path) or _listing(Path(path)) == stamp["listing"]:
+        if not os.path.exists(path):
             return str(stamp["checksum"])
-        return _checksum(Path(path))
+        listing = _listing(Path(path))
+        if listing == stamp["listing"]:
+            return str(stamp["checksum"])
+        state = (path, *listing)
+        if state not in self._checksums:
+            self._checksums[state] = _checksum(Path(path))
+        return self._checksums[state]
 
     def input_marks(self, inputs: Iterable[str]) -> dict[str, str | None]:
         """Return what a stamp keeps of a job's inputs. Take it before the job reads them."""

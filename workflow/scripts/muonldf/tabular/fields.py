@@ -48,6 +48,7 @@ class Fields:
         offered = [*self.titles, *self._short_title.values()]
         field_of_offer = [*range(len(self.titles)), *self._short_title]
         self._offered_places = columns.places(offered)
+        self.renamed_titles = set(columns.renamed_places(offered).values())
         # The field of each column, by the column's name.
         self.of_column = {
             name: field_of_offer[place] for name, place in self._offered_places.items()

@@ -134,6 +134,7 @@ class FieldReader:
 
         Stored rows are numbered from 0, through all batches.
         """
+        self._rows.renamed_titles.update(fields.renamed_titles)
         columns = {name: read_field(field) for name, field in fields.of_column.items()}
         batch = Batch(columns, counts={}, row_numbers=self._stored_rows + np.arange(size))
         if batch.with_lists():

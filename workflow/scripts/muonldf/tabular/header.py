@@ -6,13 +6,15 @@ captions and comments, and it also shows which delimiter separates the cells.
 
 A title may end in a unit, which must agree with the name. A *near miss* is a title that is not
 read, but looks like the name of a column that the table lacks, as "efficency" does.
+
+The user may *rename* a title, which then stands for the name that they give and for no other.
 """
 
 import csv
 import difflib
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from muonldf.errors import InputError, printable, warn
@@ -23,10 +25,17 @@ from muonldf.tabular.units import (
     is_unit_of,
     quantity_of,
     split_title,
+    unit_in_title,
     unit_of,
 )
 
 COMMENT_MARKS = ("#", "%")
+# The columns of a strip's samples, and of the time of the first one.
+TRACE = "trace"
+TRACE_START = "trace_start_ns"
+# A table that has either pair gives its signals without traces.
+_HITS = {"time_ns", "segment"}
+_COUNTS = {"bin", "k"}
 # The title of a member of a simulation's truth, which must not stand in for what was measured.
 TRUTH = re.compile(r"(^|[._])(true|truth)[._]", re.IGNORECASE)
 _MOST_HEADER_CHARACTERS = 50_000
@@ -49,6 +58,12 @@ def _places_of_title(wanted: str, titles: Sequence[object]) -> list[int]:
     if identical or not _simplified(wanted):
         return identical
     return [place for place, title in enumerate(typed) if _simplified(title) == _simplified(wanted)]
+
+
+def _places_of_renamed(theirs: str, titles: Sequence[str]) -> list[int]:
+    """Return where a title stands that the user renames, who may have left out its unit."""
+    without_units = [split_title(title)[0] for title in titles]
+    return _places_of_title(theirs, titles) or _places_of_title(theirs, without_units)
 
 
 def _likeness(title: str, name: str) -> float:
@@ -86,6 +101,19 @@ class Columns(NamedTuple):
     by_title: Mapping[str, str] = {}
     # Groups of optional columns, of which a table uses only one.
     alternatives: tuple[tuple[str, ...], ...] = ()
+    # The user's titles that are renamed, each with the name that it gets. A title whose name is
+    # not among these columns is not read, since it may be meant for another kind of table.
+    renamed: Mapping[str, str] = {}
+    # The time between the samples of a trace, or None if the table may have no traces.
+    sample_ns: float | None = None
+
+    def with_traces(self, sample_ns: float) -> "Columns":
+        """Return these columns with those of traces, whose samples are `sample_ns` apart."""
+        return self._replace(
+            optional=tuple(dict.fromkeys((*self.optional, TRACE, TRACE_START))),
+            alternatives=(*self.alternatives, (TRACE, TRACE_START)),
+            sample_ns=sample_ns,
+        )
 
     def title(self, name: str) -> str:
         """Return what a message to the user calls this column."""
@@ -93,16 +121,45 @@ class Columns(NamedTuple):
 
     def identify(self, titles: Iterable[object]) -> list[str | None]:
         """Return the name for each title, or None. Case and punctuation do not matter."""
+        names = self._names_of([mended(str(title)) for title in titles])
+        if TRACE in names and not self.reads_traces(names):
+            return [None if name == TRACE else name for name in names]
+        return names
+
+    def reads_traces(self, names: Collection[str | None]) -> bool:
+        """Return whether a column "trace" is read in a table that has the columns of these names.
+
+        Beside whole hits or counts it may be anything, such as a file's name or a raw signal that
+        was kept, unless the user has renamed a column to it.
+        """
+        has_signals = _HITS.issubset(names) or _COUNTS.issubset(names)
+        return self.sample_ns is not None and (not has_signals or TRACE in self.renamed.values())
+
+    def renamed_places(self, titles: Iterable[object]) -> dict[int, str]:
+        """Return the places of the titles that are renamed, each with its key in `renamed`."""
+        if not self.renamed:
+            return {}
+        typed = [mended(str(title)).strip() for title in titles]
+        alike = {
+            place: theirs for theirs in self.renamed for place in _places_of_renamed(theirs, typed)
+        }
+        # With both "t" and "T" renamed, a title belongs to the one that is spelt as it is.
+        return alike | {place: title for place, title in enumerate(typed) if title in self.renamed}
+
+    def _names_of(self, typed: Sequence[str]) -> list[str | None]:
+        """Return the name that each title stands for, or None."""
         accepted = {name: name for name in self.required + self.optional} | dict(self.aliases)
         name_of = {_simplified(title): name for title, name in accepted.items()}
-        typed = [mended(str(title)) for title in titles]
         names = [name_of.get(_simplified(title)) for title in typed]
+        renamed_places = self.renamed_places(typed)
+        for place, theirs in renamed_places.items():
+            names[place] = accepted.get(self.renamed[theirs])
 
         # A column that has no plain title may have one with a unit, such as "zenith [°]".
         lacking = {title: name for title, name in accepted.items() if name not in names}
         for place, title in enumerate(typed):
             rest, unit = split_title(title)
-            if names[place] or not unit:
+            if names[place] or not unit or place in renamed_places:
                 continue
             for known, name in lacking.items():
                 forms = [known, quantity_of(name)] if is_unit_of(name, unit) else [known]
@@ -129,15 +186,23 @@ class Columns(NamedTuple):
         units = StatedUnits()
         for title, name in zip(titles, self.identify(titles), strict=True):
             if name and self.holds_numbers(name):
-                units.check(name, split_title(mended(str(title)))[1])
+                units.check(name, unit_in_title(mended(str(title)), name))
         return units
+
+    def _places_asked_for(self, title: str, titles: Sequence[object]) -> list[int]:
+        """Return where a column of `by_title` stands, by its own title or else by its new name."""
+        renamed = self.renamed_places(titles)
+        by_new_name = [place for place, theirs in renamed.items() if self.renamed[theirs] == title]
+        return _places_of_title(title, titles) or by_new_name
 
     def places(self, titles: Sequence[object]) -> dict[str, int]:
         """Return each column's place among the titles.
 
         A column that is missing, doubled or titled with a wrong unit is an error.
         """
-        found = {name: _places_of_title(title, titles) for name, title in self.by_title.items()}
+        found = {
+            name: self._places_asked_for(title, titles) for name, title in self.by_title.items()
+        }
         missing = self.missing(titles) + [self.title(name) for name in found if not found[name]]
         if missing:
             header = ", ".join(str(title).strip() for title in titles)[:_MOST_QUOTED_CHARACTERS]
@@ -148,14 +213,18 @@ class Columns(NamedTuple):
         self.units_of_titles(titles)
         doubled = [name for name, places in found.items() if len(places) > 1]
         if doubled:
-            raise InputError(f"the column {self.title(doubled[0])} appears twice")
+            cause = f"the column {self.title(doubled[0])} appears twice"
+            if doubled[0] in self.renamed.values():
+                both = " and ".join(str(titles[place]).strip() for place in found[doubled[0]])
+                cause += f" after the renaming, as {printable(both)}"
+            raise InputError(cause)
         return {name: places[0] for name, places in found.items()}
 
     def _ignored(self, titles: Sequence[object]) -> list[str]:
         """Return the titles of the columns that are not read."""
         used = {place for place, name in enumerate(self.identify(titles)) if name}
         for title in self.by_title.values():
-            used.update(_places_of_title(title, titles))
+            used.update(self._places_asked_for(title, titles))
         unused = [str(title) for place, title in enumerate(titles) if place not in used]
         # A simulation's truth, such as mu0_true, is meant to be passed over.
         return [title for title in unused if title.strip() and "true" not in title.split("_")]
@@ -169,7 +238,10 @@ class Columns(NamedTuple):
         of_no_use = {name for group in unused_groups for name in group}
         names = [name for name in self.required + self.optional if name not in of_no_use]
         near_misses = {}
+        renamed = {str(titles[place]) for place in self.renamed_places(titles)}
         for title in self._ignored(titles):
+            if title in renamed:
+                continue
             spellings = [title[:_MOST_QUOTED_CHARACTERS]]
             # A record's member, as in "stations.eff", may miss by its own title.
             member = spellings[0].rpartition(".")[2]

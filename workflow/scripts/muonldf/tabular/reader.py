@@ -79,6 +79,7 @@ class _BlockParser:
         self._text_places = {self._places[name] for name in self._places if name in columns.text}
         self._number_places = set(self._places.values()) - self._text_places
         self.rows = Rows(source, lambda line: f"{line_word} {line}")
+        self.rows.renamed_titles.update(columns.renamed_places(header.titles).values())
         self.guessed_encoding = False
         self.has_full_row = False  # whether any row has had a cell for every title
         # The name of the first column if it holds ids, which may begin with a comment mark.

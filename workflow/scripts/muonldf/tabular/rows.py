@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from muonldf.tabular.table import InputTable, Labels, changes
+from muonldf.tabular.table import InputTable, Labels, TraceLengths, changes
 
 # Remainders are stored as further columns, under this prefix.
 _REMAINDER_OF = "remainder of "
@@ -77,6 +77,8 @@ class Rows:
         self.place = place  # turns a row number into words, such as "line 12"
         # For each text column, the code of each of its texts, in order of first appearance.
         self.names: dict[str, dict[str, int]] = {}
+        self.traces: TraceLengths | None = None  # None unless the rows were made from traces
+        self.renamed_titles: set[str] = set()  # the keys of `Columns.renamed` that the source has
         self._chunks: list[_Chunk] = []
 
     def __len__(self) -> int:
@@ -163,6 +165,7 @@ class Rows:
     def _table_of(self, selection: _Selection) -> InputTable:
         columns, row_numbers = self._unpack(selection)
         table = InputTable({}, {}, place=lambda row: self.place(row_numbers[row]), name=self.name)
+        table.traces = self.traces
         for name, values in columns.items():
             if name in self.names:
                 table.labels[name] = _labels_in_use(values, list(self.names[name]))

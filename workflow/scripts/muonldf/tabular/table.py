@@ -48,6 +48,14 @@ class Labels(NamedTuple):
         return passes
 
 
+class TraceLengths(NamedTuple):
+    """What is left to know of a table's traces after they have been turned into pulses."""
+
+    shortest_ns: float  # among those that have any samples
+    longest_ns: float
+    have_starts: bool  # whether trace_start_ns was added to the times of their pulses
+
+
 @dataclass
 class InputTable:
     """Columns of equal length, by their names."""
@@ -58,6 +66,8 @@ class InputTable:
     name: str  # of the file, for messages
     # For a column of very long numbers, such as GPS times in ns, the part that its doubles lack.
     remainders: dict[str, Floats] = field(default_factory=dict)
+    # Those of the whole file, if time_ns and width_ns were made from traces.
+    traces: TraceLengths | None = None
 
     def warn(self, cause: str) -> None:
         """Give a warning that names the table."""

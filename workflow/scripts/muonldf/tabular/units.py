@@ -13,7 +13,14 @@ import unicodedata
 from muonldf.errors import InputError
 
 # The unit that each ending of a name stands for. An ending comes before those that it contains.
-_UNIT_OF_ENDING = {"_per_m2": "1/m2", "_m2": "m2", "_m": "m", "_ns": "ns", "_deg": "deg"}
+_UNIT_OF_ENDING = {
+    "_per_m2": "1/m2",
+    "_m2": "m2",
+    "_m": "m",
+    "_ns": "ns",
+    "_deg": "deg",
+    "_eev": "EeV",
+}
 # The ways of writing each of our units, in the form that `_plain` gives them.
 _SPELLINGS = {
     "1/m2": re.compile(r"(1|muons?|particles?)?(/m2|perm2|m-2)"),
@@ -22,6 +29,15 @@ _SPELLINGS = {
     "ns": re.compile(r"ns|nsecs?|nanosec(ond)?s?"),
     "deg": re.compile(r"degs?|degrees?|°"),
     "eV": re.compile(r"(lg|log|log10|dex)?(e/)?ev"),
+    "EeV": re.compile(r"eev"),
+}
+# For each of our units, the endings of a user's title that are other units of the same quantity.
+_OTHER_ENDINGS = {
+    "m2": re.compile(r"[kcm]m2"),
+    "m": re.compile(r"[kcm]m|ft"),
+    "ns": re.compile(r"[mpuμ]?s(ec)?"),
+    "deg": re.compile(r"m?rad|radians?"),
+    "EeV": re.compile(r"[kmgtp]?ev"),
 }
 # The units that one of our columns might be given in by mistake.
 _OTHER_UNITS = re.compile(
@@ -116,6 +132,23 @@ def split_title(title: str) -> tuple[str, str]:
         if is_charge or is_unit(found["unit"]) or stands_for_no_unit(found["unit"]):
             return found["rest"].strip(), found["unit"].strip()
     return title, ""
+
+
+def unit_in_title(title: str, name: str) -> str:
+    """Return the unit that a title states for the column with this name, or an empty one.
+
+    A title that is renamed may end in a unit as our names do. Only a unit of the right quantity
+    counts there, since the "s" of "x_s" is no second.
+
+    >>> [unit_in_title(title, "x_m") for title in ("east [km]", "east_km", "x_s")]
+    ['km', 'km', '']
+    """
+    rest, unit = split_title(title)
+    quantity, _, ending = rest.strip().rpartition("_")
+    other_units = _OTHER_ENDINGS.get(unit_of(name) or "")
+    if not unit and quantity and other_units and other_units.fullmatch(_plain(ending)):
+        return ending
+    return unit
 
 
 def is_unit_of(name: str, stated: str) -> bool:

@@ -1,6 +1,9 @@
-"""The fits of a user's table of any size, made for one chunk of its events at a time."""
+"""A user's table of any size, cut into chunks, and the fits of these.
 
-from collections.abc import Callable
+A *chunk* is some whole events of the table, few enough to be checked and fitted in little memory.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -9,10 +12,13 @@ from muonldf.arrays import Floats, Records
 from muonldf.errors import held_warnings, once_each, warn
 from muonldf.geometry import moved_distances
 from muonldf.measured.channel_doubts import doubt_channels
-from muonldf.measured.events import Measured, measured_events, unite_ids
+from muonldf.measured.events import Measured, measured_events
 from muonldf.measured.mask import Mask
-from muonldf.measured.options import FitOptions
+from muonldf.measured.options import CounterOptions, FitOptions
+from muonldf.measured.stations import Stations, hardware_name
+from muonldf.tabular.ids import unite_spellings
 from muonldf.tabular.rows import Rows
+from muonldf.tabular.runs import EventIds, pair_events_with_runs
 
 # The rows of a chunk. This bounds the memory of the arrays that the checks make.
 _ROWS_AT_ONCE = 1_000_000
@@ -23,6 +29,7 @@ class Fitted(NamedTuple):
 
     events: Measured
     fits: Records  # one for each event
+    runs: list[str]  # of each event; empty where it has none
 
     @property
     def distance_m(self) -> Floats:
@@ -38,24 +45,57 @@ class Fitted(NamedTuple):
         return np.where(falls_back, readings.distance_m, moved)
 
 
-def fit_rows(
-    rows: Rows, options: FitOptions, mask: Mask, progress: Callable[[float], None] = lambda _: None
-) -> list[Fitted]:
-    """Check and fit all events of a table, and tell `progress` the fraction that is done.
+def _warn_of_ids_alike_to_mask(rows: Rows, column: str) -> None:
+    """Warn of two ids such as 7 and 007, which differ for the fit but not for a mask."""
+    first_id: dict[str, str] = {}
+    for text in rows.names.get(column, ()):
+        first = first_id.setdefault(hardware_name(text), text)
+        if first != text:
+            warn(f"{rows.name}: the mask cannot tell the {column} {first!r} from {text!r}")
+            return
 
-    A warning that several chunks give is printed once.
+
+def identify_events(rows: Rows, options: CounterOptions) -> EventIds:
+    """Settle which rows are one event and one station, and return the events. Call this once.
+
+    Spellings such as 30 and 3.0e+01 become one id, and equal ids in two runs become two events.
     """
-    unite_ids(rows, options)
-    fitted = []
+    for column in ("run", "event", "station"):
+        unite_spellings(rows, column)
+        if options.mask is not None:
+            _warn_of_ids_alike_to_mask(rows, column)
+    return pair_events_with_runs(rows)
+
+
+def station_chunks(
+    rows: Rows, progress: Callable[[float], None] = lambda _: None
+) -> Iterator[Stations]:
+    """Yield the stations of each chunk of identified events, and report the fraction done."""
     events_done = 0
+    event_count = len(rows.texts("event"))
+    for table in rows.tables("event", _ROWS_AT_ONCE):
+        yield Stations.from_table(table)
+        events_done += len(table.labels["event"].names)
+        progress(events_done / event_count)
+
+
+def fit_chunks(chunks: Iterable[Stations], options: FitOptions, mask: Mask) -> list[Fitted]:
+    """Check and fit the chunks of one table. A warning that several of them give is given once."""
+    fitted = []
+    source = ""
     with held_warnings() as warnings:
-        for table in rows.tables("event", _ROWS_AT_ONCE):
-            events = measured_events(table, options, mask)
+        for stations in chunks:
+            source = stations.table.name
+            events = measured_events(stations.table, options, mask)
             fits = options.fit_method.fit(events.readings, options.fit_settings)
-            fitted.append(Fitted(events, fits))
-            events_done += len(events.ids)
-            progress(events_done / len(rows.names["event"]))
+            fitted.append(Fitted(events, fits, runs=stations.table.event_runs()))
     for warning in once_each(warnings):
         warn(warning)
-    doubt_channels([chunk.events for chunk in fitted], rows.name)
+    doubt_channels([chunk.events for chunk in fitted], source)
     return fitted
+
+
+def fit_rows(rows: Rows, options: FitOptions, mask: Mask) -> list[Fitted]:
+    """Check and fit all events of a table."""
+    identify_events(rows, options)
+    return fit_chunks(station_chunks(rows), options, mask)

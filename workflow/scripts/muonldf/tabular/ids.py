@@ -55,7 +55,7 @@ def _rounded_ids(ids: Collection[str], floats: dict[str, Decimal]) -> list[str]:
 
 def unite_spellings(rows: Rows, column: str) -> None:
     """Give all spellings of an id the first one, and warn of that and of ids that lack digits."""
-    ids = rows.names[column]
+    ids = rows.names.get(column, {})
     values = {text: _whole_float(text) for text in filter(_FLOAT.fullmatch, ids)}
     floats = {text: value for text, value in values.items() if value is not None}
     has_wide_digits = any(text.isdecimal() and not text.isascii() for text in ids)

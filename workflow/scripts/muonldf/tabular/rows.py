@@ -18,6 +18,7 @@ from muonldf.tabular.table import InputTable, Labels, TraceLengths, changes
 
 # Remainders are stored as further columns, under this prefix.
 _REMAINDER_OF = "remainder of "
+_CODE_LIMIT = 2**31  # above every code
 
 
 class _PackedColumn(NamedTuple):
@@ -69,6 +70,20 @@ def _labels_in_use(codes: NDArray[Any], texts: list[str]) -> Labels:
     return Labels(new_code[codes], [texts[code] for code in np.flatnonzero(is_used).tolist()])
 
 
+class Pairs(NamedTuple):
+    """The distinct pairs of codes that two columns of text have, in order of first appearance."""
+
+    columns: tuple[str, str]
+    first: NDArray[np.int64]  # the code in the first column
+    second: NDArray[np.int64]  # the code in the second column
+    row_numbers: NDArray[np.int64]  # of each pair's first row
+
+
+def _pair_keys(first: NDArray[Any], second: NDArray[Any]) -> NDArray[np.int64]:
+    """Return one whole number for each pair of codes."""
+    return first.astype(np.int64) * _CODE_LIMIT + second
+
+
 class Rows:
     """The rows that have been read from one source."""
 
@@ -79,6 +94,8 @@ class Rows:
         self.names: dict[str, dict[str, int]] = {}
         self.traces: TraceLengths | None = None  # None unless the rows were made from traces
         self.renamed_titles: set[str] = set()  # the keys of `Columns.renamed` that the source has
+        # For a column in which several codes stand for one text, the text of each code.
+        self._repeating_texts: dict[str, list[str]] = {}
         self._chunks: list[_Chunk] = []
 
     def __len__(self) -> int:
@@ -88,6 +105,10 @@ class Rows:
         """Return the code of each text in a column. A new text gets the next free code."""
         code_of = self.names.setdefault(column, {})
         return np.array([code_of.setdefault(text, len(code_of)) for text in texts], np.int32)
+
+    def texts(self, column: str) -> list[str]:
+        """Return the text that each code of a column stands for."""
+        return self._repeating_texts.get(column) or list(self.names[column])
 
     def add(
         self,
@@ -123,6 +144,53 @@ class Rows:
         for chunk in self._chunks:
             chunk.columns[column] = _packed(new_code[chunk.column(column)])
 
+    def remove(self, column: str) -> None:
+        """Remove a column of text, if there is such a one."""
+        self.names.pop(column, None)
+        for chunk in self._chunks:
+            chunk.columns.pop(column, None)
+
+    def pairs(self, first: str, second: str) -> Pairs:
+        """Return the pairs of codes that occur in two columns of text."""
+        keys = []
+        row_numbers = []
+        for chunk in self._chunks:
+            key_of_row = _pair_keys(chunk.column(first), chunk.column(second))
+            starts = np.flatnonzero(changes(key_of_row))
+            keys.append(key_of_row[starts])
+            row_numbers.append(chunk.row_numbers()[starts])
+        all_keys = np.concatenate(keys)
+        _, earliest = np.unique(all_keys, return_index=True)
+        earliest.sort()
+        first_codes, second_codes = np.divmod(all_keys[earliest], _CODE_LIMIT)
+        first_rows = np.concatenate(row_numbers)[earliest]
+        return Pairs((first, second), first_codes, second_codes, first_rows)
+
+    def recode(
+        self,
+        pairs: Pairs,
+        first_codes: NDArray[Any],
+        second_codes: NDArray[Any],
+        *,
+        first_texts: list[str],
+    ) -> None:
+        """Give the rows of each pair these new codes. No row may be added or dropped afterwards.
+
+        The first column's new codes stand for `first_texts`, which may repeat.
+        """
+        first, second = pairs.columns
+        keys = _pair_keys(pairs.first, pairs.second)
+        order = np.argsort(keys)
+        sorted_keys = keys[order]
+        for chunk in self._chunks:
+            key_of_row = _pair_keys(chunk.column(first), chunk.column(second))
+            starts = np.flatnonzero(changes(key_of_row))
+            pair = order[np.searchsorted(sorted_keys, key_of_row[starts])]
+            lengths = np.diff(starts, append=chunk.size)
+            chunk.columns[first] = _packed(first_codes[pair].astype(np.int32).repeat(lengths))
+            chunk.columns[second] = _packed(second_codes[pair].astype(np.int32).repeat(lengths))
+        self._repeating_texts[first] = first_texts
+
     def table(self) -> InputTable:
         """Return all rows as one table. A spreadsheet's error in a column of text is refused."""
         table = self._table_of([(chunk, _ALL_ROWS) for chunk in self._chunks])
@@ -135,7 +203,7 @@ class Rows:
         With the column "event", each table has whole events, in order of first appearance.
         """
         packed_codes = [chunk.columns[column] for chunk in self._chunks]
-        rows_of_code = np.zeros(len(self.names[column]))
+        rows_of_code = np.zeros(len(self.texts(column)))
         for codes, run_lengths in packed_codes:
             np.add.at(rows_of_code, codes, 1.0 if run_lengths is None else run_lengths)
         rows_before_code = np.cumsum(rows_of_code) - rows_of_code
@@ -168,7 +236,7 @@ class Rows:
         table.traces = self.traces
         for name, values in columns.items():
             if name in self.names:
-                table.labels[name] = _labels_in_use(values, list(self.names[name]))
+                table.labels[name] = _labels_in_use(values, self.texts(name))
             elif name.startswith(_REMAINDER_OF):
                 table.remainders[name.removeprefix(_REMAINDER_OF)] = values
             else:

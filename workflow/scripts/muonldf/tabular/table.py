@@ -32,8 +32,21 @@ def changes(*keys: NDArray[Any]) -> NDArray[np.bool_]:
     return new
 
 
+def event_words(event: str, run: str) -> str:
+    """Return the words with which a message names an event. Its run is empty if it has none.
+
+    >>> event_words("7", ""), event_words("7", "2")
+    ("event '7'", "event '7' of run '2'")
+    """
+    return f"event {event!r} of run {run!r}" if run else f"event {event!r}"
+
+
 class Labels(NamedTuple):
-    """A column of text, in which each distinct text is stored once."""
+    """A column of text, in which each distinct text is stored once.
+
+    In a table of events with runs, the codes of the column `event` number the pairs of a run and
+    an id. Its names are the ids of these pairs, and so may repeat.
+    """
 
     codes: NDArray[Any]  # for each row, the index of its text in `names`
     names: list[str]  # the distinct texts, in order of first appearance
@@ -72,6 +85,22 @@ class InputTable:
     def warn(self, cause: str) -> None:
         """Give a warning that names the table."""
         warn(f"{self.name}: {cause}")
+
+    def event_name(self, row: int) -> str:
+        """Return the words with which a message names the event of a row."""
+        run = self.labels["run"].at(row) if "run" in self.labels else ""
+        return event_words(self.labels["event"].at(row), run)
+
+    def event_runs(self) -> list[str]:
+        """Return the run of each event, which is empty if the event or the table has none."""
+        events = self.labels["event"]
+        if "run" not in self.labels:
+            return [""] * len(events.names)
+        runs = self.texts("run")
+        run_of_event = np.zeros(len(events.names), np.int32)
+        first_rows = np.flatnonzero(changes(events.codes))
+        run_of_event[events.codes[first_rows]] = runs.codes[first_rows]
+        return [runs.names[code] for code in run_of_event.tolist()]
 
     def warn_of_default(self, name: str, falls_back: NDArray[np.bool_], default: str) -> None:
         """Warn of the marked rows, whose empty cell takes a default.

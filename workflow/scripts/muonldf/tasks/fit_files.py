@@ -6,14 +6,13 @@ memory stays bounded.
 """
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
 from muonldf.errors import InputError, located, warn
@@ -27,16 +26,20 @@ from muonldf.measured.dataset import (
     fits_dataset,
     kept_texts,
 )
-from muonldf.measured.fitted import Fitted, fit_rows
+from muonldf.measured.fitted import Fitted, fit_chunks
 from muonldf.measured.mask import Mask
 from muonldf.measured.options import FitOptions, with_options_described
 from muonldf.measured.output import check_output, written
 from muonldf.study.locations import own_file
-from muonldf.tabular.ids import integer_spelling
-from muonldf.tabular.sources import STANDARD_STREAM, file_and_part, read_rows, source_name
-
-# It is called with the name of a step and the fraction of it that is done.
-StepProgress = Callable[[str, float], None]
+from muonldf.tabular.sources import STANDARD_STREAM
+from muonldf.tasks.event_files import (
+    StepProgress,
+    input_files,
+    path_text,
+    reported_step,
+    source_list,
+    through_files,
+)
 
 BOTH_TO_STANDARD_OUTPUT = "the fits and the stations cannot both go to standard output"
 _MOST_PLOTS = 10_000
@@ -102,22 +105,20 @@ def fit_files(
     [41.4]
     """
     fit_options = FitOptions.from_keywords({"method": method, **options})
-    sources = _sources(files)
-    fits_file = _path("output", output) if output else None
-    stations_file = _path("stations", stations) if stations and stations is not True else None
-    plot_folder = Path(_path("plot", plot)) if plot else None
-    input_files = _input_files(sources, fit_options)
-    _check_outputs(fits_file, stations_file, input_files)
+    sources = source_list(files)
+    fits_file = path_text("output", output) if output else None
+    stations_file = path_text("stations", stations) if stations and stations is not True else None
+    plot_folder = Path(path_text("plot", plot)) if plot else None
+    inputs = input_files(sources, fit_options)
+    _check_outputs(fits_file, stations_file, inputs)
 
-    mask = Mask(fit_options.mask)
-    fitted = _fit_sources(sources, fit_options, mask, progress, will_plot=plot_folder is not None)
-    mask.warn_of_unused()
+    fitted = list(fitted_chunks(sources, fit_options, progress))
     if plot_folder:
         with located(f"--plot {plot_folder}"):
             plot_folder.mkdir(parents=True, exist_ok=True)
 
     # A pipe cannot be read a second time for its checksum.
-    paths = [file for file in input_files if file != STANDARD_STREAM]
+    paths = [file for file in inputs if file != STANDARD_STREAM]
     stored_files = [path for path in paths if os.path.isfile(path) or os.path.isdir(path)]
     dataset = fits_dataset(fitted, fit_options, checksums(stored_files))
     for title in fit_options.kept_titles:
@@ -138,31 +139,19 @@ def fit_files(
     return dataset
 
 
-def _path(name: str, value: object) -> str:
-    """Return a path as text, or raise an InputError with this name if the value is no path."""
-    if not isinstance(value, str | os.PathLike):
-        raise InputError(f"{name} must be a path, not a {type(value).__name__}")
-    return os.fsdecode(value)
+def fitted_chunks(
+    sources: Sequence[str], options: FitOptions, progress: StepProgress | None = None
+) -> Iterator[Fitted]:
+    """Yield the events of the sources with their fits, a chunk at a time.
 
-
-def _sources(files: Any) -> list[str]:
-    """Return one path, or each of several, as text."""
-    if isinstance(files, pd.DataFrame):
-        raise InputError("files must be paths; for a DataFrame, use fit_events")
-    if isinstance(files, str) or not isinstance(files, Iterable):
-        return [_path("files", files)]
-    sources = [_path("each of the files", file) for file in files]
-    if not sources:
-        raise InputError("give at least one file of events")
-    return sources
-
-
-def _input_files(sources: list[str], options: FitOptions) -> list[str]:
-    """Return the paths of all files that the fit reads, without the names of trees and sheets."""
-    named = list(sources)
-    if isinstance(options.mask, str | os.PathLike):
-        named.append(os.fspath(options.mask))
-    return [file_and_part(source)[0] for source in named if source]
+    A caller that keeps no chunk needs the memory of only the largest source.
+    """
+    mask = Mask(options.mask)
+    work = partial(fit_chunks, options=options, mask=mask)
+    for of_source in through_files(sources, options, work, step="fitting", progress=progress):
+        while of_source:
+            yield of_source.pop(0)  # so that it is freed before the next source is read
+    mask.warn_of_unused()
 
 
 def _check_outputs(fits_file: str | None, stations_file: str | None, inputs: list[str]) -> None:
@@ -174,48 +163,6 @@ def _check_outputs(fits_file: str | None, stations_file: str | None, inputs: lis
         if file:
             check_output(file, taken)
             taken.append(file)
-
-
-@contextmanager
-def _step(name: str, progress: StepProgress | None) -> Iterator[Callable[[float], None]]:
-    """Report the start and the end of a step, and yield a function for the fractions between."""
-    if progress is None:
-        yield lambda _: None
-        return
-    progress(name, 0.0)
-    yield partial(progress, name)
-    progress(name, 1.0)
-
-
-def _fit_sources(
-    sources: list[str],
-    options: FitOptions,
-    mask: Mask,
-    progress: StepProgress | None,
-    *,
-    will_plot: bool,
-) -> list[Fitted]:
-    """Read and fit one source after the other, and return the chunks of all."""
-    fitted = []
-    source_of_event: dict[str, str] = {}
-    for source in sources:
-        with located(source_name(source)):
-            with _step("reading", progress) as report:
-                rows = read_rows(source, options.columns, report)
-            # An empty id is refused later, with its line.
-            events = [integer_spelling(event) for event in rows.names["event"] if event]
-            for event in events:
-                if event in source_of_event:
-                    raise InputError(
-                        f"event {event!r} is in {source_name(source_of_event[event])} too; make "
-                        "the ids distinct, or join the rows of one event in one file"
-                    )
-            source_of_event |= dict.fromkeys(events, source)
-            if will_plot and len(source_of_event) > _MOST_PLOTS:
-                raise InputError(f"--plot: its events are above the limit of {_MOST_PLOTS:,}")
-            with _step("fitting", progress) as report:
-                fitted += fit_rows(rows, options, mask, report)
-    return fitted
 
 
 def _warn_of_unfitted(dataset: xr.Dataset) -> None:
@@ -235,6 +182,6 @@ def _draw(
     from muonldf.plots.measured import plot_events
     from muonldf.plots.style import use_style
 
-    with matplotlib.rc_context(), _step("drawing", progress) as report:
+    with matplotlib.rc_context(), reported_step("drawing", progress) as report:
         use_style(own_file("paper/figures.mplstyle"))
         plot_events(folder, fitted, options.method, options.fit_settings, report)

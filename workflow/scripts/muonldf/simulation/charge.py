@@ -38,7 +38,7 @@ def _module_muons(rng: np.random.Generator, muons: Counts, seen: Counts) -> NDAr
     return seen + rng.multinomial(unseen, np.full(modules, 1 / modules))
 
 
-def _summed_charges(rng: np.random.Generator, muons: NDArray[np.int64], spread: float) -> Floats:
+def summed_charges(rng: np.random.Generator, muons: NDArray[np.int64], spread: float) -> Floats:
     """Return the charge of each of some numbers of vertical muons."""
     is_crowded = muons > _MOST_SINGLE_MUONS
     draws = np.where(is_crowded, 1, muons)
@@ -73,6 +73,6 @@ def record_charges(
     """
     assert counter.charge_spread is not None, "the counter must have a charge channel"
     in_modules = _module_muons(stream("modules"), muons, seen)
-    vertical = _summed_charges(stream("charges"), in_modules.ravel(), counter.charge_spread)
+    vertical = summed_charges(stream("charges"), in_modules.ravel(), counter.charge_spread)
     slanted = vertical.reshape(seen.shape) / math.cos(math.radians(zenith_deg))
     return clipped(slanted, counter.charge_range_muons)

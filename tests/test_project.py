@@ -15,7 +15,7 @@ from muonldf.cli.main import main
 from muonldf.imports import module_file, with_imports
 from surface import config_keys
 
-LAYERS = """files likelihoods fitting tabular templates simulation measured analysis
+LAYERS = """files likelihoods fitting tabular templates simulation measured calibration analysis
     plots article topics study tasks cli""".split()
 
 

@@ -48,7 +48,7 @@ def main(arguments: list[str]) -> int:
     prints_fits = not args.output
     if prints_fits and args.stations == STANDARD_STREAM:
         raise InputError(BOTH_TO_STANDARD_OUTPUT)
-    with ProgressLine() as progress:
+    with ProgressLine(files=len(args.events)) as progress:
         fits = fit_files(
             args.events,
             output=args.output,

@@ -1,17 +1,19 @@
 """The fits of users' events as xarray Datasets, with a row for each event or for each counter.
 
-The fits arrive in chunks of events. mu is the mean number of muons in a counter, and mu0 is that
+The fits arrive in chunks of events. The column `run` is there only if some event has one.
+mu is the mean number of muons in a counter, and mu0 is that
 of a counter of the reference area at the reference distance. A density is muons per square metre
 of the shower plane, in which a counter of area A has the area A cos(zenith).
 """
 
+import sys
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 
-from muonldf.arrays import Floats
+from muonldf.arrays import Floats, Records
 from muonldf.errors import InputError, warn
 from muonldf.files.netcdf import Field
 from muonldf.files.provenance import provenance
@@ -23,11 +25,13 @@ from muonldf.fitting.settings import FitSettings
 from muonldf.measured.events import Measured
 from muonldf.measured.fitted import Fitted
 from muonldf.measured.options import FitOptions
+from muonldf.measured.spool import Piece
 
 # The endings of the names of a best value and of the two ends of its interval.
 _ENDS = ("", "_low", "_high")
 # The unit and the meaning of each column of the table of counters.
 _COUNTER_COLUMNS = {
+    "run": ("1", "id of the run"),
     "event": ("1", "id of the event"),
     "station": ("1", "id of the station"),
     "distance_m": ("m", "distance from the axis, through the fitted core if there is one"),
@@ -64,58 +68,93 @@ def _projected_area_m2(events: Measured) -> Floats:
     return events.reference_area_m2 * np.cos(np.radians(zenith_deg))
 
 
-def _reference_area_m2(fitted: Sequence[Fitted]) -> float | None:
+class EventResults(NamedTuple):
+    """What the table of fits needs of a chunk: a few values for each event, and no readings."""
+
+    ids: list[str]
+    runs: list[str]  # empty where an event has none
+    fits: Records
+    reference_area_m2: float | None  # the area that mu0 refers to; None if no area is known
+    has_zenith: bool  # whether the chunk's table has such a column
+    projected_area_m2: Floats  # the reference area in the shower plane; NaN where it is not known
+    kept: dict[str, list[str]]  # the columns that the user asked for
+
+
+def event_results(chunk: Fitted) -> EventResults:
+    """Return what is kept of a chunk until all files are done."""
+    events = chunk.events
+    return EventResults(
+        ids=list(map(sys.intern, events.ids)),  # the runs then share the text of equal ids
+        runs=chunk.runs,
+        fits=chunk.fits,
+        reference_area_m2=events.reference_area_m2,
+        has_zenith=events.zenith_deg is not None,
+        projected_area_m2=_projected_area_m2(events),
+        kept=events.kept,
+    )
+
+
+def _has_runs(results: Sequence[EventResults]) -> bool:
+    return any(any(chunk.runs) for chunk in results)
+
+
+def _reference_area_m2(results: Sequence[EventResults]) -> float | None:
     """Return the area that mu0 refers to in all chunks, or None if no area is known."""
-    areas = {chunk.events.reference_area_m2 for chunk in fitted}
+    areas = {chunk.reference_area_m2 for chunk in results}
     if len(areas) > 1:
         raise InputError("only some of the files have area_m2; give --reference-area-m2")
     return areas.pop()
 
 
 def fits_dataset(
-    fitted: Sequence[Fitted], options: FitOptions, checksums: Mapping[str, str]
+    results: Sequence[EventResults], options: FitOptions, checksums: Mapping[str, str]
 ) -> xr.Dataset:
     """Return a row for each event. The attributes hold the options and the files' checksums."""
-    fits = np.concatenate([chunk.fits for chunk in fitted])
-    ids = np.array([event for chunk in fitted for event in chunk.events.ids], object)
+    variables = {}
+    if _has_runs(results):
+        runs = np.array([run for chunk in results for run in chunk.runs], object)
+        variables["run"] = ("event", runs, _attributes(*_COUNTER_COLUMNS["run"]))
     layout = FIT_LAYOUT if options.core_mode == "fixed" else FIT_LAYOUT | CORE_LAYOUT
-    dataset = xr.Dataset(
-        {name: ("event", fits[name].copy(), field.attrs) for name, field in layout.items()},
-        coords={"event": ids, "method": options.method},
-    )
+    for name, field in layout.items():
+        values = np.concatenate([chunk.fits[name] for chunk in results])
+        variables[name] = ("event", values, field.attrs)
+    ids = np.array([event for chunk in results for event in chunk.ids], object)
+    dataset = xr.Dataset(variables, coords={"event": ids, "method": options.method})
     dataset = dataset.drop_vars("by_minuit")
     dataset["event"].attrs = {"long_name": "id of the event", "units": "1"}
     dataset["method"].attrs = {"long_name": "way of fitting", "units": "1"}
     reference_m = options.fit_settings.ldf.reference_m
     dataset["reference_m"] = ((), reference_m, _attributes("m", "distance of mu0"))
 
-    area_m2 = _reference_area_m2(fitted)
+    area_m2 = _reference_area_m2(results)
     if area_m2:
         dataset["reference_area_m2"] = ((), area_m2, _attributes("m2", "area of mu0"))
-    if area_m2 and any(chunk.events.zenith_deg is not None for chunk in fitted):
-        projected_m2 = np.concatenate([_projected_area_m2(chunk.events) for chunk in fitted])
+    if area_m2 and any(chunk.has_zenith for chunk in results):
+        projected_m2 = np.concatenate([chunk.projected_area_m2 for chunk in results])
         for end in _ENDS:
             attributes = _attributes("m-2", f"mu0{end} per area of the shower plane")
-            density = fits[f"mu0{end}"] / projected_m2
+            density = dataset[f"mu0{end}"].values / projected_m2
             dataset[f"density_per_m2{end}"] = ("event", density, attributes)
     dataset.attrs = provenance(options.recorded(), checksums)
     return dataset
 
 
-def kept_texts(fitted: Sequence[Fitted], title: str) -> list[str]:
+def kept_texts(results: Sequence[EventResults], title: str) -> list[str]:
     """Return the text that each event has in a column that the user asked to keep."""
-    return [text for chunk in fitted for text in chunk.events.kept[title]]
+    return [text for chunk in results for text in chunk.kept[title]]
 
 
 def add_kept(dataset: xr.Dataset, title: str, values: Any) -> None:
     """Add a column of the input to the fits, with `input_` before its name if that is taken."""
+    if title == "run" and "run" in dataset:
+        return  # it is there as a part of each event's name
     name = title
     while name in dataset.variables:
         name = f"input_{name}"
     dataset[name] = ("event", values, {"long_name": f"the input's {title}", "units": "1"})
 
 
-def _counter_columns(chunk: Fitted, settings: FitSettings) -> dict[str, Any]:
+def counter_columns(chunk: Fitted, settings: FitSettings) -> Piece:
     """Return the columns of the table of counters for one chunk of events."""
     events = chunk.events
     readings = events.readings
@@ -131,6 +170,7 @@ def _counter_columns(chunk: Fitted, settings: FitSettings) -> dict[str, Any]:
     share = np.where(events.working_share > 0, events.working_share, np.nan)
     projected_m2 = readings.at_stations(_projected_area_m2(events)) * readings.relative_area / share
     columns = {
+        "run": readings.at_stations(np.array(chunk.runs, object)),
         "event": readings.at_stations(np.array(events.ids, object)),
         "station": np.array(events.station_ids.names, object)[events.station_ids.codes],
         "distance_m": distance_m,
@@ -153,21 +193,19 @@ def _counter_columns(chunk: Fitted, settings: FitSettings) -> dict[str, Any]:
     return columns
 
 
-def counters_dataset(fitted: Sequence[Fitted], options: FitOptions) -> xr.Dataset:
-    """Return a row for each counter of each event, with its own estimate and the fit's."""
-    if all(np.isnan(_projected_area_m2(chunk.events)).all() for chunk in fitted):
+def counters_layout(results: Sequence[EventResults], options: FitOptions) -> dict[str, Field]:
+    """Return the columns of the table of counters, and warn if it can have no densities."""
+    if all(np.isnan(chunk.projected_area_m2).all() for chunk in results):
         warn("the stations' densities need zenith_deg, and area_m2 or --reference-area-m2")
-    chunks = [_counter_columns(chunk, options.fit_settings) for chunk in fitted]
-    variables = {}
     described = _COUNTER_COLUMNS | ({} if options.charge_spread is None else _CHANNEL_COLUMNS)
-    for name, (units, meaning) in described.items():
+    if not _has_runs(results):
+        del described["run"]
+    return {name: Field(("counter",), *about) for name, about in described.items()}
+
+
+def add_counters(dataset: xr.Dataset, pieces: Sequence[Piece], layout: Mapping[str, Field]) -> None:
+    """Add the table of counters to the fits, as the variables `counter_*`. It empties `pieces`."""
+    for name, field in layout.items():
         # Popping frees each chunk's column as soon as it has been copied.
-        values = np.concatenate([columns.pop(name) for columns in chunks])
-        variables[name] = ("counter", values, _attributes(units, meaning))
-    return xr.Dataset(variables)
-
-
-def add_counters(dataset: xr.Dataset, fitted: Sequence[Fitted], options: FitOptions) -> None:
-    """Add the table of counters to the fits, as the variables `counter_*`."""
-    counters = counters_dataset(fitted, options)
-    dataset.update(counters.rename({name: f"counter_{name}" for name in counters}))
+        values = np.concatenate([columns.pop(name) for columns in pieces])
+        dataset[f"counter_{name}"] = (field.dims, values, field.attrs)

@@ -9,15 +9,30 @@ import xarray as xr
 
 from muonldf.errors import InputError
 from muonldf.ldf import Ldf
-from muonldf.measured.dataset import add_counters, add_kept, fits_dataset, kept_texts
+from muonldf.measured.dataset import (
+    add_counters,
+    add_kept,
+    counter_columns,
+    counters_layout,
+    event_results,
+    fits_dataset,
+    kept_texts,
+)
 from muonldf.measured.fitted import fit_rows
 from muonldf.measured.mask import Mask, MaskSource
 from muonldf.measured.options import FitOptions, with_options_described
 from muonldf.measured.stations import KEPT
 from muonldf.tabular.frame import frame_column, frame_rows, spelt_cells
+from muonldf.tabular.numbers import MISSING
 
 # The variables of a result that hold ids, and the column that each comes from.
-_ID_COLUMNS = {"event": "event", "counter_event": "event", "counter_station": "station"}
+_ID_COLUMNS = {
+    "event": "event",
+    "counter_event": "event",
+    "counter_station": "station",
+    "run": "run",
+    "counter_run": "run",
+}
 
 
 @with_options_described
@@ -121,14 +136,20 @@ def fit_events(
     fitted = fit_rows(read, options, dead_strips)
     dead_strips.warn_of_unused()
 
-    dataset = fits_dataset(fitted, options, checksums={})
+    results = [event_results(chunk) for chunk in fitted]
+    dataset = fits_dataset(results, options, checksums={})
+    has_runs = "run" in dataset
     for title in options.kept_titles:
         column = frame_column(rows, options.columns, KEPT + title)
-        add_kept(dataset, title, _original_values(column, kept_texts(fitted, title)))
+        add_kept(dataset, title, _original_values(column, kept_texts(results, title)))
     if stations:
-        add_counters(dataset, fitted, options)
+        counters = [counter_columns(chunk, options.fit_settings) for chunk in fitted]
+        add_counters(dataset, counters, counters_layout(results, options))
     for name, source in _ID_COLUMNS.items():
-        if original_ids and name in dataset.variables:
+        # A kept column always has the frame's type.
+        is_kept_run = source == "run" and "run" in options.kept_titles
+        is_id = name in dataset.variables and (has_runs or source != "run")
+        if is_id and (original_ids or is_kept_run):
             column = frame_column(rows, options.columns, source)
             ids = _original_values(column, dataset[name].values)
             dataset[name] = (dataset[name].dims, ids, dataset[name].attrs)
@@ -142,4 +163,8 @@ def _original_values(column: pd.Series, texts: Iterable[str]) -> Any:
     row_of_text: dict[str, int] = {}
     for spelling, row in zip(spellings, first_rows, strict=True):
         row_of_text.setdefault(spelling, row)
+    # A run such as NA is read as an empty one.
+    gaps = [row for spelling, row in row_of_text.items() if spelling.lower() in MISSING]
+    if gaps:
+        row_of_text.setdefault("", gaps[0])
     return column.iloc[[row_of_text[text] for text in texts]].to_numpy()

@@ -1,7 +1,8 @@
 """Writing tables of fits, of counters and of simulated events, to a file or a terminal.
 
-Results are xarray Datasets, and are rounded in a CSV file. Simulated events are a series of
-DataFrames, and keep every digit. The output `-` is CSV on standard output.
+Results are rounded in a CSV file. The fits are an xarray Dataset, and the counters a table that
+waits on disk. Simulated events are a series of DataFrames, and keep every digit. The output `-` is
+CSV on standard output.
 """
 
 import os
@@ -10,7 +11,7 @@ import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -21,7 +22,10 @@ from muonldf.files import netcdf
 from muonldf.files.atomic import atomic
 from muonldf.fitting.results import Status
 from muonldf.imports import extra
+from muonldf.measured.spool import SpooledTable
 from muonldf.tabular.sources import STANDARD_STREAM
+
+_Table: TypeAlias = xr.Dataset | SpooledTable | Iterable[pd.DataFrame]
 
 _SUFFIXES = (".csv", ".nc", ".parquet")
 # A spreadsheet runs a cell that begins with one of = + - @, unless it is a signed number.
@@ -36,12 +40,16 @@ _POSITION_DIGITS = 10
 
 
 def _as_frame(dataset: xr.Dataset) -> pd.DataFrame:
-    """Return the fits or the counters as a table, with each status as a word."""
+    """Return the fits as a table, with each status as a word."""
     rows = dataset.to_dataframe().reset_index()
-    if "counter" in dataset.dims:
-        return rows.drop(columns="counter")
     rows["status"] = rows["status"].map({status.value: status.name.lower() for status in Status})
-    return rows[["event", "method", *dataset.data_vars]]
+    leading = ["event", "method"]
+    others = list(dataset.data_vars)
+    # Where the run names the events it is the first variable, and as a kept column it is not.
+    if others[0] == "run":
+        leading.insert(0, "run")
+        others.remove("run")
+    return rows[[*leading, *others]]
 
 
 def _is_text(column: pd.Series) -> bool:
@@ -114,6 +122,25 @@ def _write_netcdf(dataset: xr.Dataset, path: Path) -> None:
     dataset.rename(allowed_names).to_netcdf(path, engine=netcdf.ENGINE)
 
 
+def _write_spooled_netcdf(table: SpooledTable, path: Path) -> None:
+    """Write a table piece by piece, so that xarray reads it as if it had written it whole."""
+    import netCDF4  # imported late, since most fits write no netCDF
+
+    with netCDF4.Dataset(path, "w") as file:
+        file.setncatts(table.attrs)
+        first_row = 0
+        for piece in table.pieces:
+            for name, field in table.layout.items():
+                values = piece[name]
+                if not file.dimensions:
+                    file.createDimension(field.dims[0], table.pieces.row_count)
+                if name not in file.variables:
+                    empty = np.nan if values.dtype.kind == "f" else None
+                    netcdf.declare(file, name, field, values.dtype, fill_value=empty)
+                file[name][first_row : first_row + len(values)] = values
+            first_row += len(values)
+
+
 def check_output(output: str, taken: Sequence[str], suffixes: Sequence[str] = _SUFFIXES) -> None:
     """Refuse an output that cannot be written, or that is one of the files that are taken.
 
@@ -138,18 +165,22 @@ def check_output(output: str, taken: Sequence[str], suffixes: Sequence[str] = _S
             extra("pyarrow", "formats")
 
 
-def _frames(table: xr.Dataset | Iterable[pd.DataFrame]) -> Iterable[pd.DataFrame]:
-    return [_as_frame(table)] if isinstance(table, xr.Dataset) else table
+def _frames(table: _Table) -> Iterable[pd.DataFrame]:
+    if isinstance(table, xr.Dataset):
+        return [_as_frame(table)]
+    if isinstance(table, SpooledTable):
+        return (pd.DataFrame(piece, columns=list(table.layout)) for piece in table.pieces)
+    return table
 
 
 @contextmanager
-def written(table: xr.Dataset | Iterable[pd.DataFrame], output: str) -> Iterator[None]:
+def written(table: _Table, output: str) -> Iterator[None]:
     """Write a table in the format that the output's name asks for.
 
     The file gets its name only when the `with` block has succeeded too. So several files that are
     written in nested blocks appear together or not at all.
     """
-    is_result = isinstance(table, xr.Dataset)
+    is_result = isinstance(table, xr.Dataset | SpooledTable)
     if output == STANDARD_STREAM:
         yield
         sys.stdout.flush()
@@ -159,6 +190,8 @@ def written(table: xr.Dataset | Iterable[pd.DataFrame], output: str) -> Iterator
     with atomic(output) as scratch:
         if suffix == ".nc" and isinstance(table, xr.Dataset):
             _write_netcdf(table, scratch)
+        elif suffix == ".nc" and isinstance(table, SpooledTable):
+            _write_spooled_netcdf(table, scratch)
         elif suffix == ".parquet":
             _write_parquet(_frames(table), scratch)
         else:

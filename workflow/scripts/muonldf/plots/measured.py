@@ -29,16 +29,28 @@ from muonldf.plots.style import method_look
 _LONGEST_SHOWN_ID = 40
 
 
-def file_name(event_id: str) -> str:
+def _id_in_file_name(text: str, *, always_marked: bool = False) -> str:
+    """Return an id in safe characters, marked with its checksum if they could be another's."""
+    safe = re.sub(r"[^A-Za-z0-9_-]", "_", text)[:60]
+    if safe.lower() == text and not always_marked:
+        return safe
+    digest = hashlib.sha256(text.encode()).hexdigest()[:8]
+    return f"{safe}.{digest}"
+
+
+def file_name(event_id: str, run: str = "") -> str:
     """Return the name of an event's picture.
 
-    It is never a path, and it differs between ids even on a disk that ignores case.
+    It is never a path, and it differs between events even on a disk that ignores case.
+
+    >>> file_name("7"), file_name("7", run="2")
+    ('event_7.png', 'run_2_event_7.png')
     """
-    safe = re.sub(r"[^A-Za-z0-9_-]", "_", event_id)[:60]
-    if safe.lower() == event_id:
-        return f"event_{safe}.png"
-    digest = hashlib.sha256(event_id.encode()).hexdigest()[:8]
-    return f"event_{safe}.{digest}.png"
+    name = f"event_{_id_in_file_name(event_id)}.png"
+    if not run:
+        return name
+    # The word "event" in a run would leave open where the run ends.
+    return f"run_{_id_in_file_name(run, always_marked='event' in run)}_{name}"
 
 
 def _with_errors(fit: Record, parameter: str, digits: int) -> str:
@@ -63,11 +75,17 @@ def _result_title(fit: Record, reference_m: float) -> str:
     return text if fit["status"] == Status.OK else f"{text} (at limit)"
 
 
-def _event_title(event_id: str, method: str) -> str:
-    """Return the line that names the event and the method."""
-    if len(event_id) > _LONGEST_SHOWN_ID:
-        event_id = event_id[: _LONGEST_SHOWN_ID - 1] + "…"
-    return f"Event {printable(event_id)}, {method.replace('_', ' ')}"
+def _shown_id(text: str, longest: int) -> str:
+    return printable(text if len(text) <= longest else text[: longest - 1] + "…")
+
+
+def _event_title(event_id: str, run: str, method: str) -> str:
+    """Return the line that names the event, its run if it has one, and the method."""
+    name = f"Event {_shown_id(event_id, _LONGEST_SHOWN_ID)}"
+    if run:
+        longest = _LONGEST_SHOWN_ID // 2
+        name = f"Run {_shown_id(run, longest)}, event {_shown_id(event_id, longest)}"
+    return f"{name}, {method.replace('_', ' ')}"
 
 
 def _picture(
@@ -102,7 +120,7 @@ def _picture(
         ax.set(xticks=[], yticks=[])
     if events.reference_area_m2:
         ax.set_ylabel(f"Muons per {events.reference_area_m2:g} m²")
-    figure.suptitle(_event_title(events.ids[index], method), parse_math=False)
+    figure.suptitle(_event_title(events.ids[index], batch.runs[index], method), parse_math=False)
     ax.set_title(_result_title(fit, settings.ldf.reference_m))
     handles, _ = ax.get_legend_handles_labels()
     if handles:
@@ -126,6 +144,7 @@ def plot_events(
             begun += 1
             progress(begun / total)
             figure = _picture(batch, index, distance_m=distance_m, method=method, settings=settings)
-            with atomic(folder / file_name(event_id)) as scratch, warnings.catch_warnings():
+            path = folder / file_name(event_id, batch.runs[index])
+            with atomic(path) as scratch, warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Glyph")  # an id may be in any script
                 figure.savefig(scratch, format="png")

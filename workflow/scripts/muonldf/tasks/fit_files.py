@@ -1,14 +1,14 @@
 """`fit_files`: read users' files of events, fit them, and write the tables and the pictures.
 
 A source is the path of a file or of a Parquet dataset's folder, `FILE:TREE` or `FILE:SHEET` for a
-part of a file, or `-` for standard input. The fits of a source come in chunks of events, so that
-memory stays bounded.
+part of a file, or `-` for standard input. The fits of a source come in *chunks* of whole events.
+Only a few values of each event stay in memory, and the table of counters waits on disk, so that
+many sources need little more memory than the largest.
 """
 
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -20,9 +20,12 @@ from muonldf.files.atomic import PathLike
 from muonldf.files.provenance import checksums
 from muonldf.fitting.results import has_result
 from muonldf.measured.dataset import (
+    EventResults,
     add_counters,
     add_kept,
-    counters_dataset,
+    counter_columns,
+    counters_layout,
+    event_results,
     fits_dataset,
     kept_texts,
 )
@@ -30,6 +33,8 @@ from muonldf.measured.fitted import Fitted, fit_chunks
 from muonldf.measured.mask import Mask
 from muonldf.measured.options import FitOptions, with_options_described
 from muonldf.measured.output import check_output, written
+from muonldf.measured.spool import Spool, SpooledTable
+from muonldf.measured.stations import Stations
 from muonldf.study.locations import own_file
 from muonldf.tabular.sources import STANDARD_STREAM
 from muonldf.tasks.event_files import (
@@ -66,7 +71,7 @@ def fit_files(
     files : path or list of paths
         Tables of counts or hits, as text, Parquet, ROOT or xlsx. `FILE:TREE` and `FILE:SHEET`
         name a part of a file, a folder is a Parquet dataset, and `-` is standard input. No event
-        may be in two of them.
+        may be in two of them. Where there is a column run, an event is a pair of run and id.
     output : path, default None
         A .csv, .nc or .parquet file for the fits, or `-` for CSV on standard output.
     stations : path or bool, default False
@@ -112,46 +117,79 @@ def fit_files(
     inputs = input_files(sources, fit_options)
     _check_outputs(fits_file, stations_file, inputs)
 
-    fitted = list(fitted_chunks(sources, fit_options, progress))
-    if plot_folder:
-        with located(f"--plot {plot_folder}"):
-            plot_folder.mkdir(parents=True, exist_ok=True)
-
-    # A pipe cannot be read a second time for its checksum.
-    paths = [file for file in inputs if file != STANDARD_STREAM]
-    stored_files = [path for path in paths if os.path.isfile(path) or os.path.isdir(path)]
-    dataset = fits_dataset(fitted, fit_options, checksums(stored_files))
-    for title in fit_options.kept_titles:
-        add_kept(dataset, title, np.array(kept_texts(fitted, title), object))
+    results = []
+    counters = []  # for the Dataset that is returned
+    to_draw = []  # whole chunks, whose size the limit of pictures bounds
     # Both files get their names at the end of this block, or neither does.
     with ExitStack() as outputs:
+        spool = outputs.enter_context(Spool(stations_file)) if stations_file else None
+        for chunk in fitted_chunks(sources, fit_options, progress, will_plot=bool(plot_folder)):
+            results.append(event_results(chunk))
+            if spool:
+                spool.add(counter_columns(chunk, fit_options.fit_settings))
+            if stations is True:
+                counters.append(counter_columns(chunk, fit_options.fit_settings))
+            if plot_folder:
+                to_draw.append(chunk)
+        if plot_folder:
+            with located(f"--plot {plot_folder}"):
+                plot_folder.mkdir(parents=True, exist_ok=True)
+
+        dataset = _dataset(results, fit_options, inputs)
         if fits_file:
             outputs.enter_context(written(dataset, fits_file))
-        if stations_file:
-            counters = counters_dataset(fitted, fit_options).assign_attrs(dataset.attrs)
-            outputs.enter_context(written(counters, stations_file))
+        if spool and stations_file:
+            table = SpooledTable(spool, counters_layout(results, fit_options), dataset.attrs)
+            outputs.enter_context(written(table, stations_file))
     if stations is True:
-        add_counters(dataset, fitted, fit_options)
+        add_counters(dataset, counters, counters_layout(results, fit_options))
 
     _warn_of_unfitted(dataset)
     if plot_folder:
-        _draw(plot_folder, fitted, fit_options, progress)
+        _draw(plot_folder, to_draw, fit_options, progress)
     return dataset
 
 
 def fitted_chunks(
-    sources: Sequence[str], options: FitOptions, progress: StepProgress | None = None
+    sources: Sequence[str],
+    options: FitOptions,
+    progress: StepProgress | None = None,
+    *,
+    will_plot: bool = False,
 ) -> Iterator[Fitted]:
     """Yield the events of the sources with their fits, a chunk at a time.
 
-    A caller that keeps no chunk needs the memory of only the largest source.
+    A caller that keeps no chunk needs the memory of only the largest source. With `will_plot`, too
+    many events to draw are refused before they are fitted.
     """
     mask = Mask(options.mask)
-    work = partial(fit_chunks, options=options, mask=mask)
-    for of_source in through_files(sources, options, work, step="fitting", progress=progress):
-        while of_source:
-            yield of_source.pop(0)  # so that it is freed before the next source is read
+    event_count = 0
+
+    def counted(stations: Stations) -> Stations:
+        nonlocal event_count
+        event_count += stations.event_count
+        if will_plot and event_count > _MOST_PLOTS:
+            raise InputError(f"--plot: its events are above the limit of {_MOST_PLOTS:,}")
+        return stations
+
+    def fit_source(chunks: Iterator[Stations]) -> list[Fitted]:
+        return fit_chunks(map(counted, chunks), options, mask)
+
+    for fitted in through_files(sources, options, fit_source, step="fitting", progress=progress):
+        while fitted:
+            yield fitted.pop(0)  # so that it is freed before the next source is read
     mask.warn_of_unused()
+
+
+def _dataset(results: list[EventResults], options: FitOptions, inputs: list[str]) -> xr.Dataset:
+    """Return the fits, with the kept columns and the checksums of the input files."""
+    # A pipe cannot be read a second time for its checksum.
+    paths = [file for file in inputs if file != STANDARD_STREAM]
+    stored_files = [path for path in paths if os.path.isfile(path) or os.path.isdir(path)]
+    dataset = fits_dataset(results, options, checksums(stored_files))
+    for title in options.kept_titles:
+        add_kept(dataset, title, np.array(kept_texts(results, title), object))
+    return dataset
 
 
 def _check_outputs(fits_file: str | None, stations_file: str | None, inputs: list[str]) -> None:

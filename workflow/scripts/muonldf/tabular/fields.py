@@ -11,7 +11,7 @@ from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 
 from muonldf.errors import InputError, printable
-from muonldf.tabular.header import TRUTH, Columns
+from muonldf.tabular.header import TRACE, TRUTH, Columns
 from muonldf.tabular.padding import may_be_count
 
 # ROOT's classes put an f before their members, as in fEvent.
@@ -91,6 +91,8 @@ class Fields:
                 if name not in taken:
                     candidates.setdefault(name, {})[field] = title
                 break
+        if not self._columns.reads_traces({*taken, *candidates}):
+            candidates.pop(TRACE, None)
         return candidates
 
     def _members_in_use(self) -> dict[int, str]:

@@ -9,7 +9,8 @@ A double drops the last digits of a very long number, such as a GPS time in ns. 
 that is marked as exact, the dropped part is kept beside it as the *remainder*.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -21,14 +22,22 @@ from muonldf.errors import InputError, NoRowsError, located, warn
 from muonldf.tabular.fields import Fields
 from muonldf.tabular.flattening import Batch, Flattener
 from muonldf.tabular.formats import pandas_fields
-from muonldf.tabular.header import Columns
+from muonldf.tabular.header import TRACE, Columns
 from muonldf.tabular.limits import check_size
 from muonldf.tabular.nested import Nested, with_missing
 from muonldf.tabular.numbers import NumberStyle, needs_remainders
 from muonldf.tabular.rows import Rows
+from muonldf.tabular.samples import Traces
+from muonldf.tabular.trace_fields import set_traces_aside, traces_of_rows
+from muonldf.tabular.traces import TraceReader
 
 # Up to here a double holds every whole number.
 _LARGEST_EXACT_INTEGER = 2**53
+# What a batch should hold: enough to make the work on it outweigh its calls, in little memory.
+ROWS_AT_ONCE = 2**17
+SAMPLES_AT_ONCE = 2**22
+_MOST_TRACES_AT_ONCE = 2**13
+_ROWS_OF_FIRST_BATCH = 16
 
 
 def as_typed(value: Any) -> str:
@@ -123,11 +132,21 @@ class FieldReader:
         self._flat_rows = 0
         self._empty_rows = 0  # stored rows whose lists gave no row
         self._doubts: list[str] = []
+        self._trace_reader: TraceReader | None = None
+        self._next_batch_size = _ROWS_OF_FIRST_BATCH
 
     @property
     def used_counts(self) -> set[str]:
         """Return the titles of the fields that turned out to hold the lengths of lists."""
         return self._flattener.used_counts
+
+    def batches(self, size: int) -> Iterator[range]:
+        """Yield the stored rows of each batch of a table, which must be added before the next.
+
+        A batch has as many rows as are good for lists of the lengths that the one before had.
+        """
+        while self._stored_rows < size:
+            yield range(self._stored_rows, min(self._stored_rows + self._next_batch_size, size))
 
     def add(self, fields: Fields, read_field: Callable[[int], Nested], size: int) -> None:
         """Append the next `size` stored rows, of which `read_field` gives each field.
@@ -137,11 +156,17 @@ class FieldReader:
         self._rows.renamed_titles.update(fields.renamed_titles)
         columns = {name: read_field(field) for name, field in fields.of_column.items()}
         batch = Batch(columns, counts={}, row_numbers=self._stored_rows + np.arange(size))
-        if batch.with_lists():
+        has_lists = bool(batch.with_lists())
+        if has_lists:
             for field in fields.possible_counts():
                 count = read_field(field)
                 if count.values.dtype.kind in "iuf" or count.values.dtype == object:
                     batch.counts[fields.titles[field]] = count
+        traces = None
+        if TRACE in columns:
+            batch, traces = set_traces_aside(batch, self._rows.place, self.used_counts)
+        self._plan_next_batch(batch, traces)
+        if has_lists:
             batch = self._flattener.flatten(batch)
             self._empty_rows += size - len(pd.unique(batch.row_numbers))
         self._doubts += fields.doubts
@@ -149,10 +174,15 @@ class FieldReader:
         self._flat_rows += len(batch.row_numbers)
         check_size(lines=self._flat_rows)
         if len(batch.row_numbers):
-            self._store(batch)
+            self._store(batch, traces)
 
-    def warn_of_doubts(self, rows_word: str = "rows") -> None:
-        """Give each warning about the batches once. `rows_word` is the format's word for rows."""
+    def finish(self, rows_word: str = "rows") -> None:
+        """Check the whole table, and give each warning about the batches once.
+
+        `rows_word` is the format's word for rows.
+        """
+        if self._trace_reader:
+            self._trace_reader.finish()
         doubts = self._doubts + self._flattener.doubts
         if self._empty_rows:
             lack = "no station" if "station" in self._columns.ids else "empty arrays"
@@ -161,11 +191,22 @@ class FieldReader:
         for doubt in dict.fromkeys(doubts):
             warn(f"{self._rows.name}: {doubt}" if self._rows.name else doubt)
 
-    def _store(self, batch: Batch) -> None:
-        """Turn flat columns into codes and doubles, and append them."""
+    def _plan_next_batch(self, batch: Batch, traces: Traces | None) -> None:
+        """Choose the number of rows of the next batch, from how full this one is."""
+        most_values = max(len(column.values) for column in batch.columns.values())
+        fullness = most_values / (ROWS_AT_ONCE if traces is None else _MOST_TRACES_AT_ONCE)
+        if traces is not None:
+            fullness = max(fullness, traces.lengths.sum() / SAMPLES_AT_ONCE)
+        # It grows by steps, since the first rows may be emptier than the rest.
+        self._next_batch_size = 1 + int(len(batch.row_numbers) / max(fullness, 1 / 8))
+
+    def _store(self, batch: Batch, traces: Traces | None) -> None:
+        """Turn flat columns into codes and doubles, and append them or their traces' pulses."""
         values: dict[str, NDArray[Any]] = {}
         remainders = {}
         for name, nested in batch.columns.items():
+            if name == TRACE:
+                continue
             column = _plain_column(nested.values, self._columns.title(name))
             if name in self._columns.text:
                 cells, cell_of_row = spelt_cells(column, self._spelt)
@@ -181,11 +222,18 @@ class FieldReader:
                 )
                 if name in self._columns.exact and needs_remainders(values[name]):
                     remainders[name] = _remainders(column, values[name])
-        self._rows.add(values, batch.row_numbers, remainders)
+        if traces is None:
+            self._rows.add(values, batch.row_numbers, remainders)
+            return
+        self._trace_reader = self._trace_reader or TraceReader(self._rows, self._columns)
+        trace_of_row = traces_of_rows(batch.columns[TRACE], traces)
+        self._trace_reader.add(values, trace_of_row, batch.row_numbers, remainders)
 
 
-def _frame_fields(frame: pd.DataFrame, columns: Columns) -> tuple[Fields, Callable[[int], Nested]]:
-    """Return the fields of a frame, and the function that unpacks one of them."""
+def _frame_fields(
+    frame: pd.DataFrame, columns: Columns
+) -> tuple[Fields, Callable[[slice, int], Nested]]:
+    """Return the fields of a frame, and the function that unpacks some rows of one of them."""
 
     def is_text(title: str) -> bool:
         return columns.identify([title])[0] in columns.text or title in columns.by_title.values()
@@ -198,13 +246,14 @@ def _frame_fields(frame: pd.DataFrame, columns: Columns) -> tuple[Fields, Callab
         if title not in titles and columns.identify([title])[0] not in names:
             lazy_fields.append((title, unpack))
     fields = Fields([title for title, _ in lazy_fields], columns)
-    return fields, lambda field: lazy_fields[field][1]()
+    return fields, lambda rows, field: lazy_fields[field][1](rows)
 
 
 def frame_column(frame: pd.DataFrame, columns: Columns, name: str) -> pd.Series:
     """Return all single values of one of a frame's columns in their own type, however nested."""
     fields, read_field = _frame_fields(frame, columns)
-    return pd.Series(read_field(fields.of_column[name]).values, name=columns.title(name))
+    column = read_field(slice(None), fields.of_column[name])
+    return pd.Series(column.values, name=columns.title(name))
 
 
 def frame_rows(frame: pd.DataFrame, columns: Columns, name: str = "the DataFrame") -> Rows:
@@ -215,8 +264,11 @@ def frame_rows(frame: pd.DataFrame, columns: Columns, name: str = "the DataFrame
         fields, read_field = _frame_fields(frame, columns)
     rows = Rows(name, lambda number: f"row {frame.index[number]}")
     reader = FieldReader(rows, columns, spelt=str)
-    reader.add(fields, read_field, len(frame))
-    reader.warn_of_doubts()
+    # Only traces are so large that a copy of them matters.
+    has_traces = TRACE in fields.of_column
+    for batch in reader.batches(len(frame)) if has_traces else [range(len(frame))]:
+        reader.add(fields, partial(read_field, slice(batch.start, batch.stop)), len(batch))
+    reader.finish()
     columns.warn_of_near_misses(name, fields.shown_titles(except_for=reader.used_counts))
     if not len(rows):
         with located(name):

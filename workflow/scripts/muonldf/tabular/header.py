@@ -36,6 +36,7 @@ TRACE_START = "trace_start_ns"
 # A table that has either pair gives its signals without traces.
 _HITS = {"time_ns", "segment"}
 _COUNTS = {"bin", "k"}
+_START_ADVICE = f"if time_ns is when a trace begins, rename it to {TRACE_START}"
 # The title of a member of a simulation's truth, which must not stand in for what was measured.
 TRUTH = re.compile(r"(^|[._])(true|truth)[._]", re.IGNORECASE)
 _MOST_HEADER_CHARACTERS = 50_000
@@ -82,6 +83,17 @@ def _likeness(title: str, name: str) -> float:
     return max(without_units, with_units)
 
 
+def _check_columns_beside_traces(names: Collection[str]) -> None:
+    """Raise an InputError unless a table with these columns, and traces, has no other signals."""
+    if "time_ns" in names:
+        raise InputError(f"it has both trace and time_ns; {_START_ADVICE}")
+    rivals = [name for name in ("width_ns", "bin", "k", "live") if name in names]
+    if rivals:
+        raise InputError(f"it has both trace and {rivals[0]}; give the signals in only one form")
+    if "segment" not in names:
+        raise InputError("missing column segment, which names the strip of each trace")
+
+
 class Columns(NamedTuple):
     """The columns of one kind of table, by their names."""
 
@@ -111,6 +123,7 @@ class Columns(NamedTuple):
         """Return these columns with those of traces, whose samples are `sample_ns` apart."""
         return self._replace(
             optional=tuple(dict.fromkeys((*self.optional, TRACE, TRACE_START))),
+            exact=(*self.exact, TRACE_START),
             alternatives=(*self.alternatives, (TRACE, TRACE_START)),
             sample_ns=sample_ns,
         )
@@ -122,9 +135,9 @@ class Columns(NamedTuple):
     def identify(self, titles: Iterable[object]) -> list[str | None]:
         """Return the name for each title, or None. Case and punctuation do not matter."""
         names = self._names_of([mended(str(title)) for title in titles])
-        if TRACE in names and not self.reads_traces(names):
-            return [None if name == TRACE else name for name in names]
-        return names
+        if self.reads_traces(names):
+            return names
+        return [None if name in (TRACE, TRACE_START) else name for name in names]
 
     def reads_traces(self, names: Collection[str | None]) -> bool:
         """Return whether a column "trace" is read in a table that has the columns of these names.
@@ -179,7 +192,7 @@ class Columns(NamedTuple):
 
     def holds_numbers(self, name: str | None) -> bool:
         """Return whether a name is that of one of our columns of numbers, which may have a unit."""
-        return name in self.required + self.optional and name not in self.text
+        return name in self.required + self.optional and name not in (*self.text, TRACE)
 
     def units_of_titles(self, titles: Sequence[object]) -> StatedUnits:
         """Check the units in the titles, and return them for the check of any further ones."""
@@ -218,6 +231,8 @@ class Columns(NamedTuple):
                 both = " and ".join(str(titles[place]).strip() for place in found[doubled[0]])
                 cause += f" after the renaming, as {printable(both)}"
             raise InputError(cause)
+        if TRACE in found:
+            _check_columns_beside_traces(found)
         return {name: places[0] for name, places in found.items()}
 
     def _ignored(self, titles: Sequence[object]) -> list[str]:
@@ -228,6 +243,15 @@ class Columns(NamedTuple):
         unused = [str(title) for place, title in enumerate(titles) if place not in used]
         # A simulation's truth, such as mu0_true, is meant to be passed over.
         return [title for title in unused if title.strip() and "true" not in title.split("_")]
+
+    def _traces_beside_hits(self, titles: Sequence[object]) -> list[str]:
+        """Return the titles of traces that are not read because the table seems to have hits."""
+        names = self._names_of([mended(str(title)) for title in titles])
+        # Pulses with their widths leave no doubt.
+        if self.sample_ns is None or not _HITS.issubset(names) or "width_ns" in names:
+            return []
+        of_traces = [str(title) for title, name in zip(titles, names, strict=True) if name == TRACE]
+        return [title for title in of_traces if title in self._ignored(titles)]
 
     def _near_misses(self, titles: Sequence[object]) -> dict[str, str]:
         """Return the titles that are near misses, each with the name that it looks like."""
@@ -263,12 +287,15 @@ class Columns(NamedTuple):
             in_unit = f", with values in {unit_of(name)}" if unit_of(name) else ""
             doubt = f"ignoring column {printable(title)}; did you mean {name}{in_unit}?"
             warn(f"{source}: {doubt}" if source else doubt)
+        for title in self._traces_beside_hits(titles):
+            doubt = f"ignoring column {printable(title)}, since each row is a hit; {_START_ADVICE}"
+            warn(f"{source}: {doubt}" if source else doubt)
 
     def warn_of_ignored(self, source: str, titles: Sequence[str]) -> None:
         """Warn of all columns that are not read: of each near miss, and of the rest together."""
         self.warn_of_near_misses(source, titles)
-        near_misses = self._near_misses(titles)
-        ignored = [title for title in self._ignored(titles) if title not in near_misses]
+        warned_of = [*self._near_misses(titles), *self._traces_beside_hits(titles)]
+        ignored = [title for title in self._ignored(titles) if title not in warned_of]
         if ignored:
             warn(f"{source}: ignoring column {', '.join(map(printable, ignored))}")
 
@@ -363,7 +390,11 @@ def find_header(lines: Sequence[str], columns: Columns) -> Header:
 
     if not any(line.strip() for line in lines):
         raise InputError("the file is empty")
-    candidates = list(_possible_headers(lines))
+    candidates = []
+    for header in _possible_headers(lines):
+        if merit(header) == (len(columns.required), True, True):
+            return header  # none is better, and rows of long lists are slow to try
+        candidates.append(header)
     best = max(candidates, key=merit)
     if required_found(best):
         return best

@@ -22,6 +22,7 @@ import pandas as pd
 
 from muonldf.arrays import Floats
 from muonldf.errors import InputError
+from muonldf.tabular.header import TRACE
 from muonldf.tabular.nested import Flags, Integers, Nested, list_and_position
 
 _NINES = [10**digits - 1 for digits in range(3, 10)]
@@ -41,6 +42,7 @@ _ANY_COUNT = re.compile(r"^f?n|_n$|count|size|len|mult|used|filled|hits|pulses",
 _ELEMENT_WORDS = {
     "time_ns": "hit|pulse|row",
     "bin": "bin|row",
+    TRACE: "trace|strip|channel|row",
     "station": "station|counter|detector",
     "module": "module",
 }
@@ -54,28 +56,33 @@ def may_be_count(title: str) -> bool:
 def _says_what_it_counts(title: str, elements: Mapping[str, Nested]) -> bool:
     """Return whether a title is like `nhits` or `hit_count`, with the word for these elements."""
     innermost = [name for name in _ELEMENT_WORDS if name in elements and not elements[name].levels]
-    if not innermost:
-        return False
-    word = f"({_ELEMENT_WORDS[innermost[0]]})s?"
+    return bool(innermost) and is_count_of(_ELEMENT_WORDS[innermost[0]], title)
+
+
+def is_count_of(words: str, title: str) -> bool:
+    """Return whether a title names the number of what `words`, such as "hit|pulse", stand for."""
+    word = f"({words})s?"
     pattern = f"f?(n|num|number|numberof){word}|{word}(n|count|size|len|length)"
     spellings = (title, title.rpartition(".")[2])
     return any(re.fullmatch(pattern, re.sub(r"[\W_]", "", text.lower())) for text in spellings)
 
 
-def _doubles(values: Any) -> Floats:
+def doubles(values: Any) -> Floats:
     """Return a pandas array as doubles, with NaN for whatever is no number."""
     numbers = pd.to_numeric(pd.Series(values), errors="coerce")
     return np.asarray(numbers.to_numpy(float, na_value=np.nan))
 
 
-def _is_blank(column: Nested) -> Flags:
-    """Return for each cell whether it holds nothing but values that people pad with."""
+def _is_blank(name: str, column: Nested) -> Flags:
+    """Return for each cell of a column whether it holds only values that people pad with."""
     if column.levels:
         lengths = column.levels[0].lengths
         cell_of_element, _ = list_and_position(lengths)
-        filled_cells = cell_of_element[~_is_blank(column.elements())]
+        filled_cells = cell_of_element[~_is_blank(name, column.elements())]
         return np.bincount(filled_cells, minlength=len(lengths)) == 0
-    numbers = _doubles(column.values)
+    numbers = doubles(column.values)
+    if name == TRACE:
+        return ~(numbers >= 0)  # what stands in for a trace is negative if that has no pulse
     is_blank = np.isin(numbers, _PAD_VALUES) | (np.abs(numbers) > _PAD_ABOVE)
     if not pd.api.types.is_numeric_dtype(column.values):
         is_blank |= pd.Series(column.values).isin([""]).to_numpy()
@@ -88,9 +95,11 @@ def _cannot_be_data(elements: Mapping[str, Nested]) -> Any:
     if "station" in single:
         return pd.isna(single["station"]) | pd.Series(single["station"]).isin([""]).to_numpy()
     if "time_ns" in single and "segment" in single:
-        return pd.isna(single["time_ns"]) & ~(_doubles(single["segment"]) >= 0)
+        return pd.isna(single["time_ns"]) & ~(doubles(single["segment"]) >= 0)
+    if TRACE in single and "segment" in single:
+        return ~(doubles(single["segment"]) >= 0)
     if "bin" in single and "k" in single:
-        return (_doubles(single["k"]) == 0) | (pd.isna(single["k"]) & pd.isna(single["bin"]))
+        return (doubles(single["k"]) == 0) | (pd.isna(single["k"]) & pd.isna(single["bin"]))
     return False
 
 
@@ -111,14 +120,16 @@ class Lists:
         self._place = place  # words for where a list is, such as "entry 3"
         self._starts = np.cumsum(lengths) - lengths
         self._list_of_element, self._position = list_and_position(lengths)
-        self._is_blank = np.logical_and.reduce([_is_blank(column) for column in elements.values()])
+        self._is_blank = np.logical_and.reduce(
+            [_is_blank(name, column) for name, column in elements.items()]
+        )
 
     def agreed_counts(self, candidates: Mapping[str, Any]) -> dict[str, Integers]:
         """Return those of some columns, by title, that hold the used lengths. They are equal."""
         filled = self._lengths_without(self._is_blank)
         counts = {}
         for title, values in candidates.items():
-            count = np.nan_to_num(_doubles(values))
+            count = np.nan_to_num(doubles(values))
             is_named = _says_what_it_counts(title, self._elements)
             is_possible = (count >= 0) & (count <= self._lengths) & (count % 1 == 0)
             if is_named and self._is_fixed:
@@ -168,8 +179,9 @@ class Lists:
     def _are_equal(self, first: Integers, second: Integers) -> Flags:
         """Return for each pair of elements whether all their single values are the same."""
         are_equal = np.ones(len(first), bool)
-        for column in self._elements.values():
-            if not column.levels:
+        for name, column in self._elements.items():
+            # What stands in for a trace differs even between equal ones.
+            if not column.levels and name != TRACE:
                 codes, _ = pd.factorize(column.values.take(np.concatenate([first, second])))
                 are_equal &= codes[: len(first)] == codes[len(first) :]
         return are_equal

@@ -34,6 +34,7 @@ from muonldf.tabular.dialects import (
 )
 from muonldf.tabular.header import (
     COMMENT_MARKS,
+    TRACE,
     Columns,
     Header,
     find_header,
@@ -43,8 +44,10 @@ from muonldf.tabular.header import (
 from muonldf.tabular.numbers import MISSING, NumberStyle, is_error_value, needs_remainders
 from muonldf.tabular.quick_parser import parse_quickly
 from muonldf.tabular.rows import Rows
+from muonldf.tabular.samples import traces_of_texts, with_lists_unbroken
 from muonldf.tabular.table import Labels
 from muonldf.tabular.text import mended, opened_text
+from muonldf.tabular.traces import TraceReader
 from muonldf.tabular.unit_lines import checked_unit_lines
 
 LONGEST_LINE = 100_000
@@ -80,6 +83,7 @@ class _BlockParser:
         self._number_places = set(self._places.values()) - self._text_places
         self.rows = Rows(source, lambda line: f"{line_word} {line}")
         self.rows.renamed_titles.update(columns.renamed_places(header.titles).values())
+        self.trace_reader = TraceReader(self.rows, columns) if TRACE in self._places else None
         self.guessed_encoding = False
         self.has_full_row = False  # whether any row has had a cell for every title
         # The name of the first column if it holds ids, which may begin with a comment mark.
@@ -102,7 +106,7 @@ class _BlockParser:
 
     def _parse_quickly(self, block: list[str]) -> dict[int, Any] | None:
         """Return the columns by their places, or None if the block must be split cell by cell."""
-        if not self.style.reads_as_python(block):
+        if self.trace_reader or not self.style.reads_as_python(block):
             return None
         by_place: dict[int, Any] | None = parse_quickly(
             block,
@@ -218,6 +222,7 @@ class _BlockParser:
 
     def _convert_and_store(self, columns: dict[str, Any], line_numbers: LineNumbers) -> None:
         """Turn the columns that are still text into codes or numbers, and append them all."""
+        trace_cells = columns.pop(TRACE, None)
         as_text = {name: column for name, column in columns.items() if isinstance(column, Labels)}
         numeric = [column for name, column in as_text.items() if name not in self._columns.text]
         self.style.learn(chain.from_iterable(column.names for column in numeric))
@@ -231,7 +236,13 @@ class _BlockParser:
             if name in self._columns.exact and needs_remainders(values):
                 lost_digits = list(map(self.style.remainder, column.names, values))
                 remainders[name] = np.array(lost_digits)[column.codes]
-        self.rows.add(columns, line_numbers, remainders)
+        if self.trace_reader is None:
+            self.rows.add(columns, line_numbers, remainders)
+            return
+        traces = traces_of_texts(
+            trace_cells.names, trace_cells.codes, lambda row: self.rows.place(line_numbers[row])
+        )
+        self.trace_reader.add(columns, traces, line_numbers, remainders)
 
     def _encode(self, name: str, cells: list[str]) -> NDArray[np.int32]:
         """Return the code that the whole table uses for each of these cells of text."""
@@ -296,7 +307,10 @@ def rows_of_lines(
     header = find_header(top, columns)
     with located(f"{line_word} {header.line}"):
         refuse_named_index(header, top, columns)
-        columns.places(header.titles)  # raises if a column is missing
+        places = columns.places(header.titles)  # raises if a column is missing
+    if TRACE in places:
+        lines = with_lists_unbroken(chain(top, lines))
+        top = list(islice(lines, len(top)))
     unit_lines = checked_unit_lines(top, header, columns, line_word)
     if unit_lines:
         # Files that were joined repeat these lines. Blanks in their place keep the line numbers.
@@ -315,6 +329,8 @@ def rows_of_lines(
             next_line += len(block)
             after_block()
 
+    if parser.trace_reader:
+        parser.trace_reader.finish()
     columns.warn_of_ignored(source, [mended(title) for title in header.titles])
     if parser.guessed_encoding:
         warn(f"{source}: not UTF-8, so read as Windows-1252")

@@ -8,6 +8,7 @@ when it is read, so that columns which are not used cost little and may hold any
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from itertools import chain
+from numbers import Number
 from typing import Any
 
 import numpy as np
@@ -17,8 +18,8 @@ from muonldf.tabular.fields import member_title
 from muonldf.tabular.formats import arrow_fields
 from muonldf.tabular.nested import Level, Nested, with_missing
 
-# A field's title, and the function that unpacks it.
-LazyField = tuple[str, Callable[[], Nested]]
+# A field's title, and the function that unpacks a slice of its rows.
+LazyField = tuple[str, Callable[[slice], Nested]]
 
 _LIST_TYPES = (list, range, np.ndarray, pd.Series, pd.api.extensions.ExtensionArray)
 
@@ -50,7 +51,7 @@ def _joined(lists: list[Any]) -> Any:
 
 def _single_values(cells: Any) -> Any:
     """Return values that were in lists or records as a pandas array, without rounding any."""
-    if isinstance(cells, np.ndarray) and cells.dtype.kind in "iuf":
+    if isinstance(cells, np.ndarray) and cells.dtype.kind in "biuf":
         return with_missing(cells)
     objects = np.fromiter(cells, object, len(cells))
     types = set(map(type, objects[~pd.isna(objects)]))
@@ -61,8 +62,19 @@ def _single_values(cells: Any) -> Any:
     return pd.array(objects, dtype=object)
 
 
-def _nested_field(cells: Any, keys: Sequence[Any], list_types: tuple[type, ...]) -> Nested:
-    """Return the field that these keys lead to in the records of some cells."""
+def _plain_field(values: Any, rows: slice) -> Nested:
+    return Nested(values[rows])
+
+
+def _arrow_field(array: Any, path: arrow_fields.MemberPath, rows: slice) -> Nested:
+    return arrow_fields.nested_field(array[rows], path)
+
+
+def _nested_field(
+    column: Any, keys: Sequence[Any], list_types: tuple[type, ...], rows: slice
+) -> Nested:
+    """Return the field that these keys lead to in the records of some rows of a column."""
+    cells = column[rows]
     remaining_keys = list(keys)
     levels = []
     while not (isinstance(cells, np.ndarray) and cells.dtype != object):
@@ -81,7 +93,11 @@ def _nested_field(cells: Any, keys: Sequence[Any], list_types: tuple[type, ...])
 
 
 def _may_hold_records(elements: Any) -> bool:
-    return not isinstance(elements, np.ndarray) or elements.dtype == object
+    if isinstance(elements, np.ndarray):
+        return bool(elements.dtype == object)
+    # Long lists of numbers, such as traces, are not worth going through.
+    begins_with_number = len(elements) > 0 and isinstance(elements[0], Number)
+    return not begins_with_number or bool(pd.isna(elements[0]))
 
 
 def _member_keys(cells: Sequence[Any]) -> Iterator[tuple[Any, ...]]:
@@ -102,13 +118,13 @@ def _fields_of_column(title: str, column: pd.Series, *, is_text: bool) -> Iterat
     if isinstance(column.dtype, pd.ArrowDtype):
         array = column.array.__arrow_array__()
         for member, path in arrow_fields.fields_of(title, array.type):
-            yield member, partial(arrow_fields.nested_field, array, path)
+            yield member, partial(_arrow_field, array, path)
         return
     # An id may be a tuple, such as (run, number).
     list_types = _LIST_TYPES if is_text else (*_LIST_TYPES, tuple)
     cells = column.to_numpy() if column.dtype == object else []
     if not _holds(cells, (*list_types, Mapping)):
-        yield title, partial(Nested, column.array)
+        yield title, partial(_plain_field, column.array)
         return
     for keys in _member_keys(cells):
         member = member_title(title, ".".join(map(str, keys))) if keys else title
@@ -134,7 +150,7 @@ def fields_of(frame: pd.DataFrame, is_text: Callable[[str], bool]) -> list[LazyF
 def index_fields(frame: pd.DataFrame) -> list[LazyField]:
     """Return a field for each named level of a frame's index."""
     return [
-        (str(name), partial(Nested, frame.index.get_level_values(level).array))
+        (str(name), partial(_plain_field, frame.index.get_level_values(level).array))
         for level, name in enumerate(frame.index.names)
         if name is not None
     ]

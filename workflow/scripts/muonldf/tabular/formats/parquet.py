@@ -22,8 +22,8 @@ from muonldf.files.folders import data_files
 from muonldf.imports import extra
 from muonldf.tabular.fields import Fields
 from muonldf.tabular.formats.arrow_fields import MemberPath, fields_of, nested_field, stored_unit
-from muonldf.tabular.frame import FieldReader
-from muonldf.tabular.header import Columns
+from muonldf.tabular.frame import ROWS_AT_ONCE, SAMPLES_AT_ONCE, FieldReader
+from muonldf.tabular.header import TRACE, Columns
 from muonldf.tabular.limits import check_size
 from muonldf.tabular.nested import Nested
 from muonldf.tabular.reader import Progress
@@ -31,8 +31,8 @@ from muonldf.tabular.rows import Rows
 from muonldf.tabular.sources import reporting_damage
 from muonldf.tabular.unit_lines import ecsv_units
 
-_ROWS_AT_ONCE = 2**16
-_VALUES_AT_ONCE = 2**18  # of one field, with lists
+# A text may be stored as an index into a dictionary, so the file does not tell its length.
+_USUAL_SAMPLES = 2048
 _MISSING_KEY = "__HIVE_DEFAULT_PARTITION__"
 # Beside these folders lie files that are no longer part of the table.
 _TRANSACTION_LOGS = {"_delta_log": "Delta Lake", ".hoodie": "Hudi"}
@@ -88,27 +88,34 @@ class _File:
     def add_to(self, reader: FieldReader, progress: Progress) -> None:
         """Hand all rows to the reader, and tell `progress` the share that is done."""
         wanted = list(self.fields.of_column.values())
-        values_in_row = self._values_in_row()
-        if values_in_row:
+        leaves = self._stored.schema
+        if any(leaves.column(leaf).max_repetition_level for leaf in range(len(leaves))):
             wanted += self.fields.possible_counts()
         stored_columns = {self._paths[field][0] for field in wanted if field < len(self._paths)}
-        batch_size = min(_ROWS_AT_ONCE, 1 + int(_VALUES_AT_ONCE / max(values_in_row, 1)))
+        batch_size = self._batch_size(stored_columns)
         done = 0
         for batch in self._stored.iter_batches(batch_size, columns=sorted(stored_columns)):
             reader.add(self.fields, partial(self._field, batch, done), batch.num_rows)
             done += batch.num_rows
             progress(done / self.size)
 
-    def _values_in_row(self) -> float:
-        """Return the mean number of values in a row of the longest lists, or 0 without lists."""
+    def _batch_size(self, stored_columns: set[str]) -> int:
+        """Return the rows to read at once, from the mean length of these columns' lists."""
         metadata = self._stored.metadata
         groups = [metadata.row_group(number) for number in range(metadata.num_row_groups)]
-        totals = [
-            sum(group.column(place).num_values for group in groups)
-            for place in range(metadata.num_columns)
-            if metadata.schema.column(place).max_repetition_level
-        ]
-        return float(max(totals, default=0) / max(self.size, 1))
+        trace_field = self.fields.of_column.get(TRACE, len(self._paths))
+        of_traces = self._paths[trace_field][0] if trace_field < len(self._paths) else None
+        batches = 1.0
+        for place in range(metadata.num_columns):
+            leaf = metadata.schema.column(place)
+            owners = [name for name in stored_columns if f"{leaf.path}.".startswith(f"{name}.")]
+            values = sum(group.column(place).num_values for group in groups)
+            if of_traces in owners:
+                samples_in_value = _USUAL_SAMPLES if leaf.physical_type.endswith("ARRAY") else 1
+                batches = max(batches, values * samples_in_value / SAMPLES_AT_ONCE)
+            elif owners:
+                batches = max(batches, values / ROWS_AT_ONCE)
+        return 1 + int(self.size / batches)
 
     def _field(self, batch: Any, first_row: int, field: int) -> Nested:
         """Return one field of a batch that begins at this row of the file."""
@@ -123,7 +130,7 @@ class _File:
 
 
 def _warn(source: str, columns: Columns, fields: Fields, reader: FieldReader) -> None:
-    reader.warn_of_doubts()
+    reader.finish()
     # pandas and Dask store an index without a name as a column, which the user never made.
     indexes = [title for title in fields.titles if title.startswith(("__index", "__null_dask"))]
     columns.warn_of_ignored(source, fields.shown_titles(except_for={*indexes, *reader.used_counts}))

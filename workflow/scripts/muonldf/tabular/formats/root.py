@@ -180,7 +180,7 @@ def read(
             step = _FLAT_ENTRIES_AT_ONCE
         progress(start / tree.num_entries)
 
-    reader.warn_of_doubts("entries")
+    reader.finish("entries")
     counters = {_counter_name(field.branch) or "" for field in stored}
     columns.warn_of_ignored(source, fields.shown_titles(except_for=counters | reader.used_counts))
     return rows

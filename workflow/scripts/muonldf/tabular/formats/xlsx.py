@@ -21,7 +21,7 @@ from typing import Any, BinaryIO
 from muonldf.errors import InputError, warn
 from muonldf.imports import extra
 from muonldf.tabular.frame import as_typed
-from muonldf.tabular.header import Columns
+from muonldf.tabular.header import TRACE, Columns
 from muonldf.tabular.reader import Progress, rows_of_lines
 from muonldf.tabular.rows import Rows
 from muonldf.tabular.sources import choose_part
@@ -49,6 +49,12 @@ def _number_text(value: Any) -> str:
     text = _cell_text(value)
     # Beside a text such as 0,5 the number 338.125 would pass for 338125.
     return f"{text}0" if isinstance(value, float) and _THREE_DECIMALS.fullmatch(text) else text
+
+
+def _trace_text(value: Any) -> str:
+    """Return the text of a cell in the column of traces, in which a number must show as one."""
+    is_short_number = type(value) in (int, float) and abs(value) < _ROUNDED_FROM
+    return f"{value:.1f}" if is_short_number else _cell_text(value)
 
 
 def _cell_rows(sheet: Any) -> Any:
@@ -113,9 +119,10 @@ class _Workbook:
     def csv_lines(self, title: str, columns: Columns) -> Iterator[str]:
         """Yield each row of a sheet as a line of CSV."""
         header_row, titles = _header(self._shown[title], columns)
-        names = columns.identify(titles)
-        number_places = {
-            place for place, name in enumerate(names) if name not in (None, *columns.text)
+        text_at = {
+            place: _trace_text if name == TRACE else _number_text
+            for place, name in enumerate(columns.identify(titles))
+            if name not in (None, *columns.text)
         }
         origins = _merged_origins(self._shown[title], header_row)
         merged_values: dict[Position, Any] = {}  # by their origins
@@ -131,8 +138,7 @@ class _Workbook:
                         values[place] = merged_values.setdefault(origin, value)
             line = io.StringIO()
             csv.writer(line, lineterminator="").writerow(
-                _number_text(value) if place in number_places else _cell_text(value)
-                for place, value in enumerate(values)
+                text_at.get(place, _cell_text)(value) for place, value in enumerate(values)
             )
             yield line.getvalue()
 

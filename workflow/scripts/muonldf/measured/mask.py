@@ -1,13 +1,14 @@
-"""A user's list of dead strips and modules, and its effect on a table of events.
+"""The effect of a mask, which is a list of dead strips and modules, on a table of events.
 
-A mask has the columns station, module, segment and perhaps event. Each row names a dead part: one
-strip (segment), or a whole module if the segment is empty. It holds for all events unless it names
-one. A counter without some strips is a smaller counter with fewer segments, so every method can use
-a mask. The rows of the events that lie on a dead part are dropped.
+A *part* is one strip (segment) or a whole module. A row of a mask holds for all events, or for
+those of the run or the id that it names, which is its *scope*. A counter without some strips is a
+smaller counter with fewer segments, so every method can use a mask. The rows of the events that lie
+on a dead part are dropped. A *build* is a station with one number of segments.
 """
 
 import os
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from typing import Any, NamedTuple, TypeAlias
 
@@ -15,8 +16,17 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from muonldf.detector import MOST_SEGMENTS
 from muonldf.errors import InputError, NoRowsError, located, warn
+from muonldf.measured.mask_scopes import Scopes, warn_of_unmet
+from muonldf.measured.mask_table import (
+    ALL_EVENTS,
+    MASK_COLUMNS,
+    WHOLE_MODULE,
+    DeadPart,
+    MaskRow,
+    Scope,
+    mask_rows,
+)
 from muonldf.measured.modules import (
     Build,
     StripsByModule,
@@ -29,26 +39,9 @@ from muonldf.measured.stations import Stations, hardware_name, module_codes
 from muonldf.tabular.frame import frame_rows
 from muonldf.tabular.header import Columns
 from muonldf.tabular.sources import read_rows
-from muonldf.tabular.table import InputTable
+from muonldf.tabular.table import Labels, changes
 
 MaskSource: TypeAlias = str | os.PathLike[str] | pd.DataFrame
-
-_COLUMNS = Columns(
-    required=("station",),
-    optional=("module", "segment", "event"),
-    text=("station", "module", "event"),
-    aliases={"strip": "segment"},
-)
-_WHOLE_MODULE = -1
-_ALL_EVENTS = ""
-
-
-class DeadPart(NamedTuple):
-    """One strip or one module of a station."""
-
-    module: str  # empty where the counters have no modules
-    segment: int  # the strip's number, or _WHOLE_MODULE
-
 
 # Dead parts, each with its place in the mask, such as "mask.csv, line 3".
 DeadParts = dict[DeadPart, str]
@@ -60,6 +53,17 @@ class Masked(NamedTuple):
     dead: NDArray[np.int32]  # the number of each station's dead strips
     rows: NDArray[np.bool_]  # whether each row lies on a dead part
     module_rows: NDArray[np.bool_]  # whether each row belongs to a module that is dead as a whole
+    in_dead_modules: NDArray[np.int32]  # each station's strips in modules that are dead as a whole
+    is_special: NDArray[np.bool_]  # whether each station has parts dead only in its event or run
+
+
+class _Group(NamedTuple):
+    """Stations of one build that have the same dead parts."""
+
+    build: Build
+    numbers: NDArray[np.intp]  # of the stations in their table
+    parts: DeadParts
+    is_special: bool  # whether some of the parts are not dead in all events
 
 
 def mask_name(source: MaskSource | None) -> str:
@@ -67,70 +71,99 @@ def mask_name(source: MaskSource | None) -> str:
     return os.fspath(source) if isinstance(source, str | os.PathLike) else "the mask"
 
 
-def _ids(table: InputTable, column: str) -> list[str]:
-    """Return each row's id in a column of the mask, or an empty one if there is no such column."""
-    if column not in table.labels:
-        return [""] * len(table.labels["station"].codes)
-    labels = table.labels[column]
-    return [hardware_name(labels.names[code]) for code in labels.codes]
+def _is_dead(
+    dead_of_group: list[list[DeadPart]], group: NDArray[Any], modules: Labels, segment: Any
+) -> NDArray[np.bool_]:
+    """Return for each of some parts, given by group, module and segment, whether it is listed.
+
+    A group's number and a module's code may be -1 for none.
+    """
+    code_of = {name: code for code, name in enumerate(modules.names)}
+    listed = [
+        (number, code_of[part.module], part.segment)
+        for number, parts in enumerate(dead_of_group)
+        for part in parts
+        if part.module in code_of
+    ]
+    if not listed:
+        return np.zeros(len(group), bool)
+    dead_group, dead_module, dead_segment = np.array(listed).T
+    above_dead = dead_segment.max() + 1
+
+    def key(of_group: Any, module: Any, number: Any) -> Any:
+        # Keys that lie close together let `isin` look them up in a table instead of sorting.
+        module_key = of_group * np.int64(len(modules.names) + 1) + module
+        return module_key * (above_dead + 2) + number
+
+    # An empty cell becomes WHOLE_MODULE, and an impossible segment is refused later.
+    strip = np.fmin(np.fmax(segment, WHOLE_MODULE), above_dead).astype(np.int64)
+    return np.isin(key(group, modules.codes, strip), key(dead_group, dead_module, dead_segment))
 
 
-def _dead_parts(table: InputTable, name: str) -> dict[tuple[str, str], DeadParts]:
-    """Return the parts that a mask's table names, by the ids of their event and their station."""
-    if "module" not in table.labels and "segment" not in table.numbers:
-        raise InputError("missing column module or segment")
-    row_count = len(table.filled("station").codes)
-    table.numbers.setdefault("segment", np.full(row_count, np.nan))
-    segment = table.checked("segment", 0, MOST_SEGMENTS, whole=True, may_be_empty=True)
-    modules = module_codes(table)
-    module = [modules.names[code] if code >= 0 else "" for code in modules.codes]
-    table.refuse(
-        np.isnan(segment) & (np.array(module) == ""),
-        lambda _: "it names neither a module nor a segment",
-    )
-    event = _ids(table, "event")
-    station = _ids(table, "station")
-    parts: dict[tuple[str, str], DeadParts] = {}
-    for row in range(row_count):
-        number = _WHOLE_MODULE if np.isnan(segment[row]) else int(segment[row])
-        of_station = parts.setdefault((event[row], station[row]), {})
-        of_station[DeadPart(module[row], number)] = f"{name}, {table.place(row)}"
-    return parts
-
-
-def _part_key(station: Any, module: Any, segment: Any, module_count: int) -> Any:
-    """Return one whole number for each triple of a station, a module and a segment, by number."""
-    # A module's number and a segment's may each be -1.
-    module_key = station * np.int64(module_count + 1) + module + 1
-    return module_key * (MOST_SEGMENTS + 2) + segment
+def _refuse_foreign_parts(
+    build: Build, parts: DeadParts, *, has_hits: bool, has_modules: bool
+) -> None:
+    """Refuse a part that is not named in the way that the events name theirs."""
+    for (module, segment), place in parts.items():
+        if has_hits and bool(module) != has_modules:
+            which = "the mask" if has_modules else "the table of events"
+            raise InputError(f"{place}: {which} gives no module; both or neither must")
+        if segment > build.segments:
+            raise InputError(f"{place}: segment {segment} is above the station's segments")
 
 
 class Mask:
-    """The dead parts that a file or a DataFrame names. With None, nothing is dead."""
+    """The dead parts that a user's file or DataFrame names, and those that a calibration found.
 
-    def __init__(self, source: MaskSource | None) -> None:
-        self.name = mask_name(source)
-        self._parts: dict[tuple[str, str], DeadParts] = {}  # by the ids of event and station
-        if source is not None:
-            # A mask may have no rows: on a good day nothing is dead.
-            with located(self.name), suppress(NoRowsError):
-                if isinstance(source, str | os.PathLike):
-                    rows = read_rows(self.name, _COLUMNS)
-                else:
-                    rows = frame_rows(source, _COLUMNS, "")
-                self._parts = _dead_parts(rows.table(), self.name)
-        self._stations = {station for _, station in self._parts}
-        self._events = {event for event, _ in self._parts} - {_ALL_EVENTS}
-        # The ids of the mask that no table of events has had so far.
-        self._unused_stations = set(self._stations)
-        self._unused_events = set(self._events)
-        # The modules that the mask names, by the id of their station.
-        self._named_modules: dict[str, set[str]] = {}
-        for (_, station), parts in self._parts.items():
-            self._named_modules.setdefault(station, set()).update(part.module for part in parts)
+    `calibration` is the path of the latter's mask. Without either, nothing is dead. `renamed` maps
+    the user's titles of columns to our names.
+    """
+
+    def __init__(
+        self,
+        source: MaskSource | None,
+        *,
+        calibration: MaskSource | None = None,
+        renamed: Mapping[str, str] | None = None,
+    ) -> None:
+        given = [mask for mask in (source, calibration) if mask is not None]
+        self.name = " with ".join(map(mask_name, given))
+        self.renamed_titles: set[str] = set()  # the keys of `renamed` that the user's mask has
+        self._users_name = mask_name(source)
+        users_rows = self._read(source, MASK_COLUMNS._replace(renamed=renamed or {}))
+        rows = self._read(calibration, MASK_COLUMNS) + users_rows
+
+        self._parts: dict[tuple[Scope, str], DeadParts] = {}  # by scope and the station's id
+        self._named_modules: dict[str, set[str]] = {}  # by the station's id
+        for row in rows:
+            self._parts.setdefault((row.scope, row.station), {})[row.part] = row.place
+            self._named_modules.setdefault(row.station, set()).add(row.part.module)
+        self._scopes = Scopes(rows, self.name)
+        # A calibration covers the whole array, and has no typing errors to warn of.
+        self._unused_stations = {row.station for row in users_rows}
         # What all tables so far have shown, and the numbers of modules that were inferred from it.
         self._shown: dict[Build, StripsByModule] = {}
         self._inferred: dict[Build, int] = {}
+
+    def _read(self, source: MaskSource | None, columns: Columns) -> list[MaskRow]:
+        if source is None:
+            return []
+        name = mask_name(source)
+        # A mask may have no rows: on a good day nothing is dead.
+        with located(name), suppress(NoRowsError):
+            if isinstance(source, str | os.PathLike):
+                rows = read_rows(name, columns)
+            else:
+                rows = frame_rows(source, columns, "")
+            self.renamed_titles |= rows.renamed_titles
+            return mask_rows(rows.table(), name)
+        # The titles of an empty mask are not known, and may be any.
+        self.renamed_titles.update(columns.renamed)
+        return []
+
+    def lasting_parts(self, station_id: str) -> list[DeadPart]:
+        """Return the parts of a station that are dead in all events."""
+        return list(self._parts.get((ALL_EVENTS, hardware_name(station_id)), ()))
 
     def apply(self, stations: Stations, segments: NDArray[np.int32], modules: int | None) -> Masked:
         """Return how many strips of each station are dead, and which rows lie on them.
@@ -138,81 +171,78 @@ class Mask:
         `segments` counts all strips of each station, and `modules` its modules if that is known.
         """
         table = stations.table
-        dead = np.zeros(stations.count, np.int32)
+        no_rows = np.zeros(len(stations.of_row), bool)
+        masked = Masked(
+            dead=np.zeros(stations.count, np.int32),
+            rows=no_rows,
+            module_rows=no_rows,
+            in_dead_modules=np.zeros(stations.count, np.int32),
+            is_special=np.zeros(stations.count, bool),
+        )
         if not self._parts:
-            no_rows = np.zeros(len(stations.of_row), bool)
-            return Masked(dead, rows=no_rows, module_rows=no_rows)
+            return masked
 
         has_modules = "module" in table.labels
         has_hits = "segment" in table.numbers
         row_modules = module_codes(table)
-        module_count = len(row_modules.names)
         add_strips_shown(self._shown, stations, segments, row_modules)
         module_sizes: dict[Build, int] = {}  # found only where a whole module is masked
-        dead_keys = [np.zeros(0, np.int64)]
-        for build, group, parts in self._groups(stations, segments):
-            for (module, segment), place in parts.items():
-                if has_hits and bool(module) != has_modules:
-                    which = "the mask" if has_modules else "the table of events"
-                    raise InputError(f"{place}: {which} gives no module; both or neither must")
-                if segment > build.segments:
-                    raise InputError(f"{place}: segment {segment} is above the station's segments")
-                if segment == _WHOLE_MODULE:
-                    if build not in module_sizes:
-                        module_sizes[build] = self._module_size(build, modules)
-                    dead[group] += module_sizes[build]
-                elif DeadPart(module, _WHOLE_MODULE) not in parts:
-                    dead[group] += 1
-                if module in row_modules.names:
-                    code = row_modules.names.index(module)
-                    dead_keys.append(_part_key(group, code, segment, module_count))
-            for module in self._modules_dead_by_strips(build, parts, modules):
-                if module and module in row_modules.names:
-                    code = row_modules.names.index(module)
-                    dead_keys.append(_part_key(group, code, _WHOLE_MODULE, module_count))
+        group_of_station = np.full(stations.count, -1, np.int32)
+        dead_strips: list[list[DeadPart]] = []  # of each group
+        dead_modules: list[list[DeadPart]] = []
+        for build, numbers, parts, is_special in self._groups(stations, segments):
+            _refuse_foreign_parts(build, parts, has_hits=has_hits, has_modules=has_modules)
+            whole = [part.module for part in parts if part.segment == WHOLE_MODULE]
+            if whole and build not in module_sizes:
+                module_sizes[build] = self._module_size(build, modules)
+            module_size = module_sizes.get(build, 0)
             if has_hits or has_modules:
-                self._refuse_impossible_parts(build, parts, modules, module_sizes.get(build, 0))
-        self._refuse_wrong_sizes(module_sizes)
-        stations.refuse(dead > segments, f"{self.name} masks more strips than it has")
+                self._refuse_impossible_parts(build, parts, modules, module_size)
 
-        all_dead_keys = np.concatenate(dead_keys)
-        module_keys = _part_key(stations.of_row, row_modules.codes, _WHOLE_MODULE, module_count)
-        in_dead_module = np.isin(module_keys, all_dead_keys)
-        is_masked = in_dead_module.copy()
+            strips = [part for part in parts if part.module not in whole]
+            by_strips = self._modules_dead_by_strips(build, strips, modules)
+            masked.dead[numbers] = len(whole) * module_size + len(strips)
+            listed_strips = sum(part.module in by_strips for part in strips)
+            masked.in_dead_modules[numbers] = len(whole) * module_size + listed_strips
+            masked.is_special[numbers] = is_special
+            group_of_station[numbers] = len(dead_strips)
+            dead_strips.append(strips)
+            dead_modules.append([DeadPart(name, WHOLE_MODULE) for name in whole + by_strips])
+        self._refuse_wrong_sizes(module_sizes)
+        stations.refuse(masked.dead > segments, f"{self.name} masks more strips than it has")
+
+        group_of_row = group_of_station[stations.of_row]
+        in_dead_module = _is_dead(dead_modules, group_of_row, row_modules, WHOLE_MODULE)
+        on_dead_strip = no_rows
         if has_hits:
-            strip = np.nan_to_num(table.numbers["segment"], nan=_WHOLE_MODULE).astype(np.int64)
-            strip_keys = _part_key(stations.of_row, row_modules.codes, strip, module_count)
-            is_masked |= np.isin(strip_keys, all_dead_keys)
-        return Masked(dead, rows=is_masked, module_rows=in_dead_module)
+            segment = table.numbers["segment"]
+            on_dead_strip = _is_dead(dead_strips, group_of_row, row_modules, segment)
+        return masked._replace(rows=in_dead_module | on_dead_strip, module_rows=in_dead_module)
 
     def warn_of_unused(self) -> None:
-        """Warn of the mask's stations and events that no table had, since they may be mistyped."""
-        for kind, ids in (("station", self._unused_stations), ("id", self._unused_events)):
-            if ids:
-                warn(f"{self.name}: no event has the {kind} {', '.join(sorted(ids))[:200]}")
+        """Warn of the stations, runs and events that no table had, since they may be mistyped."""
+        warn_of_unmet(self._users_name, "station", self._unused_stations)
+        self._scopes.warn_of_unused()
 
-    def _groups(
-        self, stations: Stations, segments: NDArray[np.int32]
-    ) -> Iterator[tuple[Build, NDArray[np.intp], DeadParts]]:
-        """Yield a build, the numbers of its stations that share their dead parts, and those."""
-        labels = stations.table.labels
-        station_ids = np.array([hardware_name(name) for name in labels["station"].names], object)
-        event_ids = [hardware_name(name) for name in labels["event"].names]
-        self._unused_stations -= set(station_ids)
-        self._unused_events -= set(event_ids)
-        is_named_event = np.array([event in self._events for event in event_ids])
+    def _groups(self, stations: Stations, segments: NDArray[np.int32]) -> Iterator[_Group]:
+        """Yield the stations that have dead parts, in groups that share them."""
+        station_ids = [hardware_name(name) for name in stations.table.labels["station"].names]
+        self._unused_stations.difference_update(station_ids)
+        combinations, combination_of_event = self._scopes.of_events(stations.table)
+        combination = combination_of_event[stations.event]
 
-        for station_id in sorted(self._stations & set(station_ids)):
-            numbers = np.flatnonzero((station_ids == station_id)[stations.id_code])
-            in_named_event = is_named_event[stations.event[numbers]]
-            always_dead = self._parts.get((_ALL_EVENTS, station_id), {})
-            usual = numbers[~in_named_event]
-            for size in np.unique(segments[usual]).tolist():
-                yield Build(station_id, size), usual[segments[usual] == size], always_dead
-            for number in numbers[in_named_event]:
-                event_id = event_ids[stations.event[number]]
-                parts = always_dead | self._parts.get((event_id, station_id), {})
-                yield Build(station_id, int(segments[number])), np.array([number]), parts
+        keys = (combination, segments, stations.id_code)
+        order = np.lexsort(keys)
+        begins_group = changes(*(key[order] for key in keys))
+        for numbers in np.split(order, np.flatnonzero(begins_group)[1:]):
+            first = numbers[0]
+            station_id = station_ids[stations.id_code[first]]
+            parts: DeadParts = {}
+            for scope in combinations[combination[first]]:
+                parts |= self._parts.get((scope, station_id), {})
+            if parts:
+                is_special = len(parts) > len(self.lasting_parts(station_id))
+                yield _Group(Build(station_id, int(segments[first])), numbers, parts, is_special)
 
     def _module_size(self, build: Build, modules: int | None) -> int:
         """Return the number of strips in one module of a station."""
@@ -236,14 +266,14 @@ class Mask:
         return build.segments // modules
 
     def _modules_dead_by_strips(
-        self, build: Build, parts: DeadParts, modules: int | None
+        self, build: Build, strips: list[DeadPart], modules: int | None
     ) -> list[str]:
         """Return the modules of a station of which the mask names every strip, one by one."""
-        names = [part.module for part in parts]
+        counts = Counter(part.module for part in strips if part.module)
         # A module has no more strips than this, unless it is larger than the others.
         size = build.segments / (modules or self._known_modules(build))
-        widths = {name: span(strips) for name, strips in self._shown.get(build, {}).items()}
-        return [name for name in set(names) if names.count(name) >= max(size, widths.get(name, 0))]
+        widths = {name: span(shown) for name, shown in self._shown.get(build, {}).items()}
+        return [name for name, count in counts.items() if count >= max(size, widths.get(name, 0))]
 
     def _known_modules(self, build: Build) -> int:
         """Return the number of modules that a station has in the events and the mask together."""
@@ -301,7 +331,7 @@ class Mask:
         whole_modules: dict[str, int] = {}
         for (module, segment), place in parts.items():
             strips.setdefault(module, set())
-            if segment == _WHOLE_MODULE:
+            if segment == WHOLE_MODULE:
                 whole_modules[module] = module_size
             else:
                 strips[module].add(segment)

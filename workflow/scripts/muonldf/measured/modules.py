@@ -9,10 +9,11 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from muonldf.measured.stations import Stations, hardware_name
-from muonldf.tabular.table import Labels
+from muonldf.tabular.table import Labels, changes
 
 # Numbers of strips that a station is known to have, by the name of their module.
 StripsByModule = dict[str, set[int]]
@@ -37,23 +38,29 @@ def add_strips_shown(
     shows modules, but no strips.
     """
     table = stations.table
-    sizes, size_code = np.unique(segments, return_inverse=True)
+    size_code, sizes = pd.factorize(segments)
     build_keys = stations.id_code * np.int64(len(sizes)) + size_code
-    has_module = modules.codes >= 0
-    segment = table.numbers.get("segment", np.full(len(has_module), np.nan))[has_module]
+    segment = table.numbers.get("segment", np.full(len(stations.of_row), np.nan))
+
+    # A stretch is some consecutive rows of one module of one station. There are far fewer of them.
+    starts = np.flatnonzero(changes(stations.of_row, modules.codes))
+    lowest_of_stretch = np.fmin.reduceat(np.where(segment >= 0, segment, np.nan), starts)
+    highest_of_stretch = np.fmax.reduceat(segment, starts)
+    module = modules.codes[starts]
+    has_module = module >= 0
     # A pair is one module of one build.
-    pair_keys = build_keys[stations.of_row] * len(modules.names) + modules.codes
-    pairs, pair_of_row = np.unique(pair_keys[has_module], return_inverse=True)
+    pair_keys = build_keys[stations.of_row[starts]] * len(modules.names) + module
+    pair_of_stretch, pairs = pd.factorize(pair_keys[has_module])
     lowest = np.full(len(pairs), np.nan)
     highest = np.full(len(pairs), np.nan)
-    np.fmin.at(lowest, pair_of_row, np.where(segment >= 0, segment, np.nan))
-    np.fmax.at(highest, pair_of_row, segment)
+    np.fmin.at(lowest, pair_of_stretch, lowest_of_stretch[has_module])
+    np.fmax.at(highest, pair_of_stretch, highest_of_stretch[has_module])
 
     for pair, low, high in zip(pairs.tolist(), lowest.tolist(), highest.tolist(), strict=True):
-        build_key, module = divmod(pair, len(modules.names))
+        build_key, code = divmod(pair, len(modules.names))
         station, size = divmod(build_key, len(sizes))
         build = Build(hardware_name(table.labels["station"].names[station]), int(sizes[size]))
-        of_module = shown.setdefault(build, {}).setdefault(modules.names[module], set())
+        of_module = shown.setdefault(build, {}).setdefault(modules.names[code], set())
         of_module.update(int(end) for end in (low, high) if 0 <= end < np.inf)
 
 

@@ -62,7 +62,8 @@ def test_the_command_has_the_same_defaults(monkeypatch):
 
 def test_the_docs_name_every_flag():
     docs = "".join(
-        (ROOT / "docs" / page).read_text() for page in ("fitting.md", "real-arrays.md", "charge.md")
+        (ROOT / "docs" / page).read_text()
+        for page in ("fitting.md", "real-arrays.md", "charge.md", "tables.md")
     )
     flags = set(surface.flags("fit")) - {"-h", "--help", "--output"}
     assert [flag for flag in flags if flag not in docs] == []
@@ -103,7 +104,7 @@ def test_plain_yaml_values_will_do():
         ({"ldf": {"r1": 3}}, "unknown key of ldf 'r1'; known: .*r1_m"),
         ({"ldf": {"r1_m": 0}}, "r1_m must be a number from"),
         ({"efficiency": None}, "efficiency must be a number from"),
-        ({"modules": 5}, "192 segments do not make 5 equal modules"),
+        ({"segments": 64, "modules": 5}, "64 segments do not make 5 equal modules"),
     ],
 )
 def test_a_wrong_option_is_named(keywords, message):

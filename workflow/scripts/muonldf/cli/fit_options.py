@@ -1,7 +1,8 @@
 """The options of a fit as flags of a command, made from the fields of `FitOptions`.
 
-The option `window_ns` becomes `--window-ns`, with the field's default and description. Two options
-differ: `ldf` becomes a flag for each field of `Ldf`, and `--keep` may be repeated.
+The option `window_ns` becomes `--window-ns`, with the field's default and description. Some
+differ: `ldf` becomes a flag for each field of `Ldf`, and `--keep`, `--join` and `--rename` may
+be repeated.
 """
 
 import argparse
@@ -12,6 +13,8 @@ from typing import Any
 from muonldf.described import about_fields
 from muonldf.ldf import Ldf
 from muonldf.measured.options import CounterOptions, FitOptions
+
+_REPEATABLE = ("keep", "join", "rename")
 
 
 def _flag(name: str) -> str:
@@ -26,7 +29,7 @@ def _words(value: Any) -> list[str]:
     return [f"{number:.12g}" for number in numbers]
 
 
-def _add_flag(group: Any, record: type, name: str) -> None:
+def add_flag(group: Any, record: type, name: str) -> None:
     """Add the flag of one field of a dataclass to a group of a parser's arguments."""
     about = about_fields(record)[name]
     default = getattr(record, name)
@@ -39,7 +42,7 @@ def _add_flag(group: Any, record: type, name: str) -> None:
     elif about.choices:
         argument["choices"] = about.choices
         meaning += " One of %(choices)s."
-    if name == "keep":
+    if name in _REPEATABLE:
         argument |= {"action": "append", "default": []}
     elif default is not None:
         meaning += f" Default: {' '.join(_words(default))}."
@@ -47,10 +50,12 @@ def _add_flag(group: Any, record: type, name: str) -> None:
 
 
 def add_counter_flags(parser: argparse.ArgumentParser) -> None:
-    """Add the flags that describe the counters."""
-    group = parser.add_argument_group("counters, where the table has no column for it")
+    """Add the flags that describe the tables and the counters."""
+    group = parser.add_argument_group(
+        "the tables, and the counters where no table has a column for it"
+    )
     for name in about_fields(CounterOptions):
-        _add_flag(group, CounterOptions, name)
+        add_flag(group, CounterOptions, name)
 
 
 def add_fit_flags(parser: argparse.ArgumentParser) -> None:
@@ -59,9 +64,9 @@ def add_fit_flags(parser: argparse.ArgumentParser) -> None:
     for name in about_fields(FitOptions):
         if name == "ldf":
             for ldf_name in about_fields(Ldf):
-                _add_flag(group, Ldf, ldf_name)
+                add_flag(group, Ldf, ldf_name)
         elif name not in about_fields(CounterOptions):
-            _add_flag(group, FitOptions, name)
+            add_flag(group, FitOptions, name)
 
 
 def fit_keywords(args: argparse.Namespace) -> dict[str, Any]:
@@ -69,6 +74,8 @@ def fit_keywords(args: argparse.Namespace) -> dict[str, Any]:
     keywords = {name: getattr(args, name) for name in about_fields(FitOptions) if name != "ldf"}
     keywords["ldf"] = Ldf(**{name: getattr(args, name) for name in about_fields(Ldf)})
     keywords["keep"] = ",".join(args.keep)
+    keywords["join"] = tuple(args.join)
+    keywords["rename"] = ",".join(args.rename) or None
     return keywords
 
 

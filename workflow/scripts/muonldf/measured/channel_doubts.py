@@ -16,6 +16,7 @@ import pandas as pd
 from muonldf.errors import printable, warn
 from muonldf.fitting.channels import channel_weights
 from muonldf.measured.events import Measured
+from muonldf.tabular.table import event_words
 
 # Counters are compared from this many muons on, where their counts are nearly Gaussian.
 _LEAST_MUONS = 15.0
@@ -41,6 +42,7 @@ def _compared_counters(events: Measured) -> pd.DataFrame:
     counters = pd.DataFrame(
         {
             "event": readings.at_stations(np.array(events.ids, object)),
+            "run": readings.at_stations(np.array(events.runs, object)),
             "station": np.array(events.station_ids.names, object)[events.station_ids.codes],
             "binary": weighings["binary_muons"],
             "charge": readings.charge["muons"],
@@ -102,8 +104,9 @@ def _doubt_of_counters(counters: pd.DataFrame) -> str:
     first = wrong.iloc[0]
     return (
         f"in {len(wrong)} counter(s) the charge and the hits count very different muons; flag a "
-        f"clipped charge, and leave a failed one empty [station {first['station']!r} of event "
-        f"{first['event']!r}: {first['charge']:.0f} against {first['binary']:.0f}]"
+        f"clipped charge, and leave a failed one empty [station {first['station']!r} of "
+        f"{event_words(first['event'], first['run'])}: "
+        f"{first['charge']:.0f} against {first['binary']:.0f}]"
     )
 
 

@@ -2,7 +2,8 @@
 
 A station is one counter in one event. Each of its modules has a `charge`, the `charge_gain` that
 one vertical muon gives on average, and the flag `charge_saturated`. They stand on the module's
-rows, or on some of them. Where there are no modules they are the whole station's. Then
+rows, on some of them, or in a joined table. Where there are no modules they are the whole
+station's. Then
 
     muons = cos(zenith) sum(charge / gain).
 
@@ -10,15 +11,15 @@ A module without any row has had no hit, and is taken to have no charge. A maske
 out. A station with a saturated or missing charge is fitted by its hits alone.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 from numpy.typing import NDArray
 
 from muonldf.arrays import Floats
 from muonldf.errors import InputError
+from muonldf.measured.columns import COUNTS, form_of
 from muonldf.measured.mask import Masked
-from muonldf.measured.stations import COUNTS, Stations, form_of, module_codes
+from muonldf.measured.module_values import station_means
+from muonldf.measured.stations import Stations
 from muonldf.tabular.numbers import MISSING
 from muonldf.tabular.table import InputTable
 
@@ -36,23 +37,6 @@ _HITS_TO_JUDGE = 10
 # so many more.
 _EXCESS_FACTOR = 10
 _EXCESS_MUONS = 30
-
-
-class _Modules(NamedTuple):
-    """The modules of a table's stations, each once. A station without modules counts as one."""
-
-    of_row: NDArray[np.int32]  # the number of each row's module
-    station: NDArray[np.int32]  # the number of each module's station
-    has_name: NDArray[np.bool_]  # false for the rows of a station that name no module
-
-
-def _modules_of(stations: Stations) -> _Modules:
-    labels = module_codes(stations.table)
-    codes_a_station = len(labels.names) + 1  # one more for the code -1, of a row that names none
-    keys = stations.of_row.astype(np.int64) * codes_a_station + labels.codes + 1
-    distinct, of_row = np.unique(keys, return_inverse=True)
-    station, code = np.divmod(distinct, codes_a_station)
-    return _Modules(of_row.astype(np.int32), station.astype(np.int32), has_name=code > 0)
 
 
 def _flag_value(text: str) -> float:
@@ -86,37 +70,57 @@ def _flags(table: InputTable) -> Floats:
 class _ChargeReader:
     """Reads the three columns of one table, with a value for each module that is not masked."""
 
-    def __init__(self, stations: Stations, in_masked_module: NDArray[np.bool_]) -> None:
+    def __init__(self, stations: Stations, is_masked: NDArray[np.bool_]) -> None:
         self._stations = stations
         self._table = stations.table
-        self._in_masked_module = in_masked_module
-        self.modules = _modules_of(stations)
-
-    def _of_modules(self, name: str, of_rows: Floats) -> Floats:
-        values = np.where(self._in_masked_module, np.nan, of_rows)
-        return self._stations.one_value_each(name, values, module_of_row=self.modules.of_row)
+        self._is_masked = is_masked
+        self.modules = stations.modules
+        self.charge = self._column("charge")
+        if any(joined.level != "module" for joined in stations.joined_with("charge")):
+            self.charge[~self.modules.has_rows] = np.nan  # it is the whole station's
 
     def _column(self, name: str) -> Floats:
-        return self._of_modules(name, self._table.checked(name, -1e100, 1e100, may_be_empty=True))
+        def read(table: InputTable) -> Floats:
+            return table.checked(name, -1e100, 1e100, may_be_empty=True)
 
-    def refuse(self, wrong: NDArray[np.bool_], cause: str) -> None:
-        """Raise an InputError at the first row of any module that is marked as wrong."""
-        self._table.refuse(
-            wrong[self.modules.of_row], lambda row: f"{self._stations.name(row)}: {cause}"
-        )
+        return self._stations.one_value_each(name, "module", read, ignored=self._is_masked)
 
-    def warn(self, doubtful: NDArray[np.bool_], cause: str) -> None:
-        """Warn at the first row of any module that is marked as doubtful."""
+    def refuse(self, wrong: NDArray[np.bool_], cause: str, column: str = "charge") -> None:
+        """Raise an InputError at a column's cell for the first module that is marked as wrong."""
+        if wrong.any():
+            module = np.argmax(wrong)
+            place = self._stations.place_of(column, "module", np.arange(len(wrong)) == module)
+            station = self._stations.name(self._stations.first_row[self.modules.station[module]])
+            raise InputError(f"{place}: {station}: {cause}")
+
+    def warn(self, doubtful: NDArray[np.bool_], cause: str, column: str = "charge") -> None:
+        """Warn at a column's first cell of any module that is marked as doubtful."""
         if doubtful.any():
-            row = int(np.argmax(doubtful[self.modules.of_row]))
-            self._table.warn(f"{cause} [{self._table.place(row)}]")
+            self._table.warn(f"{cause} [{self._stations.place_of(column, 'module', doubtful)}]")
+
+    def _gains(self) -> Floats:
+        """Return each module's gain. A whole station's charge needs one for all its modules."""
+        modules = self.modules
+        gain = self._column("charge_gain")
+        self.refuse(gain <= 0, "charge_gain must be positive", "charge_gain")
+        common = station_means(self._stations, gain, modules.is_part)[modules.station]
+        takes_common = ~modules.is_part & np.isnan(gain) & self.is_whole_station()[modules.station]
+        is_unequal = np.bincount(modules.station, np.abs(gain - common) > 0)[modules.station] > 0
+        cause = "its modules differ in charge_gain, so its charge must be given for each module"
+        self.refuse(takes_common & is_unequal, cause)
+        return np.where(takes_common, common, gain)
+
+    def is_whole_station(self) -> NDArray[np.bool_]:
+        """Return for each station whether its rows name no module, and no module has a charge."""
+        modules = self.modules
+        is_in_use = (modules.code >= 0) & (modules.has_rows | ~np.isnan(self.charge))
+        return np.bincount(modules.station, is_in_use) == 0
 
     def vertical_muons(self) -> Floats:
         """Return each module's charge over its gain, or NaN if either is missing."""
-        charge = self._column("charge")
-        if "charge_gain" in self._table.numbers:
-            gain = self._column("charge_gain")
-            self.refuse(gain <= 0, "charge_gain must be positive")
+        charge = self.charge
+        if self._stations.has("charge_gain"):
+            gain = self._gains()
             advice = "leave a missing one empty, and give a negative signal as positive"
         else:
             self._table.warn("there is no column charge_gain, so 1 is taken as a vertical muon's")
@@ -128,10 +132,12 @@ class _ChargeReader:
 
     def is_saturated(self) -> NDArray[np.bool_]:
         """Return whether each module's charge is saturated."""
-        charge = self._column("charge")
+        charge = self.charge
         is_flagged = np.zeros(len(charge), bool)
-        if "charge_saturated" in self._table.labels:
-            flags = self._of_modules("charge_saturated", _flags(self._table))
+        if self._stations.has("charge_saturated"):
+            flags = self._stations.one_value_each(
+                "charge_saturated", "module", _flags, ignored=self._is_masked
+            )
             is_empty = np.isnan(flags) & (charge > 0)
             self.warn(is_empty, "charge_saturated is empty for some modules, and is taken as 0")
             is_flagged = flags == 1
@@ -153,7 +159,7 @@ class _ChargeReader:
         `muons` is what each module's charge counts, or NaN where it is not used. These faults would
         hide in a station's sum, above all where its hits are saturated.
         """
-        hits = np.bincount(self.modules.of_row, hits_of_rows)
+        hits = np.bincount(self.modules.of_row, hits_of_rows, len(muons))
         has_failed = (hits >= _HITS_TO_JUDGE) & (muons < _FAILED_SHARE * hits)
         cause = "a module's charge is far too small for its hits; leave a failed one empty"
         self.warn(has_failed, cause)
@@ -175,6 +181,16 @@ def _hits_of_rows(table: InputTable, masked: Masked) -> Floats:
     return np.where(masked.rows, 0.0, hits)
 
 
+def _refuse_shared_charge(stations: Stations) -> None:
+    """Refuse a joined charge that several events, stations or modules would each count in full."""
+    has_modules = (stations.modules.code[stations.modules.has_rows] >= 0).any()
+    keys = ["event", "station", "module"] if has_modules else ["event", "station"]
+    for joined in stations.joined_with("charge"):
+        lacking = [key for key in keys if key not in joined.ids]
+        if lacking:
+            raise InputError(f"{joined.name} has the charge, and so needs the column {lacking[0]}")
+
+
 def charge_muons(
     stations: Stations,
     *,
@@ -188,24 +204,28 @@ def charge_muons(
     """
     table = stations.table
     for name in ("charge", "zenith_deg"):
-        if name not in table.numbers:
+        if not stations.has(name):
             raise InputError(f"missing column {name}, which a fit of the charge needs")
-    reader = _ChargeReader(stations, masked.module_rows)
+    _refuse_shared_charge(stations)
+    reader = _ChargeReader(stations, masked.dead_modules)
     modules = reader.modules
     muons = reader.vertical_muons()
     is_saturated = reader.is_saturated()
 
     # A row without a module stands for its station only if that names no module at all.
-    names_modules = np.bincount(modules.station, modules.has_name)[modules.station] > 0
-    is_stray = names_modules & ~modules.has_name
+    is_stray = (modules.code < 0) & ~reader.is_whole_station()[modules.station]
     reader.refuse(is_stray & (np.abs(muons) > 0), "a charge lacks its module, but others have one")
-    is_masked = np.bincount(modules.of_row, masked.module_rows) > 0
-    counts = ~is_stray & ~is_masked
+    is_shown = modules.has_rows | ~np.isnan(reader.charge)
+    counts = is_shown & ~is_stray & ~masked.dead_modules
 
     is_needed = counts & triggered[modules.station]
     fallback = "so their stations are fitted by their hits alone"
     is_missing = np.isnan(muons) & ~is_saturated
-    reader.warn(is_needed & is_missing, f"some modules lack their charge or its gain, {fallback}")
+    empty_column = (
+        "charge" if (is_needed & is_missing & np.isnan(reader.charge)).any() else "charge_gain"
+    )
+    cause = f"some modules lack their charge or its gain, {fallback}"
+    reader.warn(is_needed & is_missing, cause, empty_column)
     # A level counter has no finite track in a horizontal shower.
     cos_zenith = np.where(zenith_deg < 90, np.cos(np.radians(zenith_deg)), np.nan)[stations.event]
     lacks_zenith = np.isnan(cos_zenith)[modules.station]

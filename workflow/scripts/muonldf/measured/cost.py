@@ -1,7 +1,8 @@
 """`EventCost`: the function that a fit of one event minimises, for users of iminuit."""
 
 import math
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,9 +13,12 @@ from muonldf.errors import InputError
 from muonldf.fitting.minuit import CompiledCost, with_core_at
 from muonldf.ldf import Ldf
 from muonldf.measured.channel_doubts import doubt_channels
-from muonldf.measured.events import measured_events, unite_ids
+from muonldf.measured.events import measured_events
+from muonldf.measured.fitted import identify_events
+from muonldf.measured.joins import Joins
 from muonldf.measured.mask import Mask, MaskSource
-from muonldf.measured.options import FitOptions, method_named, with_options_described
+from muonldf.measured.options import FitOptions, TableSource, method_named, with_options_described
+from muonldf.measured.stations import Stations
 from muonldf.tabular.frame import frame_rows
 
 _CORE_PARAMETERS = ("core_x_m", "core_y_m")
@@ -91,9 +95,13 @@ class EventCost:
         core: str | None = FitOptions.core,
         core_error_m: float = FitOptions.core_error_m,
         charge_spread: float | None = FitOptions.charge_spread,
+        min_width_ns: float | None = FitOptions.min_width_ns,
+        join: TableSource | Sequence[TableSource] | None = FitOptions.join,
+        rename: Mapping[str, str] | str | None = None,
+        calibration: str | os.PathLike[str] | None = FitOptions.calibration,
     ) -> None:
         fit_method = method_named(method)
-        if fit_method.slope_prior or fit_method.checks:
+        if fit_method.slope_prior or fit_method.is_reference:
             raise InputError(f"{method} is a way of fitting; EventCost takes a likelihood")
         options = FitOptions(
             method=method,
@@ -110,11 +118,16 @@ class EventCost:
             core=core,
             core_error_m=core_error_m,
             charge_spread=charge_spread,
+            min_width_ns=min_width_ns,
+            join=join,
+            rename=rename,
+            calibration=calibration,
         )
         dead_strips = Mask(options.mask)
         read = frame_rows(rows, options.columns)
-        unite_ids(read, options)
-        events = measured_events(read.table(), options, dead_strips)
+        identify_events(read, options)
+        stations = Stations.from_table(read.table(), Joins(options).for_rows(read))
+        events = measured_events(stations, options, dead_strips)
         if len(events.ids) != 1:
             raise InputError(f"EventCost takes the rows of one event, not of {len(events.ids)}")
         self._event = events.readings

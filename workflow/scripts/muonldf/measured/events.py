@@ -5,35 +5,27 @@ time bin. Dead strips make a counter smaller: the readings have only the segment
 work. A counter's response is its efficiency, corner clipping and noise.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from muonldf.arrays import Floats
+from muonldf.arrays import Counts, Floats
 from muonldf.described import limits_of
-from muonldf.detector import MOST_SEGMENTS, RESPONSE_LIMITS, Counter
-from muonldf.errors import warn
-from muonldf.fitting.readings import RESPONSE, Readings, charge_readings, starts, sum_runs
+from muonldf.detector import MOST_SEGMENTS, Counter
+from muonldf.errors import InputError
+from muonldf.fitting.readings import Readings, charge_readings, starts, sum_runs
 from muonldf.ldf import SLOPE_LIMITS
 from muonldf.measured.charge import charge_muons
+from muonldf.measured.columns import BETA, HITS, KEPT, form_of
 from muonldf.measured.doubts import doubt_areas, doubt_geometry
 from muonldf.measured.mask import Mask
-from muonldf.measured.options import FitOptions
+from muonldf.measured.module_values import doubt_value_of_module
+from muonldf.measured.options import CounterOptions, FitOptions
 from muonldf.measured.placement import Ground, place_stations
+from muonldf.measured.response import has_response, read_response
 from muonldf.measured.signals import bins_from_counts, bins_from_hits
-from muonldf.measured.stations import (
-    BETA,
-    EVENT_COLUMNS,
-    HITS,
-    KEPT,
-    Stations,
-    form_of,
-    hardware_name,
-)
-from muonldf.tabular.ids import unite_spellings
-from muonldf.tabular.rows import Rows
-from muonldf.tabular.table import InputTable, Labels
+from muonldf.measured.stations import Stations
+from muonldf.tabular.table import Labels
 
 _MOST_BINS = 10_000
 # The relative area of a counter in which no strip works. It expects nothing, and adds nothing.
@@ -44,6 +36,7 @@ class Measured(NamedTuple):
     """A user's events, ready for the fit."""
 
     ids: list[str]  # of the events
+    runs: list[str]  # of each event; empty where it has none
     readings: Readings  # of the strips that work
     station_ids: Labels  # of each station
     working_share: Floats  # the fraction of each station's strips that work
@@ -53,45 +46,27 @@ class Measured(NamedTuple):
     kept: dict[str, list[str]]  # the columns that the user asked for, with a text for each event
 
 
-def _warn_of_ids_alike_to_mask(rows: Rows, column: str) -> None:
-    """Warn of two ids such as 7 and 007, which differ for the fit but not for a mask."""
-    first_id: dict[str, str] = {}
-    for text in rows.names[column]:
-        first = first_id.setdefault(hardware_name(text), text)
-        if first != text:
-            warn(f"{rows.name}: the mask cannot tell the {column} {first!r} from {text!r}")
-            return
-
-
-def unite_ids(rows: Rows, options: FitOptions) -> None:
-    """Make one event, or one station, of ids such as 30 and 3.0e+01, before the rows are used."""
-    for column in EVENT_COLUMNS.ids:
-        unite_spellings(rows, column)
-        if options.mask is not None:
-            _warn_of_ids_alike_to_mask(rows, column)
+def station_segments(stations: Stations, options: CounterOptions) -> Counts:
+    """Return the number of all strips of each station, from a column or else from the options."""
+    segments = stations.of_stations("segments", 1, MOST_SEGMENTS, options.segments, whole=True)
+    if options.modules and options.segments % options.modules:
+        is_unequal = segments % options.modules > 0
+        if is_unequal.any():
+            size = segments[np.argmax(is_unequal)]
+            raise InputError(f"{size:.0f} segments do not make {options.modules} equal modules")
+    doubt_value_of_module(stations, "segments", segments != options.segments)
+    return segments.astype(np.int32)
 
 
 def _relative_areas(stations: Stations, options: FitOptions) -> tuple[Floats, float | None]:
     """Return each station's area over the reference area, and that area in m² if it is known."""
-    if "area_m2" not in stations.table.numbers:
+    if not stations.has("area_m2"):
         return np.ones(stations.count), options.reference_area_m2
     reference_m2 = options.reference_area_m2 or Counter.area_m2
     limits = limits_of(Counter, "area_m2")
     area_m2 = stations.required("area_m2", limits.least, limits.most)
+    doubt_value_of_module(stations, "area_m2", area_m2 != Counter.area_m2)
     return area_m2 / reference_m2, reference_m2
-
-
-def _responses(stations: Stations, options: FitOptions, working_share: Floats) -> NDArray[Any]:
-    """Return the response of each station, or an empty array if all counters are perfect."""
-    has_column = any(name in stations.table.numbers for name in RESPONSE_LIMITS)
-    if options.counter.is_perfect and not has_column:
-        return np.zeros(0, RESPONSE)
-    options.require_response()
-    response = np.empty(stations.count, RESPONSE)
-    for name, (least, most) in RESPONSE_LIMITS.items():
-        response[name] = stations.of_stations(name, least, most, getattr(options.counter, name))
-    response["noise_hits"] *= working_share
-    return response
 
 
 def _fixed_slopes(stations: Stations, options: FitOptions) -> Floats:
@@ -114,14 +89,13 @@ def _warn_of_gaps_in_signals(stations: Stations, options: FitOptions) -> None:
         table.warn_of_default("live", lacks_live, "all segments that are not masked")
 
 
-def measured_events(table: InputTable, options: FitOptions, mask: Mask) -> Measured:
+def measured_events(stations: Stations, options: FitOptions, mask: Mask) -> Measured:
     """Return the events of a table of counts or hits. A wrong row raises an InputError."""
+    table = stations.table
     form = form_of(table)
-    stations = Stations.from_table(table)
 
     # The counters.
-    as_floats = stations.of_stations("segments", 1, MOST_SEGMENTS, options.segments, whole=True)
-    segments = as_floats.astype(np.int32)
+    segments = station_segments(stations, options)
     relative_area, reference_area_m2 = _relative_areas(stations, options)
     masked = mask.apply(stations, segments, options.modules)
 
@@ -158,11 +132,21 @@ def measured_events(table: InputTable, options: FitOptions, mask: Mask) -> Measu
         k=bins.k,
         trigger_muons=int(options.trigger_muons),
         live=bins.live,
-        response=_responses(stations, options, working_share),
         beta=_fixed_slopes(stations, options),
         place=placement.place,
         core=placement.core,
     )
+    if has_response(stations, options):
+        options.require_response()
+        values = read_response(
+            stations,
+            options,
+            masked=masked,
+            segments=segments,
+            working=bins.working,
+            has_geometry=~np.isnan(placement.distance_m),
+        )
+        readings = readings._replace(response=values.response())
     if options.charge_spread is not None:
         muons = charge_muons(
             stations,
@@ -173,11 +157,12 @@ def measured_events(table: InputTable, options: FitOptions, mask: Mask) -> Measu
         readings = readings._replace(charge=charge_readings(muons, options.charge_spread))
     return Measured(
         ids=table.labels["event"].names,
+        runs=table.event_runs(),
         readings=readings,
         station_ids=Labels(stations.id_code, table.labels["station"].names),
         working_share=working_share,
         reference_area_m2=reference_area_m2,
-        zenith_deg=zenith_deg if "zenith_deg" in table.numbers else None,
+        zenith_deg=zenith_deg if stations.has("zenith_deg") else None,
         ground=placement.ground,
         kept={title: stations.text_of_events(KEPT + title, title) for title in options.kept_titles},
     )

@@ -1,6 +1,7 @@
 """`fit_events`: from a DataFrame of counts or hits to a Dataset of fits."""
 
-from collections.abc import Iterable, Sequence
+import os
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,7 @@ from muonldf.measured.dataset import (
 )
 from muonldf.measured.fitted import fit_rows
 from muonldf.measured.mask import Mask, MaskSource
-from muonldf.measured.options import FitOptions, with_options_described
+from muonldf.measured.options import FitOptions, TableSource, with_options_described
 from muonldf.measured.stations import KEPT
 from muonldf.tabular.frame import frame_column, frame_rows, spelt_cells
 from muonldf.tabular.numbers import MISSING
@@ -58,6 +59,10 @@ def fit_events(
     core: str | None = FitOptions.core,
     core_error_m: float = FitOptions.core_error_m,
     charge_spread: float | None = FitOptions.charge_spread,
+    min_width_ns: float | None = FitOptions.min_width_ns,
+    join: TableSource | Sequence[TableSource] | None = FitOptions.join,
+    rename: Mapping[str, str] | str | None = None,
+    calibration: str | os.PathLike[str] | None = FitOptions.calibration,
     keep: str | Sequence[str] = FitOptions.keep,
     stations: bool = False,
     original_ids: bool = False,
@@ -127,6 +132,10 @@ def fit_events(
         core=core,
         core_error_m=core_error_m,
         charge_spread=charge_spread,
+        min_width_ns=min_width_ns,
+        join=join,
+        rename=rename,
+        calibration=calibration,
         keep=keep,
     )
     if not isinstance(stations, bool):

@@ -13,6 +13,7 @@ from muonldf.errors import held_warnings, once_each, warn
 from muonldf.geometry import moved_distances
 from muonldf.measured.channel_doubts import doubt_channels
 from muonldf.measured.events import Measured, measured_events
+from muonldf.measured.joins import Joins
 from muonldf.measured.mask import Mask
 from muonldf.measured.options import CounterOptions, FitOptions
 from muonldf.measured.stations import Stations, hardware_name
@@ -68,13 +69,14 @@ def identify_events(rows: Rows, options: CounterOptions) -> EventIds:
 
 
 def station_chunks(
-    rows: Rows, progress: Callable[[float], None] = lambda _: None
+    rows: Rows, joins: Joins, progress: Callable[[float], None] = lambda _: None
 ) -> Iterator[Stations]:
     """Yield the stations of each chunk of identified events, and report the fraction done."""
+    joined = joins.for_rows(rows)
     events_done = 0
     event_count = len(rows.texts("event"))
     for table in rows.tables("event", _ROWS_AT_ONCE):
-        yield Stations.from_table(table)
+        yield Stations.from_table(table, joined)
         events_done += len(table.labels["event"].names)
         progress(events_done / event_count)
 
@@ -86,7 +88,7 @@ def fit_chunks(chunks: Iterable[Stations], options: FitOptions, mask: Mask) -> l
     with held_warnings() as warnings:
         for stations in chunks:
             source = stations.table.name
-            events = measured_events(stations.table, options, mask)
+            events = measured_events(stations, options, mask)
             fits = options.fit_method.fit(events.readings, options.fit_settings)
             fitted.append(Fitted(events, fits, runs=stations.table.event_runs()))
     for warning in once_each(warnings):
@@ -98,4 +100,4 @@ def fit_chunks(chunks: Iterable[Stations], options: FitOptions, mask: Mask) -> l
 def fit_rows(rows: Rows, options: FitOptions, mask: Mask) -> list[Fitted]:
     """Check and fit all events of a table."""
     identify_events(rows, options)
-    return fit_chunks(station_chunks(rows), options, mask)
+    return fit_chunks(station_chunks(rows, Joins(options)), options, mask)

@@ -53,6 +53,7 @@ class Masked(NamedTuple):
     dead: NDArray[np.int32]  # the number of each station's dead strips
     rows: NDArray[np.bool_]  # whether each row lies on a dead part
     module_rows: NDArray[np.bool_]  # whether each row belongs to a module that is dead as a whole
+    dead_modules: NDArray[np.bool_]  # whether each of `Stations.modules` is dead as a whole
     in_dead_modules: NDArray[np.int32]  # each station's strips in modules that are dead as a whole
     is_special: NDArray[np.bool_]  # whether each station has parts dead only in its event or run
 
@@ -176,6 +177,7 @@ class Mask:
             dead=np.zeros(stations.count, np.int32),
             rows=no_rows,
             module_rows=no_rows,
+            dead_modules=np.zeros(len(stations.modules.station), bool),
             in_dead_modules=np.zeros(stations.count, np.int32),
             is_special=np.zeros(stations.count, bool),
         )
@@ -217,7 +219,15 @@ class Mask:
         if has_hits:
             segment = table.numbers["segment"]
             on_dead_strip = _is_dead(dead_strips, group_of_row, row_modules, segment)
-        return masked._replace(rows=in_dead_module | on_dead_strip, module_rows=in_dead_module)
+        known = stations.modules
+        names = Labels(known.code, known.names)
+        return masked._replace(
+            rows=in_dead_module | on_dead_strip,
+            module_rows=in_dead_module,
+            dead_modules=_is_dead(
+                dead_modules, group_of_station[known.station], names, WHOLE_MODULE
+            ),
+        )
 
     def warn_of_unused(self) -> None:
         """Warn of the stations, runs and events that no table had, since they may be mistyped."""

@@ -11,12 +11,15 @@ at the reference distance, and the slope beta. The core is where the shower's ax
 
 import inspect
 import math
+import os
 import re
 import textwrap
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, fields
 from functools import cached_property
-from typing import Annotated, Any, TypeVar, get_args
+from typing import Annotated, Any, TypeAlias, TypeVar, get_args
+
+import pandas as pd
 
 from muonldf.described import About, Limits, about_fields, check_limits, limits_of
 from muonldf.detector import Counter
@@ -26,9 +29,12 @@ from muonldf.fitting.methods import METHODS
 from muonldf.fitting.settings import BETA_RANGE, FitSettings, Slope
 from muonldf.ldf import SLOPE_LIMITS, Ldf
 from muonldf.likelihoods.kinds import PROFILE
+from muonldf.measured.columns import BETA, COLUMNS_WITH_CHARGE, EVENT_COLUMNS, KEPT
 from muonldf.measured.mask import MaskSource, mask_name
-from muonldf.measured.stations import BETA, COLUMNS_WITH_CHARGE, EVENT_COLUMNS, KEPT
 from muonldf.tabular.header import Columns
+from muonldf.tabular.renaming import refuse_unknown_names
+
+TableSource: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
 _CORES = ("fixed", "constrained", "free")
 _PRIOR_WIDTH_LIMITS = Limits(1e-6, 1e6)
@@ -44,12 +50,21 @@ _CHARGE_SPREAD = _OF_COUNTER["charge_spread"]._replace(
 
 @dataclass(frozen=True, kw_only=True)
 class CounterOptions:
-    """What a user says of the counters. A station's own value in the table comes first."""
+    """What a user says of the counters and the tables. A value in a table comes first."""
 
     segments: Annotated[int, _OF_COUNTER["segments"]] = Counter.segments
     window_ns: Annotated[float, _WINDOW] = Counter.window_ns
     trigger_muons: Annotated[int, _OF_COUNTER["trigger_muons"]] = Counter.trigger_muons
     dead_time_ns: Annotated[float | None, _OF_COUNTER["dead_time_ns"]] = Counter.dead_time_ns
+    min_width_ns: Annotated[
+        float | None,
+        About(
+            "The least width of a pulse that is a hit, in ns. A shorter one only makes its strip "
+            "dead while it lasts.",
+            "NS",
+            Limits(0, 1e6),
+        ),
+    ] = None
     efficiency: Annotated[float, _OF_COUNTER["efficiency"]] = Counter.efficiency
     corner_clipping: Annotated[float, _OF_COUNTER["corner_clipping"]] = Counter.corner_clipping
     noise_hits: Annotated[float, _OF_COUNTER["noise_hits"]] = Counter.noise_hits
@@ -68,19 +83,105 @@ class CounterOptions:
             limits_of(Counter, "area_m2"),
         ),
     ] = None
+    join: Annotated[
+        TableSource | Sequence[TableSource] | None,
+        About(
+            "A table, or several, whose columns are added to the events by whichever of run, "
+            "event, station and module it has.",
+            "FILE",
+        ),
+    ] = ()
+    rename: Annotated[
+        Mapping[str, str] | str | Sequence[str] | None,
+        About("The titles of your columns, each with our name for it.", "THEIRS=OURS,..."),
+    ] = None
 
     def __post_init__(self) -> None:
         check_limits(self)
         _ = self.counter  # refuses values that do not go together
+        _ = self.joined  # refuses what is no table
+        known = COLUMNS_WITH_CHARGE.with_traces(self.window_ns)
+        refuse_unknown_names(self.renamed, known.required + known.optional + known.passed_over)
 
     @cached_property
     def counter(self) -> Counter:
         """Return the counter that these options describe."""
-        return Counter.from_settings(self.by_name())
+        settings = self.by_name()
+        if self.segments == Counter.segments:
+            # The table may have segments of its own, so the modules are checked against those.
+            del settings["modules"]
+        return Counter.from_settings(settings)
+
+    @cached_property
+    def joined(self) -> dict[str, TableSource]:
+        """Return the tables to join, each by what messages and results call it."""
+        if self.join is None:
+            return {}
+        is_several = isinstance(self.join, list | tuple)
+        sources: Any = self.join if is_several else [self.join]
+        tables: dict[str, TableSource] = {}
+        for number, source in enumerate(sources, 1):
+            if isinstance(source, pd.DataFrame):
+                tables[f"joined DataFrame {number}"] = source
+            elif isinstance(source, str | os.PathLike) and os.fspath(source):
+                tables[os.fsdecode(source)] = source
+            else:
+                raise InputError(f"join takes paths and DataFrames, not {source!r:.60}")
+        return tables
+
+    @cached_property
+    def renamed(self) -> dict[str, str]:
+        """Return our name for each of the user's titles that is renamed."""
+        names: dict[str, str] = {}
+        for theirs, ours in _renaming_pairs(self.rename):
+            if names.setdefault(theirs, ours) != ours:
+                raise InputError(f"cannot rename {theirs!r} to both {names[theirs]} and {ours}")
+        return names
+
+    @property
+    def calibration_mask(self) -> str | None:
+        """Return the path of a calibration's mask, if one is applied."""
+        return None
+
+    @property
+    def calibration_modules(self) -> str | None:
+        """Return the path of a calibration's table of modules, if one is applied."""
+        return None
+
+    @property
+    def input_sources(self) -> list[str]:
+        """Return the paths of all tables that are read beside the events."""
+        tables = [self.mask, *self.joined.values(), self.calibration_mask, self.calibration_modules]
+        return [os.fsdecode(table) for table in tables if isinstance(table, str | os.PathLike)]
+
+    @property
+    def columns(self) -> Columns:
+        """Return the columns to read from a table of events."""
+        return self.columns_with(charge=False)
+
+    def columns_with(self, *, charge: bool) -> Columns:
+        """Return the columns of a table of events, with those of the charge if asked or needed."""
+        needs_charge = charge or self.charge_spread is not None
+        usual = COLUMNS_WITH_CHARGE if needs_charge else EVENT_COLUMNS
+        columns = usual._replace(renamed=self.renamed).with_traces(self.window_ns)
+        if not self.joined:
+            return columns
+        optional = ("distance_m", *columns.optional)
+        return columns._replace(
+            required=("event", "station"), optional=optional, may_lack_titles=True
+        )
 
     def by_name(self) -> dict[str, Any]:
         """Return the value of each option, by its name."""
         return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    def recorded(self) -> dict[str, Any]:
+        """Return the options as the plain values that a result stores in its attributes."""
+        record = self.by_name()
+        record["mask"] = None if self.mask is None else mask_name(self.mask)
+        record["join"] = list(self.joined)
+        record["rename"] = self.renamed
+        return record
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,6 +191,12 @@ class FitOptions(CounterOptions):
     Plain values, as YAML gives them, will do: a list for a pair, and a mapping for the LDF.
     """
 
+    calibration: Annotated[
+        str | os.PathLike[str] | None,
+        About(
+            "A folder that `calibrate` wrote, whose mask.csv and modules.csv are applied.", "DIR"
+        ),
+    ] = None
     method: Annotated[str, About("The way of fitting.", "NAME", choices=tuple(METHODS))] = "profile"
     core: Annotated[
         str | None,
@@ -127,6 +234,8 @@ class FitOptions(CounterOptions):
     def __post_init__(self) -> None:
         super().__post_init__()
         method_named(self.method)
+        if self.calibration is not None:
+            _check_calibration(self.calibration)
         if self.core not in (None, *_CORES):
             raise InputError(f"unknown core {self.core!r}; known: {', '.join(_CORES)}")
         if self.dead_time_ns is not None:
@@ -167,13 +276,22 @@ class FitOptions(CounterOptions):
         return tuple(dict.fromkeys(title for title in titles if title))
 
     @property
-    def columns(self) -> Columns:
+    def calibration_mask(self) -> str | None:
+        """Return the path of the calibration's mask, if one is applied."""
+        return None if self.calibration is None else os.path.join(self.calibration, "mask.csv")
+
+    @property
+    def calibration_modules(self) -> str | None:
+        """Return the path of the calibration's table of modules, if one is applied."""
+        return None if self.calibration is None else os.path.join(self.calibration, "modules.csv")
+
+    def columns_with(self, *, charge: bool) -> Columns:
         """Return the columns to read: the usual ones, and those that the options name."""
         kept = {KEPT + title: title for title in self.kept_titles}
         named = dict(kept)
         if self.beta_column is not None:
             named[BETA] = self.beta_column
-        usual = EVENT_COLUMNS if self.charge_spread is None else COLUMNS_WITH_CHARGE
+        usual = super().columns_with(charge=charge)
         return usual._replace(text=(*usual.text, *kept), by_title=named)
 
     @cached_property
@@ -210,7 +328,7 @@ class FitOptions(CounterOptions):
     def require_live_strips(self, feature: str) -> None:
         """Refuse a feature unless the method can tell live strips from dead ones in a time bin."""
         method = self.fit_method
-        if method.likelihood != PROFILE or method.observable == "window" or method.checks:
+        if method.likelihood != PROFILE or method.observable == "window" or method.is_reference:
             raise InputError(f"the method {self.method} cannot use {feature}; profile can")
 
     def require_response(self) -> None:
@@ -219,8 +337,8 @@ class FitOptions(CounterOptions):
 
     def recorded(self) -> dict[str, Any]:
         """Return the options as the plain values that a result stores in its attributes."""
-        record = self.by_name()
-        record["mask"] = None if self.mask is None else mask_name(self.mask)
+        record = super().recorded()
+        record["calibration"] = None if self.calibration is None else os.fspath(self.calibration)
         record["core"] = self.core_mode
         record["ldf"] = asdict(self.fit_settings.ldf)
         # The entry "beta" holds the limits and the prior, and kept columns show by themselves.
@@ -244,6 +362,35 @@ def _refuse_unknown_names(keywords: Mapping[str, Any], record: type, kind: str) 
     for name in keywords:
         if name not in known:
             raise InputError(f"unknown {kind} {name!r}; known: {', '.join(known)}")
+
+
+def _renaming_pairs(rename: Any) -> list[tuple[str, str]]:
+    """Return the pairs of a title and a name in a mapping, a text or a list of texts.
+
+    >>> _renaming_pairs(["t = time_ns,id=event", "E=energy_eev"])
+    [('t', 'time_ns'), ('id', 'event'), ('E', 'energy_eev')]
+    """
+    if isinstance(rename, Mapping):
+        return [(str(theirs).strip(), str(ours).strip()) for theirs, ours in rename.items()]
+    texts = rename if isinstance(rename, list | tuple) else ["" if rename is None else rename]
+    pairs = []
+    for text in texts:
+        if not isinstance(text, str):
+            raise InputError(f"rename takes a mapping or THEIRS=OURS, not {text!r:.60}")
+        for entry in filter(str.strip, text.split(",")):
+            theirs, _, ours = entry.rpartition("=")
+            if not theirs.strip() or not ours.strip():
+                raise InputError(f"cannot rename {entry.strip()!r}; write THEIRS=OURS")
+            pairs.append((theirs.strip(), ours.strip()))
+    return pairs
+
+
+def _check_calibration(folder: object) -> None:
+    if not isinstance(folder, str | os.PathLike):
+        raise InputError(f"calibration must be a path, not a {type(folder).__name__}")
+    if not os.path.isdir(folder):
+        cause = "the calibration must be a folder with mask.csv and modules.csv"
+        raise InputError(f"{os.fsdecode(folder)}: {cause}")
 
 
 def _pair(name: str, values: Any) -> tuple[Any, Any]:

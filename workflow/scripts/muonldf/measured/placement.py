@@ -3,6 +3,7 @@
 A table gives either each station's distance from the axis, or its position on the ground with the
 event's core (where the axis meets the ground) and direction. The core is fixed, constrained (fitted
 within a Gaussian error) or free (found from the counters alone). Fitting it needs the positions.
+A station whose modules have positions of their own lies at their mean.
 """
 
 from typing import Any, NamedTuple
@@ -15,12 +16,16 @@ from muonldf.described import limits_of
 from muonldf.detector import Counter
 from muonldf.errors import InputError
 from muonldf.geometry import GIVEN_CORE, PLACE, distances, given_cores, places
+from muonldf.measured.module_values import filled_from_siblings, station_means, values_of_parts
 from muonldf.measured.options import FitOptions
 from muonldf.measured.stations import Stations
 
 _MOST_COORDINATE_M = 1e8  # leaves room for the grid of a map
 _MOST_DISTANCE_M = 1e6
 _MOST_CORE_HEIGHT_M = 200.0  # above or below the nearest station, without a warning
+# A module this far from its station's mean along an axis gives a warning, and this far an error.
+_DOUBTFUL_OFFSET_M = 30.0
+_MOST_OFFSET_M = 100.0
 _POSITION_COLUMNS = ("x_m", "y_m")
 _CORE_COLUMNS = ("core_x_m", "core_y_m")
 _AXIS_COLUMNS = ("zenith_deg", "azimuth_deg")
@@ -42,13 +47,44 @@ class Placement(NamedTuple):
     core: NDArray[Any] = np.zeros(0, GIVEN_CORE)  # of each event: the fit's start and error
 
 
+def _given_coordinates_m(stations: Stations, name: str) -> Floats:
+    """Return each station's mean of x_m, y_m or z_m over its modules, or NaN if it has none."""
+    modules = stations.modules
+    given_m = values_of_parts(stations, name, -_MOST_COORDINATE_M, _MOST_COORDINATE_M)
+    of_modules_m = filled_from_siblings(stations, name, given_m, modules.is_part)
+    mean_m = station_means(stations, of_modules_m, modules.is_part)
+    offset_m = np.nan_to_num(np.abs(given_m - mean_m[modules.station]))
+    farthest = np.argmax(offset_m)
+    if offset_m[farthest] > _DOUBTFUL_OFFSET_M:
+        place = stations.place_of(name, "module", np.arange(len(offset_m)) == farthest)
+        station = stations.name(stations.first_row[modules.station[farthest]])
+        where = f"{offset_m[farthest]:.4g} m from the mean of the modules of {station}"
+        if offset_m[farthest] > _MOST_OFFSET_M:
+            raise InputError(
+                f"{place}: {name} is {given_m[farthest]:.10g}, which is {where}; make modules "
+                "that lie so far apart stations of their own"
+            )
+        stations.table.warn(
+            f"modules lie too far apart to be fitted well as one station "
+            f"[{place}: {name} is {where}]"
+        )
+    return mean_m
+
+
+def coordinates_m(stations: Stations, name: str) -> Floats:
+    """Return each station's x_m, y_m or z_m, which is its modules' mean and must be known."""
+    mean_m = _given_coordinates_m(stations, name)
+    stations.refuse_empty(name, np.isnan(mean_m))
+    return mean_m
+
+
 def _core_errors_m(stations: Stations, options: FitOptions) -> Floats:
     """Return the error of each event's core: zero for a fixed one, and infinite for a free one."""
     if options.core_mode == "fixed":
         return np.zeros(stations.event_count)
     if options.core_mode == "free":
         return np.full(stations.event_count, np.inf)
-    if "core_error_m" not in stations.table.numbers and not options.core_error_m:
+    if not stations.has("core_error_m") and not options.core_error_m:
         raise InputError("a constrained core needs the column core_error_m, or --core-error-m")
     limits = limits_of(Counter, "core_error_m")
     errors_m = stations.of_events("core_error_m", limits.least, limits.most)
@@ -76,7 +112,7 @@ def _azimuths_deg(stations: Stations, zenith_deg: Floats) -> Floats:
 
 def _heights_above_core_m(stations: Stations, central: NDArray[np.intp]) -> Floats:
     """Return each station's height above the core, which by default is at the central station's."""
-    z = stations.required("z_m", -_MOST_COORDINATE_M, _MOST_COORDINATE_M)
+    z = coordinates_m(stations, "z_m")
     given = stations.of_events("core_z_m", -_MOST_COORDINATE_M, _MOST_COORDINATE_M)
     core_z = stations.with_default("core_z_m", given, z[central], "the z_m next to the core")
     if (np.abs(core_z - z[central]) > _MOST_CORE_HEIGHT_M).any():
@@ -91,8 +127,8 @@ def _from_positions(
     stations: Stations, options: FitOptions, zenith_deg: Floats, hit_density: Floats
 ) -> Placement:
     """Return the geometry that follows from the positions, the core and the direction."""
-    x = stations.required("x_m", -_MOST_COORDINATE_M, _MOST_COORDINATE_M)
-    y = stations.required("y_m", -_MOST_COORDINATE_M, _MOST_COORDINATE_M)
+    x = coordinates_m(stations, "x_m")
+    y = coordinates_m(stations, "y_m")
     core_x = stations.of_events("core_x_m", -_MOST_COORDINATE_M, _MOST_COORDINATE_M)
     core_y = stations.of_events("core_y_m", -_MOST_COORDINATE_M, _MOST_COORDINATE_M)
     ground = Ground(position_m=np.column_stack([x, y]), core_m=np.column_stack([core_x, core_y]))
@@ -111,7 +147,7 @@ def _from_positions(
 
     # A height h moves a station by h sin(zenith) within the shower plane.
     shift_m = np.zeros(stations.count)
-    if "z_m" in stations.table.numbers:
+    if stations.has("z_m"):
         shift_m = _heights_above_core_m(stations, central) * np.sin(zenith)[stations.event]
     place = places(core[stations.event], x, y, shift_m)
     is_unknown = np.isnan(core["error_m"])[stations.event]
@@ -141,22 +177,26 @@ def place_stations(
 
     `zenith_deg` is that of each event, and `hit_density` is each station's hits over its area.
     """
-    numbers = stations.table.numbers
     mode = options.core_mode
     if mode == "free":
         needed = [*_POSITION_COLUMNS, *_AXIS_COLUMNS]
     else:
         needed = [*_POSITION_COLUMNS, *_CORE_COLUMNS, *_AXIS_COLUMNS]
-    missing = [name for name in needed if name not in numbers]
-    if missing and not (mode == "fixed" and "distance_m" in numbers):
+    missing = [name for name in needed if not stations.has(name)]
+    if missing and not (mode == "fixed" and stations.has("distance_m")):
         use = "in place of distance_m" if mode == "fixed" else f"for a {mode} core"
         raise InputError(f"missing column {', '.join(missing)}; {use}, give {', '.join(needed)}")
-    has_distances = "distance_m" in numbers and not np.isnan(numbers["distance_m"]).all()
+    # A free core has no use for given distances, so they are not even checked.
+    given_m = np.full(stations.count, np.nan)
+    if mode != "free":
+        given_m = stations.of_stations("distance_m", 0, _MOST_DISTANCE_M)
+    has_distances = not np.isnan(given_m).all()
 
     if mode == "fixed" and (missing or has_distances):
-        given_m = stations.of_stations("distance_m", 0, _MOST_DISTANCE_M)
-        stations.table.refuse(np.isnan(given_m)[stations.of_row], lambda _: "distance_m is missing")
-        if missing or any(np.isnan(numbers[name]).any() for name in _POSITION_COLUMNS):
+        if np.isnan(given_m).any():
+            place = stations.place_of("distance_m", "station", np.isnan(given_m))
+            raise InputError(f"{place}: distance_m is missing")
+        if missing or any(stations.has_empty_cell(name) for name in _POSITION_COLUMNS):
             return Placement(given_m)
         # The positions serve only for the map, and as a check.
         placement = _from_positions(stations, options, zenith_deg, hit_density)
@@ -165,6 +205,5 @@ def place_stations(
 
     placement = _from_positions(stations, options, zenith_deg, hit_density)
     if has_distances and mode == "constrained":
-        given_m = stations.of_stations("distance_m", 0, _MOST_DISTANCE_M)
         _warn_if_distances_differ(stations, given_m, placement.distance_m)
     return placement

@@ -118,6 +118,12 @@ class Columns(NamedTuple):
     renamed: Mapping[str, str] = {}
     # The time between the samples of a trace, or None if the table may have no traces.
     sample_ns: float | None = None
+    # Optional columns of which a table needs at least one.
+    any_of: tuple[str, ...] = ()
+    # Whether the columns of `by_title` may be absent, since another table may have them.
+    may_lack_titles: bool = False
+    # Columns that we know but do not need now. They are not read, and give no warning.
+    passed_over: tuple[str, ...] = ()
 
     def with_traces(self, sample_ns: float) -> "Columns":
         """Return these columns with those of traces, whose samples are `sample_ns` apart."""
@@ -184,6 +190,8 @@ class Columns(NamedTuple):
         """Return the names of the required columns that these titles lack."""
         present = self.identify(titles)
         absent = [name for name in self.required if name not in present]
+        if self.any_of and set(self.any_of).isdisjoint(present):
+            absent.append(" or ".join(self.any_of))
         return [name for name in absent if self.unless.get(name, name) not in present]
 
     def suits(self, titles: Iterable[object]) -> bool:
@@ -216,6 +224,8 @@ class Columns(NamedTuple):
         found = {
             name: self._places_asked_for(title, titles) for name, title in self.by_title.items()
         }
+        if self.may_lack_titles:
+            found = {name: places for name, places in found.items() if places}
         missing = self.missing(titles) + [self.title(name) for name in found if not found[name]]
         if missing:
             header = ", ".join(str(title).strip() for title in titles)[:_MOST_QUOTED_CHARACTERS]
@@ -237,7 +247,8 @@ class Columns(NamedTuple):
 
     def _ignored(self, titles: Sequence[object]) -> list[str]:
         """Return the titles of the columns that are not read."""
-        used = {place for place, name in enumerate(self.identify(titles)) if name}
+        known = self._replace(optional=(*self.optional, *self.passed_over))
+        used = {place for place, name in enumerate(known.identify(titles)) if name}
         for title in self.by_title.values():
             used.update(self._places_asked_for(title, titles))
         unused = [str(title) for place, title in enumerate(titles) if place not in used]
@@ -375,6 +386,22 @@ def _titles_with_letters(header: Header) -> int:
     return sum(any(map(str.isalpha, title)) for title in header.titles)
 
 
+def _header_with_any_key(candidates: Sequence[Header], columns: Columns) -> Header | None:
+    """Return the first line that names one of `any_of` and the most columns, if there is one.
+
+    A caption may well mention a run or a station, so a comment must be mostly titles to count.
+    """
+
+    def merit(header: Header) -> tuple[bool, int, bool]:
+        known = len(set(columns.identify(header.titles)) - {None})
+        known += sum(title.strip() in columns.by_title.values() for title in header.titles)
+        may_be_header = not header.is_comment or 2 * known > len(header.titles)
+        return may_be_header, known, not header.is_comment
+
+    suitable = [header for header in candidates if columns.suits(header.titles)]
+    return max(suitable, key=merit, default=None)
+
+
 def find_header(lines: Sequence[str], columns: Columns) -> Header:
     """Return the first of the lines that name the most required columns.
 
@@ -396,14 +423,19 @@ def find_header(lines: Sequence[str], columns: Columns) -> Header:
             return header  # none is better, and rows of long lists are slow to try
         candidates.append(header)
     best = max(candidates, key=merit)
-    if required_found(best):
+    if columns.any_of:
+        with_key = _header_with_any_key(candidates, columns)
+        if with_key:
+            return with_key
+    elif required_found(best):
         return best
 
     # Quote the line that the user most likely meant as the header.
     uncommented = [header for header in candidates if not header.is_comment]
     likeliest = max(uncommented, key=_titles_with_letters, default=best)
     found = ", ".join(mended(title).strip() for title in likeliest.titles)[:_MOST_QUOTED_CHARACTERS]
+    needed = ", ".join(columns.required) or " or ".join(columns.any_of)
     raise InputError(
         f"no header in the first {len(lines)} line(s): it must name "
-        f"{', '.join(columns.required)}, and line {likeliest.line} has {found!r}"
+        f"{needed}, and line {likeliest.line} has {found!r}"
     )

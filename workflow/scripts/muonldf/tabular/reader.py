@@ -217,7 +217,9 @@ class _BlockParser:
         if not self.leading_id or not after_mark.strip() or is_error_value(row[0]):
             return False
         # A required column that was allowed to be left out counts as the third.
-        last_required = max(self._places.get(name, 2) for name in self._columns.required)
+        last_required = max(
+            (self._places.get(name, 2) for name in self._columns.required), default=1
+        )
         return len(row) > last_required
 
     def _convert_and_store(self, columns: dict[str, Any], line_numbers: LineNumbers) -> None:

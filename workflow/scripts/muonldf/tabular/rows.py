@@ -8,7 +8,7 @@ A *row number* says where a row is in its source, such as its line. A *remainder
 a very long number that its double lacks.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -190,6 +190,18 @@ class Rows:
             chunk.columns[first] = _packed(first_codes[pair].astype(np.int32).repeat(lengths))
             chunk.columns[second] = _packed(second_codes[pair].astype(np.int32).repeat(lengths))
         self._repeating_texts[first] = first_texts
+
+    def has(self, column: str) -> bool:
+        """Return whether the rows have this column."""
+        return any(column in chunk.columns for chunk in self._chunks[:1])
+
+    def outline(self, columns: Sequence[str]) -> InputTable:
+        """Return some columns of those rows that differ in them from the row before."""
+        selection: _Selection = []
+        for chunk in self._chunks:
+            narrow = chunk._replace(columns={name: chunk.columns[name] for name in columns})
+            selection.append((narrow, changes(*map(narrow.column, columns))))
+        return self._table_of(selection)
 
     def table(self) -> InputTable:
         """Return all rows as one table. A spreadsheet's error in a column of text is refused."""

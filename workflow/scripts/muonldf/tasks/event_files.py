@@ -16,6 +16,7 @@ import pandas as pd
 
 from muonldf.errors import InputError, located
 from muonldf.measured.fitted import identify_events, station_chunks
+from muonldf.measured.joins import Joins
 from muonldf.measured.options import CounterOptions
 from muonldf.measured.stations import Stations
 from muonldf.tabular.frame import frame_rows
@@ -49,7 +50,7 @@ def source_list(files: Any) -> list[str]:
 
 def input_files(sources: Sequence[str | pd.DataFrame], options: CounterOptions) -> list[str]:
     """Return the paths of all files that are read, without the names of trees and sheets."""
-    tables = [*sources, options.mask]
+    tables = [*sources, *options.input_sources]
     paths = [os.fspath(table) for table in tables if isinstance(table, str | os.PathLike)]
     return [file_and_part(path)[0] for path in paths if path]
 
@@ -72,12 +73,16 @@ def through_files(
     *,
     step: str,
     progress: StepProgress | None = None,
+    charge: bool = False,
 ) -> Iterator[_Result]:
     """Yield for each source what `work` makes of its chunks. An event in two sources is refused.
 
     `progress` is told of two steps for each source: "reading", and then `step`. An error of `work`
     gets the source's name in front, and a warning that many chunks or sources give is shortened.
+    With `charge`, the charge's columns are read even if the options do not ask for them.
     """
+    joins = Joins(options, charge=charge)
+    columns = options.columns_with(charge=charge)
     seen = SeenEvents()
     repeated = RepeatedWarnings()
 
@@ -87,13 +92,13 @@ def through_files(
         with repeated.of_source(name), reported_step("reading", progress) as report:
             if isinstance(source, str):
                 with located(name):
-                    rows = read_rows(source, options.columns, report)
+                    rows = read_rows(source, columns, report)
             else:
-                rows = frame_rows(source, options.columns, name)
+                rows = frame_rows(source, columns, name)
         with repeated.of_source(name), located(name):
             seen.add(identify_events(rows, options), name)
             with reported_step(step, progress) as report:
-                return work(station_chunks(rows, report))
+                return work(station_chunks(rows, joins, report))
 
     for source in sources:
         yield result_of(source)

@@ -1,0 +1,101 @@
+"""The tables that are joined to a user's events: those of `join`, and a calibration's modules.csv.
+
+They are read once, for all files of events. A joined table has some of the *keys* run, event,
+station and module, and adds columns to the events without adding rows.
+"""
+
+import os
+from typing import Any
+
+from muonldf.errors import InputError, located
+from muonldf.measured.columns import CALIBRATED, CALIBRATION_ERRORS, KEYS, SIGNALS, module_codes
+from muonldf.measured.joined_table import JoinedTable
+from muonldf.measured.options import CounterOptions
+from muonldf.measured.silent_modules import modules_shown
+from muonldf.tabular.frame import frame_rows
+from muonldf.tabular.header import TRACE, TRACE_START, Columns
+from muonldf.tabular.rows import Rows
+from muonldf.tabular.sources import read_rows
+
+# What differs from pulse to pulse. A joined table is searched for it only to refuse it.
+_OF_PULSES = (*SIGNALS, TRACE, TRACE_START)
+_CALIBRATION_COLUMNS = Columns(
+    required=("station",),
+    optional=("module", *CALIBRATED, *CALIBRATION_ERRORS),
+    text=("station", "module"),
+)
+
+
+def _joined_columns(of_events: Columns) -> Columns:
+    """Return the columns that a joined table may have, given those that the events may have."""
+    names = (*of_events.required, *of_events.optional, *_OF_PULSES)
+    return Columns(
+        required=(),
+        any_of=KEYS,
+        optional=tuple(dict.fromkeys(names)),
+        text=(*of_events.text, *_OF_PULSES),
+        ids=KEYS,
+        alternatives=(_OF_PULSES,),
+        by_title=of_events.by_title,
+        may_lack_titles=True,
+        renamed=of_events.renamed,
+        passed_over=of_events.passed_over,
+    )
+
+
+def _read_calibration(path: str) -> JoinedTable:
+    """Return a calibration's table of modules."""
+    with located(path):
+        table = read_rows(path, _CALIBRATION_COLUMNS).table()
+        if not set(CALIBRATED).intersection(table.numbers):
+            raise InputError(f"it has none of the columns {', '.join(CALIBRATED)}")
+        if module_codes(table).names == [""]:
+            # Its events had no modules, so its noise is that of whole stations.
+            table.labels.pop("module", None)
+            for name in ("module_noise_hits", "module_noise_hits_error"):
+                if name in table.numbers:
+                    table.numbers[name.removeprefix("module_")] = table.numbers.pop(name)
+        return JoinedTable(table, "calibration")
+
+
+class Joins:
+    """The joined tables that the options name. `charge` reads the charge's columns in any case."""
+
+    def __init__(self, options: CounterOptions, *, charge: bool = False) -> None:
+        self._modules = options.modules
+        self._columns = _joined_columns(options.columns_with(charge=charge))
+        self.renamed_titles: set[str] = set()  # the keys of the renaming that the tables have
+        self._tables = [self._read(source, name) for name, source in options.joined.items()]
+        if options.calibration_modules is not None:
+            self._tables.append(_read_calibration(options.calibration_modules))
+
+    def _read(self, source: Any, name: str) -> JoinedTable:
+        """Return the table in a file or a DataFrame, which messages call by this name."""
+        if isinstance(source, str | os.PathLike):
+            with located(name):
+                rows = read_rows(name, self._columns)
+        else:
+            with located(name):
+                rows = frame_rows(source, self._columns, name)
+        self.renamed_titles |= rows.renamed_titles
+        with located(name):
+            table = rows.table()
+            of_pulses = [column for column in _OF_PULSES if column in table.labels]
+            if of_pulses:
+                raise InputError(
+                    f"the column {of_pulses[0]} belongs to single pulses or bins, which a joined "
+                    "table cannot add; it holds values of events, stations and modules"
+                )
+            return JoinedTable(table, "join", titles=self._columns.by_title)
+
+    def for_rows(self, rows: Rows) -> list[JoinedTable]:
+        """Return the tables to join to one file's identified events.
+
+        The last ones may hold what the file itself shows of modules that are silent in an event.
+        """
+        for name, title in self._columns.by_title.items():
+            if not rows.has(name) and not any(joined.has(name) for joined in self._tables):
+                raise InputError(f"missing column {title}; no joined table has it either")
+        for joined in self._tables:
+            joined.begin_file()
+        return [*self._tables, *modules_shown(rows, self._tables, self._modules)]

@@ -161,14 +161,14 @@ def test_widths_on_no_grid_stay_as_they_are():
 @pytest.mark.parametrize("window_ns", [3.125, 25])
 def test_digits_that_cannot_tell_the_sample_give_a_warning(window_ns):
     rows = saved(sampled(3.125, offset_ns=2e6), "%g")
-    with pytest.warns(InputWarning, match=r"too few digits.*event 0: steps of 10 ns"):
+    with pytest.warns(InputWarning, match=r"too few digits.*event '0': steps of 10 ns"):
         fits(rows, window_ns, 37.5)
 
 
 def test_an_event_too_small_to_prove_its_grid_gives_a_warning():
     rows = saved(sampled(3.125), "%.1f")
     small = rows.head(2).assign(event=7, time_ns=[628.1, 634.4])
-    with pytest.warns(InputWarning, match=r"too few hits and digits.*event 7"):
+    with pytest.warns(InputWarning, match=r"too few hits and digits.*event '7'"):
         fits(pd.concat([rows, small]), 3.125, 37.5)
 
 

@@ -11,6 +11,8 @@ from typing import NamedTuple
 
 # A typed number is taken for a fraction only up to this denominator.
 _LARGEST_DENOMINATOR = 10_000
+# A time bin is a whole number of samples, and at most so many.
+MOST_SAMPLES_A_BIN = 64
 
 
 class Clock(NamedTuple):
@@ -54,15 +56,20 @@ def _of_roundest_frequency(low_ns: Fraction, high_ns: Fraction) -> Fraction:
         step_mhz /= 10
 
 
-def _meant_dead_time_ns(dead_time_ns: float, typed_ns: float, meant_ns: float) -> float:
-    """Return the dead time as a whole number of the meant bins, if it is one within its digits.
+def whole_samples(duration_ns: float, typed_ns: float, meant_ns: float) -> int | None:
+    """Return the samples in a typed duration, or None if within its digits they are not whole.
 
-    It may also have been worked out from the bin as typed, as 33.32 is from 8.33.
+    The sample was typed as `typed_ns` and may mean `meant_ns`. The duration may also have been
+    worked out from the sample as typed.
+
+    >>> [whole_samples(duration_ns, 8.33, 25 / 3) for duration_ns in (16.7, 33.32, 30)]
+    [2, 4, None]
     """
-    bins = round(dead_time_ns / meant_ns)
-    is_rounded = abs(dead_time_ns - bins * meant_ns) <= _half_last_digit(dead_time_ns) + 1e-12
-    is_whole = is_rounded or math.isclose(dead_time_ns, bins * typed_ns)
-    return bins * meant_ns if is_whole else dead_time_ns
+    samples = round(duration_ns / meant_ns)
+    error_ns = _half_last_digit(float(duration_ns)) + 1e-12
+    is_rounded = abs(duration_ns - samples * meant_ns) <= error_ns
+    is_whole = is_rounded or math.isclose(duration_ns, samples * typed_ns)
+    return samples if is_whole else None
 
 
 def possible_clocks(window_ns: float, dead_time_ns: float) -> list[Clock]:
@@ -83,6 +90,7 @@ def possible_clocks(window_ns: float, dead_time_ns: float) -> list[Clock]:
         high = low + 2 * error
         for meant in (_simplest_fraction(low, high), _of_roundest_frequency(low, high)):
             meant_ns = float(meant)
-            dead_ns = _meant_dead_time_ns(dead_time_ns, window_ns, meant_ns)
+            dead_bins = whole_samples(dead_time_ns, window_ns, meant_ns)
+            dead_ns = dead_time_ns if dead_bins is None else dead_bins * meant_ns
             clocks.setdefault(meant_ns, Clock(meant_ns, dead_ns, float(meant.numerator)))
     return list(clocks.values())

@@ -19,6 +19,11 @@ _ENOUGH_PULSES = 100_000
 _FEWEST_PULSES = 20
 # The muons of most stations arrive over a longer time than this, in ns.
 _BRIEFEST_NS = 30.0
+# The usual width of a muon's pulse is looked for from the first of these numbers of samples up to
+# the second. A peak of widths needs so many pulses.
+_MUON_SAMPLES = 4
+_LONGEST_SAMPLES = 64
+_FEWEST_IN_A_PEAK = 50
 
 
 def doubt_geometry(table: InputTable, distance_m: Floats, zenith_deg: Floats) -> None:
@@ -119,6 +124,31 @@ def doubt_widths(table: InputTable, time_ns: Floats, width_ns: Floats) -> None:
         )
     elif np.median(width_ns) > 2000:
         table.warn("most widths are above 2,000; width_ns must be in nanoseconds, not picoseconds")
+
+
+def doubt_short_pulses(table: InputTable, width_ns: Floats, window_ns: float) -> None:
+    """Warn if pulses of one sample form a peak of their own, apart from that of longer pulses.
+
+    Muons give one peak of widths. A second one at the shortest widths is that of dark counts.
+    """
+    samples = np.rint(width_ns[:_ENOUGH_PULSES] / window_ns)
+    samples = samples[samples < _LONGEST_SAMPLES].astype(np.intp)
+    pulses_by_samples = np.bincount(samples, minlength=_LONGEST_SAMPLES)
+    usual_samples = _MUON_SAMPLES + int(np.argmax(pulses_by_samples[_MUON_SAMPLES:]))
+    lower_peak = min(pulses_by_samples[1], pulses_by_samples[usual_samples])
+    valley = pulses_by_samples[2:usual_samples].min()
+    are_many = lower_peak >= _FEWEST_IN_A_PEAK and pulses_by_samples[1] > 0.05 * len(samples)
+    if are_many and valley < lower_peak / 2:
+        table.warn(
+            "many pulses last one sample, as dark counts do, and are counted as muons; cut them "
+            "with --min-width-ns, or give it as 0"
+        )
+
+
+def doubt_min_width(table: InputTable, is_short: NDArray[np.bool_]) -> None:
+    """Warn if the minimum width leaves none of many pulses."""
+    if len(is_short) >= _FEWEST_IN_A_PEAK and is_short.all():
+        table.warn("every pulse is shorter than --min-width-ns; both must be in nanoseconds")
 
 
 def _times_count_samples(

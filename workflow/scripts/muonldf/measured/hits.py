@@ -14,7 +14,6 @@ from muonldf.fitting.live_strips import Pulses
 from muonldf.fitting.readings import starts
 from muonldf.measured.doubts import doubt_precision, doubt_strips, doubt_times
 from muonldf.measured.mask import Masked
-from muonldf.measured.sampling import SavedTimes
 from muonldf.measured.stations import Stations, module_codes
 from muonldf.tabular.numbers import EXACT_ABOVE
 from muonldf.tabular.table import InputTable, Labels
@@ -68,7 +67,8 @@ def _times_ns(stations: Stations, is_hit: NDArray[np.bool_], window_ns: float) -
         start_ns = np.where(np.abs(first_ns[station]) > EXACT_ABOVE, first_ns[station], 0.0)
         time_ns = (time_ns - start_ns) + remainder_ns[is_hit] + np.mod(start_ns, window_ns)
         first_ns, last_ns = _extremes(station, time_ns, stations.count)
-    doubt_times(table, time_ns - first_ns[station], last_ns - first_ns, window_ns)
+    if table.traces is None:
+        doubt_times(table, time_ns - first_ns[station], last_ns - first_ns, window_ns)
     return time_ns
 
 
@@ -127,8 +127,8 @@ def _distinct_strips(station: NDArray[np.int32], strip: NDArray[np.int32], stati
 
 def checked_pulses(
     stations: Stations, segments: NDArray[np.int32], masked: Masked, window_ns: float
-) -> tuple[Pulses, SavedTimes]:
-    """Return the pulses on unmasked strips, by station and time, and their times as saved."""
+) -> tuple[Pulses, NDArray[np.intp]]:
+    """Return the pulses on unmasked strips, by station and time, and the table's row of each."""
     table = stations.table
     is_silent = np.isnan(table.checked("time_ns", -1e24, 1e24, may_be_empty=True))
     # A file whose whole numbers cannot be empty gives a silent station the segment -1.
@@ -169,5 +169,4 @@ def checked_pulses(
         time_ns=time_ns[order],
         width_ns=width_ns[rows],
     )
-    remainder_ns = table.remainders.get("time_ns", np.zeros(len(is_hit)))
-    return pulses, SavedTimes(table.numbers["time_ns"][rows], remainder_ns[rows])
+    return pulses, rows

@@ -18,11 +18,10 @@ from numpy.typing import NDArray
 from muonldf.arrays import Floats, Record, Records
 from muonldf.compiled import inner, kernel
 from muonldf.fitting.live_strips import Pulses
-from muonldf.measured.clocks import Clock
+from muonldf.measured.clocks import MOST_SAMPLES_A_BIN, Clock
 from muonldf.measured.digits import rounding_errors
-from muonldf.tabular.table import InputTable
+from muonldf.tabular.table import InputTable, event_words
 
-_MOST_SAMPLES_A_BIN = 64
 # A fit with a smaller chance is believed. One below the second is only worth a warning.
 _NEGLIGIBLE = 1e-7
 _SUSPICIOUS = 1e-3
@@ -151,7 +150,7 @@ def _best_grid(event: _Event, clocks: Records) -> _Grid:
     )
     for index in range(len(clocks)):
         start_ns = _start_ns(event, clocks[index])
-        for samples in range(1, _MOST_SAMPLES_A_BIN + 1):
+        for samples in range(1, MOST_SAMPLES_A_BIN + 1):
             sample_ns = clocks[index].window_ns / samples
             offset_ns, chance = _offset_and_chance(event, sample_ns, start_ns)
             chance *= samples**2  # so that all grids together are hardly likelier than one
@@ -287,13 +286,16 @@ def _restore_events(
 
 def _warn_of_doubts(table: InputTable, verdicts: Records, has_pulses: NDArray[np.bool_]) -> None:
     """Warn of events whose times have too few digits to be restored."""
-    events = table.labels["event"].names
+
+    def event_name(event: int) -> str:
+        return event_words(table.labels["event"].names[event], table.event_runs()[event])
+
     coarse = np.flatnonzero(verdicts["coarse_step_ns"])
     if len(coarse):
         step_ns = verdicts["coarse_step_ns"][coarse[0]]
         table.warn(
             "time_ns has too few digits to tell the time bin of a hit; save more of them "
-            f"[event {events[coarse[0]]}: steps of {step_ns:g} ns]"
+            f"[{event_name(coarse[0])}: steps of {step_ns:g} ns]"
         )
     chance = verdicts["chance"]
     unproven = np.flatnonzero(np.isfinite(chance) & (chance >= _NEGLIGIBLE))
@@ -302,7 +304,7 @@ def _warn_of_doubts(table: InputTable, verdicts: Records, has_pulses: NDArray[np
     if len(unproven) and look_sampled:
         table.warn(
             "time_ns looks like rounded samples, but some events have too few hits and digits to "
-            f"be sure, and stay as they are; save more digits [event {events[unproven[0]]}]"
+            f"be sure, and stay as they are; save more digits [{event_name(unproven[0])}]"
         )
 
 
@@ -318,9 +320,8 @@ def restore_samples(
     The pulses are changed in place, and an event's may all move by a whole number of bins. The
     result holds indices into `clocks`, whose first is the one that was typed.
     """
-    event_count = int(event_of_station[-1]) + 1
-    first = pulses.first[np.searchsorted(event_of_station, np.arange(event_count + 1))]
-    verdicts = np.zeros(event_count, _VERDICT)
+    first = pulses.first_of_event(event_of_station)
+    verdicts = np.zeros(len(first) - 1, _VERDICT)
     verdicts["chance"] = np.inf
     chunk = _Event(saved, np.empty(len(pulses.strip)), pulses.time_ns, pulses.width_ns)
     _restore_events(first, chunk, np.array(clocks, _CLOCK), verdicts)

@@ -12,13 +12,9 @@ from numpy.typing import NDArray
 
 from muonldf.arrays import Counts
 from muonldf.errors import InputError
-from muonldf.fitting.live_strips import Pulses, count_hits
-from muonldf.measured.clocks import Clock, possible_clocks
-from muonldf.measured.doubts import doubt_dead_time, doubt_samples, doubt_widths
-from muonldf.measured.hits import checked_pulses
 from muonldf.measured.mask import Masked
 from muonldf.measured.options import FitOptions
-from muonldf.measured.sampling import restore_samples
+from muonldf.measured.pulses import counted_pulses
 from muonldf.measured.stations import Stations, module_codes
 from muonldf.tabular.table import changes
 
@@ -34,6 +30,7 @@ class Bins(NamedTuple):
     k: Counts  # the segments that fire in each bin
     live: Counts  # the segments that could fire in each bin; empty if all that work always can
     working: Counts  # the segments of each station that work
+    short_rows: NDArray[np.intp] = np.zeros(0, np.intp)  # the table's pulses below the least width
 
 
 def _bins_with_live(
@@ -76,6 +73,8 @@ def bins_from_counts(
         )
     if options.dead_time_ns is not None:
         raise InputError("a dead time needs hits (time_ns, segment); with counts, give live")
+    if options.min_width_ns:
+        raise InputError("--min-width-ns needs pulses (time_ns, segment, width_ns), not counts")
     if "width_ns" in table.numbers:
         table.warn("ignoring column width_ns, which belongs to hits")
 
@@ -107,52 +106,23 @@ def bins_from_counts(
     return Bins(sizes=sizes, k=k_of_bin.astype(np.int32), live=_ALL_LIVE, working=working)
 
 
-def _count_by_clock(
-    pulses: Pulses, clocks: list[Clock], clock_of_station: NDArray[np.int64], working: Counts
-) -> Bins:
-    """Return the occupied bins of all stations, each counted with its own clock."""
-    clock_of_pulse = clock_of_station.repeat(np.diff(pulses.first))
-    counted = {}
-    for index in np.unique(clock_of_station).tolist():
-        is_chosen = clock_of_pulse == index
-        chosen = pulses if is_chosen.all() else pulses.only(is_chosen)
-        counted[index] = count_hits(chosen, clocks[index].window_ns, clocks[index].dead_time_ns)
-
-    sizes = np.sum([binned.bins for binned in counted.values()], axis=0)
-    clock_of_bin = clock_of_station.repeat(sizes)
-    k = np.empty(len(clock_of_bin), np.int32)
-    live = working.repeat(sizes)
-    for index, binned in counted.items():
-        k[clock_of_bin == index] = binned.k
-        live[clock_of_bin == index] -= binned.dead
-    return Bins(sizes=sizes, k=k, live=live, working=working)
-
-
 def bins_from_hits(
     stations: Stations, segments: Counts, masked: Masked, options: FitOptions
 ) -> Bins:
     """Return the bins of a table of hits, counted in the way that the method needs."""
-    table = stations.table
-    if "live" in table.numbers:
+    if "live" in stations.table.numbers:
         raise InputError("live belongs to counts (bin, k); with hits, give a dead time")
+    is_one_bin = options.fit_method.observable == "window"
+    counted = counted_pulses(stations, options, segments, masked, in_one_bin=is_one_bin)
     working = segments - masked.dead
-    pulses, saved = checked_pulses(stations, segments, masked, options.window_ns)
-    has_dead_time = options.dead_time_ns is not None
-    if not has_dead_time:
-        pulses = pulses.without_widths()
-        if "width_ns" in table.numbers:
-            table.warn("width_ns is not used without a dead time (--dead-time-ns), which may be 0")
-    doubt_widths(table, saved.time_ns, pulses.width_ns)
-
-    if options.fit_method.observable == "window":
-        binned = count_hits(pulses, np.inf)  # one bin holds the whole trace
-        return Bins(sizes=binned.bins, k=binned.k, live=_ALL_LIVE, working=working)
-
-    clocks = possible_clocks(options.window_ns, options.dead_time_ns or 0.0)
-    clock_of_station = restore_samples(table, pulses, saved, stations.event, clocks)
-    doubt_samples(table, pulses, options.window_ns)
-    bins = _count_by_clock(pulses, clocks, clock_of_station, working)
-    if has_dead_time:
-        return bins
-    doubt_dead_time(table, pulses, working)
-    return bins._replace(live=_ALL_LIVE)
+    if options.dead_time_ns is None:
+        live = _ALL_LIVE
+    else:
+        live = working.repeat(counted.hits.bins) - counted.hits.dead
+    return Bins(
+        sizes=counted.hits.bins,
+        k=counted.hits.k,
+        live=live,
+        working=working,
+        short_rows=counted.row[counted.is_short],
+    )

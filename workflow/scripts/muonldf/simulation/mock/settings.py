@@ -18,7 +18,7 @@ from muonldf.detector import Counter
 from muonldf.errors import InputError
 
 _OF_COUNTER = about_fields(Counter)
-# The quiet window ends this long before the front, which the jitter of a pulse never bridges.
+# The quiet window ends this long before the front, far more than the jitter of a pulse.
 _QUIET_MARGIN_NS = 75.0
 # The dead time that a fit is told covers a pulse that is this many standard deviations too wide.
 _DEAD_TIME_SDS = 3

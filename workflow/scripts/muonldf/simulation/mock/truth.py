@@ -56,8 +56,9 @@ def true_law(
 ) -> DensityLaw:
     """Return the law that best describes the true mean density between two values of lg(E / eV).
 
-    Templates follow the law only to about 1%. So it is fitted to their relative differences by
-    least squares, and each energy and zenith weighs as much as it has showers.
+    Templates do not follow the law exactly: they scatter, and their index grows with the zenith,
+    which leaves the shipped ones 5% above it at 10 EeV and 45 degrees. So the relative differences
+    are fitted by least squares, and each energy and zenith weighs as much as it has showers.
     """
     low, high = lg_energy_range
     if not low < high:

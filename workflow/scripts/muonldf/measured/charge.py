@@ -174,11 +174,13 @@ class _ChargeReader:
         self.warn(is_excessive, cause)
 
 
-def _hits_of_rows(table: InputTable, masked: Masked) -> Floats:
+def _hits_of_rows(table: InputTable, masked: Masked, short_rows: NDArray[np.intp]) -> Floats:
     """Return the hits that each row of a table of counts or of hits stands for."""
     is_counts = form_of(table) == COUNTS
     hits = table.numbers["k"] if is_counts else ~np.isnan(table.numbers["time_ns"])
-    return np.where(masked.rows, 0.0, hits)
+    hits = np.where(masked.rows, 0.0, hits)
+    hits[short_rows] = 0
+    return hits
 
 
 def _refuse_shared_charge(stations: Stations) -> None:
@@ -197,10 +199,12 @@ def charge_muons(
     masked: Masked,
     zenith_deg: Floats,
     triggered: NDArray[np.bool_],
+    short_rows: NDArray[np.intp],
 ) -> Floats:
     """Return the muons that each station's charge counts, or NaN where it cannot be used.
 
-    `zenith_deg` has a value for each event, and `triggered` for each station.
+    `zenith_deg` has a value for each event, and `triggered` for each station. `short_rows` are the
+    table's pulses that are too short to be hits.
     """
     table = stations.table
     for name in ("charge", "zenith_deg"):
@@ -232,6 +236,7 @@ def charge_muons(
     reader.warn(is_needed & lacks_zenith, f"some events lack a zenith_deg below 90, {fallback}")
 
     usable = np.where(is_saturated, np.nan, muons) * cos_zenith[modules.station]
-    reader.doubt_single_modules(np.where(counts, usable, np.nan), _hits_of_rows(table, masked))
+    hits_of_rows = _hits_of_rows(table, masked, short_rows)
+    reader.doubt_single_modules(np.where(counts, usable, np.nan), hits_of_rows)
     summed = np.bincount(modules.station, np.where(counts, usable, 0.0), stations.count)
     return np.asarray(summed, float)

@@ -16,7 +16,7 @@ from muonldf.measured.channel_doubts import doubt_channels
 from muonldf.measured.events import measured_events
 from muonldf.measured.fitted import identify_events
 from muonldf.measured.joins import Joins
-from muonldf.measured.mask import Mask, MaskSource
+from muonldf.measured.mask import MaskSource
 from muonldf.measured.options import FitOptions, TableSource, method_named, with_options_described
 from muonldf.measured.stations import Stations
 from muonldf.tabular.frame import frame_rows
@@ -123,10 +123,12 @@ class EventCost:
             rename=rename,
             calibration=calibration,
         )
-        dead_strips = Mask(options.mask)
+        dead_strips = options.read_mask()
         read = frame_rows(rows, options.columns)
         identify_events(read, options)
-        stations = Stations.from_table(read.table(), Joins(options).for_rows(read))
+        stations = Stations.from_table(
+            read.table(), Joins(options, mask=dead_strips).for_rows(read)
+        )
         events = measured_events(stations, options, dead_strips)
         if len(events.ids) != 1:
             raise InputError(f"EventCost takes the rows of one event, not of {len(events.ids)}")

@@ -153,6 +153,7 @@ def measured_events(stations: Stations, options: FitOptions, mask: Mask) -> Meas
             masked=masked,
             zenith_deg=zenith_deg,
             triggered=readings.triggered,
+            short_rows=bins.short_rows,
         )
         readings = readings._replace(charge=charge_readings(muons, options.charge_spread))
     return Measured(

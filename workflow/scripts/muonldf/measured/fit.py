@@ -1,7 +1,9 @@
 """`fit_events`: from a DataFrame of counts or hits to a Dataset of fits."""
 
 import os
+import re
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -9,7 +11,9 @@ import pandas as pd
 import xarray as xr
 
 from muonldf.errors import InputError
+from muonldf.files.provenance import checksums
 from muonldf.ldf import Ldf
+from muonldf.measured.columns import KEPT
 from muonldf.measured.dataset import (
     add_counters,
     add_kept,
@@ -20,11 +24,12 @@ from muonldf.measured.dataset import (
     kept_texts,
 )
 from muonldf.measured.fitted import fit_rows
-from muonldf.measured.mask import Mask, MaskSource
+from muonldf.measured.joins import joined_columns
+from muonldf.measured.mask import MaskSource
 from muonldf.measured.options import FitOptions, TableSource, with_options_described
-from muonldf.measured.stations import KEPT
 from muonldf.tabular.frame import frame_column, frame_rows, spelt_cells
 from muonldf.tabular.numbers import MISSING
+from muonldf.tabular.sources import file_and_part
 
 # The variables of a result that hold ids, and the column that each comes from.
 _ID_COLUMNS = {
@@ -34,6 +39,8 @@ _ID_COLUMNS = {
     "run": "run",
     "counter_run": "run",
 }
+# A number without leading zeros, which would mark it as an id.
+_PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d*)(\.\d*)?([eE][+-]?\d+)?")
 
 
 @with_options_described
@@ -83,6 +90,7 @@ def fit_events(
         Counts, with the columns event, station, distance_m, bin and k, where k segments were on
         in that time bin; or hits, with time_ns and segment in place of bin and k. In place of
         distance_m it may have x_m, y_m, core_x_m, core_y_m, zenith_deg and azimuth_deg.
+        What is not a pulse's or a bin's own may stand in the tables of `join` instead.
     {options}
     stations : bool, default False
         Whether to add the variables `counter_*`, which have an entry for each counter.
@@ -140,17 +148,19 @@ def fit_events(
     )
     if not isinstance(stations, bool):
         raise InputError(f"stations must be True or False, not {stations!r}")
-    dead_strips = Mask(options.mask)
+    dead_strips = options.read_mask()
     read = frame_rows(rows, options.columns)
     fitted = fit_rows(read, options, dead_strips)
     dead_strips.warn_of_unused()
 
     results = [event_results(chunk) for chunk in fitted]
-    dataset = fits_dataset(results, options, checksums={})
+    paths = [file_and_part(source)[0] for source in options.input_sources]
+    # A pipe cannot be read a second time for its checksum.
+    stored = [path for path in paths if os.path.isfile(path) or os.path.isdir(path)]
+    dataset = fits_dataset(results, options, checksums(stored))
     has_runs = "run" in dataset
     for title in options.kept_titles:
-        column = frame_column(rows, options.columns, KEPT + title)
-        add_kept(dataset, title, _original_values(column, kept_texts(results, title)))
+        add_kept(dataset, title, _kept_values(rows, options, title, kept_texts(results, title)))
     if stations:
         counters = [counter_columns(chunk, options.fit_settings) for chunk in fitted]
         add_counters(dataset, counters, counters_layout(results, options))
@@ -163,6 +173,24 @@ def fit_events(
             ids = _original_values(column, dataset[name].values)
             dataset[name] = (dataset[name].dims, ids, dataset[name].attrs)
     return dataset
+
+
+def _kept_values(rows: pd.DataFrame, options: FitOptions, title: str, texts: list[str]) -> Any:
+    """Return the values of a kept column in the type of the DataFrame that they come from.
+
+    A joined file's come as numbers if they all are such, and else as text.
+    """
+    frames = [(rows, options.columns)]
+    for source in options.joined.values():
+        if isinstance(source, pd.DataFrame):
+            frames.append((source, joined_columns(options.columns)))
+    for frame, columns in frames:
+        with suppress(KeyError):  # it lacks the column, or some of its values
+            return _original_values(frame_column(frame, columns, KEPT + title), texts)
+    as_text = np.array(texts, object)
+    if all(_PLAIN_NUMBER.fullmatch(text) for text in texts if text):
+        return pd.to_numeric(as_text)
+    return as_text
 
 
 def _original_values(column: pd.Series, texts: Iterable[str]) -> Any:

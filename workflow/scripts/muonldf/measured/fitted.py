@@ -63,7 +63,7 @@ def identify_events(rows: Rows, options: CounterOptions) -> EventIds:
     """
     for column in ("run", "event", "station"):
         unite_spellings(rows, column)
-        if options.mask is not None:
+        if options.mask is not None or options.calibration_mask is not None:
             _warn_of_ids_alike_to_mask(rows, column)
     return pair_events_with_runs(rows)
 
@@ -100,4 +100,4 @@ def fit_chunks(chunks: Iterable[Stations], options: FitOptions, mask: Mask) -> l
 def fit_rows(rows: Rows, options: FitOptions, mask: Mask) -> list[Fitted]:
     """Check and fit all events of a table."""
     identify_events(rows, options)
-    return fit_chunks(station_chunks(rows, Joins(options)), options, mask)
+    return fit_chunks(station_chunks(rows, Joins(options, mask=mask)), options, mask)

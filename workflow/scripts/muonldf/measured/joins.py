@@ -7,26 +7,31 @@ station and module, and adds columns to the events without adding rows.
 import os
 from typing import Any
 
+import pandas as pd
+
 from muonldf.errors import InputError, located
 from muonldf.measured.columns import CALIBRATED, CALIBRATION_ERRORS, KEYS, SIGNALS, module_codes
 from muonldf.measured.joined_table import JoinedTable
+from muonldf.measured.mask import Mask
 from muonldf.measured.options import CounterOptions
 from muonldf.measured.silent_modules import modules_shown
 from muonldf.tabular.frame import frame_rows
 from muonldf.tabular.header import TRACE, TRACE_START, Columns
+from muonldf.tabular.renaming import refuse_unmet_titles
 from muonldf.tabular.rows import Rows
 from muonldf.tabular.sources import read_rows
 
 # What differs from pulse to pulse. A joined table is searched for it only to refuse it.
 _OF_PULSES = (*SIGNALS, TRACE, TRACE_START)
 _CALIBRATION_COLUMNS = Columns(
-    required=("station",),
-    optional=("module", *CALIBRATED, *CALIBRATION_ERRORS),
+    required=(),
+    any_of=("station",),
+    optional=("station", "module", *CALIBRATED, *CALIBRATION_ERRORS),
     text=("station", "module"),
 )
 
 
-def _joined_columns(of_events: Columns) -> Columns:
+def joined_columns(of_events: Columns) -> Columns:
     """Return the columns that a joined table may have, given those that the events may have."""
     names = (*of_events.required, *of_events.optional, *_OF_PULSES)
     return Columns(
@@ -41,6 +46,14 @@ def _joined_columns(of_events: Columns) -> Columns:
         renamed=of_events.renamed,
         passed_over=of_events.passed_over,
     )
+
+
+def _frame_rows(frame: pd.DataFrame, columns: Columns, name: str) -> Rows:
+    """Return the rows of a DataFrame. Every error names it, since there may be several."""
+    try:
+        return frame_rows(frame, columns, name)
+    except InputError as error:
+        raise InputError(f"{name}: {str(error).removeprefix(f'{name}: ')}") from None
 
 
 def _read_calibration(path: str) -> JoinedTable:
@@ -59,12 +72,19 @@ def _read_calibration(path: str) -> JoinedTable:
 
 
 class Joins:
-    """The joined tables that the options name. `charge` reads the charge's columns in any case."""
+    """The joined tables that the options name.
 
-    def __init__(self, options: CounterOptions, *, charge: bool = False) -> None:
+    With `charge`, the charge's columns are read even if the options do not ask for them. `mask`
+    is the task's own, which may be the only table that has a renamed column.
+    """
+
+    def __init__(
+        self, options: CounterOptions, *, charge: bool = False, mask: Mask | None = None
+    ) -> None:
         self._modules = options.modules
-        self._columns = _joined_columns(options.columns_with(charge=charge))
-        self.renamed_titles: set[str] = set()  # the keys of the renaming that the tables have
+        self._columns = joined_columns(options.columns_with(charge=charge))
+        # The renamed titles that some table has had so far.
+        self._met_titles = set(mask.renamed_titles if mask else ())
         self._tables = [self._read(source, name) for name, source in options.joined.items()]
         if options.calibration_modules is not None:
             self._tables.append(_read_calibration(options.calibration_modules))
@@ -75,9 +95,8 @@ class Joins:
             with located(name):
                 rows = read_rows(name, self._columns)
         else:
-            with located(name):
-                rows = frame_rows(source, self._columns, name)
-        self.renamed_titles |= rows.renamed_titles
+            rows = _frame_rows(source, self._columns, name)
+        self._met_titles |= rows.renamed_titles
         with located(name):
             table = rows.table()
             of_pulses = [column for column in _OF_PULSES if column in table.labels]
@@ -93,6 +112,8 @@ class Joins:
 
         The last ones may hold what the file itself shows of modules that are silent in an event.
         """
+        self._met_titles |= rows.renamed_titles
+        refuse_unmet_titles(self._columns.renamed, self._met_titles)
         for name, title in self._columns.by_title.items():
             if not rows.has(name) and not any(joined.has(name) for joined in self._tables):
                 raise InputError(f"missing column {title}; no joined table has it either")

@@ -30,7 +30,7 @@ from muonldf.fitting.settings import BETA_RANGE, FitSettings, Slope
 from muonldf.ldf import SLOPE_LIMITS, Ldf
 from muonldf.likelihoods.kinds import PROFILE
 from muonldf.measured.columns import BETA, COLUMNS_WITH_CHARGE, EVENT_COLUMNS, KEPT
-from muonldf.measured.mask import MaskSource, mask_name
+from muonldf.measured.mask import Mask, MaskSource, mask_name
 from muonldf.tabular.header import Columns
 from muonldf.tabular.renaming import refuse_unknown_names
 
@@ -147,6 +147,10 @@ class CounterOptions:
     def calibration_modules(self) -> str | None:
         """Return the path of a calibration's table of modules, if one is applied."""
         return None
+
+    def read_mask(self) -> Mask:
+        """Return the dead parts that the user's mask and the calibration's name together."""
+        return Mask(self.mask, calibration=self.calibration_mask, renamed=self.renamed)
 
     @property
     def input_sources(self) -> list[str]:

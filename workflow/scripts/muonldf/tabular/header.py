@@ -419,7 +419,7 @@ def find_header(lines: Sequence[str], columns: Columns) -> Header:
         raise InputError("the file is empty")
     candidates = []
     for header in _possible_headers(lines):
-        if merit(header) == (len(columns.required), True, True):
+        if not columns.any_of and merit(header) == (len(columns.required), True, True):
             return header  # none is better, and rows of long lists are slow to try
         candidates.append(header)
     best = max(candidates, key=merit)

@@ -17,6 +17,7 @@ import pandas as pd
 from muonldf.errors import InputError, located
 from muonldf.measured.fitted import identify_events, station_chunks
 from muonldf.measured.joins import Joins
+from muonldf.measured.mask import Mask
 from muonldf.measured.options import CounterOptions
 from muonldf.measured.stations import Stations
 from muonldf.tabular.frame import frame_rows
@@ -74,14 +75,16 @@ def through_files(
     step: str,
     progress: StepProgress | None = None,
     charge: bool = False,
+    mask: Mask | None = None,
 ) -> Iterator[_Result]:
     """Yield for each source what `work` makes of its chunks. An event in two sources is refused.
 
     `progress` is told of two steps for each source: "reading", and then `step`. An error of `work`
     gets the source's name in front, and a warning that many chunks or sources give is shortened.
     With `charge`, the charge's columns are read even if the options do not ask for them.
+    `mask` is the one that `work` applies, which may be the only table with a renamed column.
     """
-    joins = Joins(options, charge=charge)
+    joins = Joins(options, charge=charge, mask=mask)
     columns = options.columns_with(charge=charge)
     seen = SeenEvents()
     repeated = RepeatedWarnings()

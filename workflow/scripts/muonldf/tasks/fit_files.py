@@ -30,7 +30,6 @@ from muonldf.measured.dataset import (
     kept_texts,
 )
 from muonldf.measured.fitted import Fitted, fit_chunks
-from muonldf.measured.mask import Mask
 from muonldf.measured.options import FitOptions, with_options_described
 from muonldf.measured.output import check_output, written
 from muonldf.measured.spool import Spool, SpooledTable
@@ -162,7 +161,7 @@ def fitted_chunks(
     A caller that keeps no chunk needs the memory of only the largest source. With `will_plot`, too
     many events to draw are refused before they are fitted.
     """
-    mask = Mask(options.mask)
+    mask = options.read_mask()
     event_count = 0
 
     def counted(stations: Stations) -> Stations:
@@ -175,7 +174,9 @@ def fitted_chunks(
     def fit_source(chunks: Iterator[Stations]) -> list[Fitted]:
         return fit_chunks(map(counted, chunks), options, mask)
 
-    for fitted in through_files(sources, options, fit_source, step="fitting", progress=progress):
+    for fitted in through_files(
+        sources, options, fit_source, step="fitting", progress=progress, mask=mask
+    ):
         while fitted:
             yield fitted.pop(0)  # so that it is freed before the next source is read
     mask.warn_of_unused()

@@ -1,0 +1,193 @@
+"""Each module's noise, from the hits in the quiet window, and the checks of that window.
+
+Times count from the start of a trace, of length T. The quiet window, of length Q, is a part that
+the shower has not reached. If W working strips of a module's n have k hits there in R readouts,
+
+    module_noise_hits = k (T / Q) (n / W) / R.
+
+These are hits as they are counted, to which the fit applies no efficiency and no clipping.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.special import bdtrc
+
+from muonldf.arrays import Floats
+from muonldf.calibration.options import CalibrationOptions
+from muonldf.calibration.result import Note
+from muonldf.calibration.strips import FALSE_ALARM, Strips, named_units
+from muonldf.calibration.sums import RING_FROM_M, Sums
+
+# A module's noise is given if the array's usual rate would give it so many quiet hits, or if its
+# error is below so many hits in a trace.
+_LEAST_QUIET_HITS = 8
+_NEGLIGIBLE_HITS = 0.01
+# Shares of the noise or of the trace. A significant fault above the first gives a warning, and
+# above the second it leaves the noise empty.
+_DOUBTFUL_SHARE = 0.02
+_SPOILING_SHARE = 0.05
+_PARTS_OF_WINDOW = 16
+# No trace is this many times as long as the time at which its quiet window ends.
+_LONGEST_TRACE_OVER_QUIET = 1000
+
+
+class Window(NamedTuple):
+    """What the quiet window is good for."""
+
+    finds_hot_strips: bool
+    fault: str  # why it does not give the noise; empty if it does
+
+
+class Noise(NamedTuple):
+    """The noise hits in a whole trace of all strips of each module. NaN where it is not known."""
+
+    hits: Floats
+    error: Floats
+
+
+def mean_trace_ns(sums: Sums) -> float:
+    """Return the mean length of a trace, or NaN unless that of every trace is known."""
+    readouts = sums["readouts"].sum()
+    if not readouts or sums["timed_readouts"] < readouts:
+        return np.nan
+    return float(sums["readout_ns"].sum() / readouts)
+
+
+def trace_over_quiet(sums: Sums, options: CalibrationOptions) -> Floats:
+    """Return T / Q for each unit."""
+    lengths_ns = sums["readout_ns"] / np.maximum(sums["readouts"].sum(axis=0), 1)
+    quiet_ns = len(options.quiet_samples) * options.window_ns
+    return np.asarray(lengths_ns[sums.station_of_unit] / (quiet_ns or np.nan))
+
+
+def check_times(sums: Sums, options: CalibrationOptions, notes: list[Note]) -> Window:
+    """Return what the quiet window can give, after comparing it and the trace with the pulses."""
+    if options.quiet_ns is None:
+        return Window(False, "there is no quiet window (--quiet-ns)")
+    trace_ns = mean_trace_ns(sums)
+    hits = sums["hits"].sum()
+    latest_ns = float(sums["latest_ns"])
+    times = f"the pulses lie from {float(sums['earliest_ns']):.10g} to {latest_ns:.10g} ns"
+    contradiction = "the times of the pulses contradict the trace or its quiet window"
+
+    longest_ns = _LONGEST_TRACE_OVER_QUIET * options.quiet_ns[1]
+    has_running_clock = np.isnan(trace_ns) and latest_ns > longest_ns
+    if sums["stray_hits"] or has_running_clock:
+        length = "" if np.isnan(trace_ns) else f" of {trace_ns:g} ns"
+        text = (
+            f"{times}, but a trace{length} starts at 0; check --trace-ns, and count the times from "
+            "each trace's start, not by a running clock"
+        )
+        notes.append(Note("warning", "times", text))
+        if has_running_clock or sums["stray_hits"] > hits / 2:
+            return Window(False, contradiction)
+    if np.isnan(trace_ns):
+        return Window(True, "the length of a trace is not known (--trace-ns)")
+
+    # Noise goes on to a trace's end, so it shows where that is.
+    quiet_hits = sums["quiet_hits"].sum()
+    hits_per_ns = quiet_hits / (len(options.quiet_samples) * options.window_ns)
+    if sums["stray_hits"] > _SPOILING_SHARE * hits_per_ns * trace_ns + 1:
+        return Window(True, contradiction)
+    unused_ns = trace_ns - latest_ns
+    if hits and unused_ns > _DOUBTFUL_SHARE * trace_ns and hits_per_ns * unused_ns > 30:
+        text = f"{times}, but noise would go on to {trace_ns:g} ns; check --trace-ns"
+        notes.append(Note("warning", "times", text))
+        if unused_ns > _SPOILING_SHARE * trace_ns:
+            return Window(True, contradiction)
+    if hits and not quiet_hits:
+        text = f"the quiet window has no hit at all; check that it is recorded, since {times}"
+        notes.append(Note("warning", "times", text))
+    return Window(True, "")
+
+
+def _excess(hits: Floats, share: Floats) -> float:
+    """Return by what part of all hits the most uneven of some splits exceeds its quieter side.
+
+    One side of each split has `hits[:-1]` of the total `hits[-1]`, where `share` of it is
+    expected. Splits that chance explains count as 0.
+    """
+    total = int(hits[-1])
+    is_split = (share > 0) & (share < 1 - 1e-9)
+    sides = np.concatenate([hits[:-1][is_split], total - hits[:-1][is_split]]).astype(np.int64)
+    shares = np.concatenate([share[is_split], 1 - share[is_split]])
+    is_significant = bdtrc(sides - 1, total, shares) < FALSE_ALARM / max(len(sides), 1)
+    quieter_level = (total - sides) / (1 - shares)
+    return float(np.max(1 - quieter_level[is_significant] / max(total, 1), initial=0))
+
+
+def _excess_by_distance(sums: Sums, strips: Strips) -> float:
+    """Return the part of the quiet hits that depends on the distance from the shower's axis."""
+    hits = (sums["quiet_hits"] * strips.is_working).sum(axis=2)
+    readouts = sums.unit_readouts
+    expected = readouts / np.maximum(readouts.sum(axis=0), 1) @ hits.sum(axis=0)
+    within = np.cumsum(hits.sum(axis=1))
+    share = np.cumsum(expected)[: len(RING_FROM_M) - 1] / max(within[-1], 1)
+    return _excess(within, share)
+
+
+def _excess_by_time(sums: Sums, options: CalibrationOptions) -> float:
+    """Return the part of the quiet hits that depends on the time within the window."""
+    hits = sums["hits_by_sample"][options.quiet_samples.start : options.quiet_samples.stop]
+    if len(hits) < 2:
+        return 0.0
+    ends = np.unique(np.linspace(1, len(hits), _PARTS_OF_WINDOW + 1).astype(int))
+    return _excess(np.cumsum(hits)[ends - 1], ends[:-1] / len(hits))
+
+
+def check_quietness(
+    sums: Sums, strips: Strips, options: CalibrationOptions, window: Window, notes: list[Note]
+) -> Window:
+    """Return the window, with a fault if it holds so much of the shower that it is of no use."""
+    if not window.finds_hot_strips:
+        return window
+    excesses = {
+        "the distance from the axis": _excess_by_distance(sums, strips),
+        "the time": _excess_by_time(sums, options),
+    }
+    causes = [cause for cause, excess in excesses.items() if excess > _DOUBTFUL_SHARE]
+    if not causes:
+        return window
+    excess = max(excesses.values())
+    text = (
+        f"the quiet window seems to hold the shower: about {excess:.0%} of its hits depend on "
+        f"{' and on '.join(causes)}; choose --quiet-ns where the rate of hits is flat"
+    )
+    notes.append(Note("warning", "noise", text))
+    if excess > _SPOILING_SHARE and not window.fault:
+        return window._replace(fault="the quiet window is not quiet")
+    return window
+
+
+def scaled_noise(quiet_hits: Any, readouts: Any, stretch: Floats, strips: Strips) -> Noise:
+    """Return the noise from each unit's quiet hits on working strips. `stretch` is T / Q."""
+    exposure = readouts * strips.working
+    per_hit = stretch * strips.size / np.where(exposure > 0, exposure, np.nan)
+    return Noise(per_hit * quiet_hits, per_hit * np.sqrt(np.maximum(quiet_hits, 1)))
+
+
+def estimate_noise(
+    sums: Sums, strips: Strips, options: CalibrationOptions, window: Window, notes: list[Note]
+) -> Noise:
+    """Return each module's noise, and note why any is left empty."""
+    if window.fault:
+        hot = "" if window.finds_hot_strips else ", and hot strips are not looked for"
+        text = f"module_noise_hits is left empty{hot}: {window.fault}"
+        notes.append(Note("missing", "noise", text))
+        return Noise(np.full(len(sums.units), np.nan), np.full(len(sums.units), np.nan))
+
+    quiet_hits = (sums["quiet_hits"].sum(axis=0) * strips.is_working).sum(axis=1)
+    readouts = sums.unit_readouts.sum(axis=0)
+    noise = scaled_noise(quiet_hits, readouts, trace_over_quiet(sums, options), strips)
+
+    # To judge a module by its own hits would keep those that are high by chance.
+    exposure = readouts * strips.working
+    expected = exposure * quiet_hits.sum() / max(exposure.sum(), 1)
+    is_known = (expected >= _LEAST_QUIET_HITS) | (noise.error <= _NEGLIGIBLE_HITS)
+    has_too_few = ~is_known & (strips.working > 0)
+    if has_too_few.any():
+        where = named_units(sums.units, has_too_few)
+        text = f"module_noise_hits is left empty: too few events [{where}]"
+        notes.append(Note("missing", "noise", text))
+    return Noise(np.where(is_known, noise.hits, np.nan), np.where(is_known, noise.error, np.nan))

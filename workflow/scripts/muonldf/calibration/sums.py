@@ -1,0 +1,216 @@
+"""The sums over events from which an array is calibrated. Those of several files add up.
+
+A *unit* is one module of one station, and a *trace* is what it records in one event. Faulty strips
+are not known while the sums are made, so the sums are kept by strip, or by pair of neighbours.
+Traces are classed by geometry alone: by their *ring* of distance from the shower's axis, and by
+the *slant* tan(zenith) |sin(azimuth - strip_azimuth)| of the shower across the strips.
+
+A *net* sum has the noise taken out. With a quiet window of length Q in a trace of length T, a hit
+outside the window counts 1 and a hit inside it -(T - Q) / Q, so that noise cancels on average.
+Where Q or T is not known, every hit counts 1.
+"""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from muonldf.files import netcdf
+from muonldf.files.atomic import PathLike
+from muonldf.files.netcdf import Field
+from muonldf.files.provenance import FORMAT_VERSION
+
+# The inner edges of the rings. The first ring also has the traces whose distance is not known.
+RING_FROM_M = np.array([0.0, 100, 250, 400, 600, 1000])
+# The lower edges of the bins of slant. One more bin, the last, has the traces without a slant.
+SLANT_FROM = np.array([0.0, 0.1, 0.25, 0.4, 0.6, 0.9])
+NO_SLANT = len(SLANT_FROM)
+
+
+class Unit(NamedTuple):
+    """One module of one station."""
+
+    station: str
+    module: str  # empty if the events name none
+
+    def __str__(self) -> str:
+        return f"station {self.station}" + (f", module {self.module}" if self.module else "")
+
+
+_STATION = ("station",)
+_STRIP = ("unit", "segment")
+_RING_UNIT = ("ring", "unit")
+_CELL_UNIT = ("ring", "slant", "unit")
+_CELL_STRIP = ("ring", "slant", "unit", "segment")
+
+LAYOUT = {
+    "events": Field((), "1", "events"),
+    "readouts": Field(("ring", "station"), "1", "events in which the station was read"),
+    "placed_readouts": Field((), "1", "readouts with a known distance"),
+    "timed_readouts": Field((), "1", "readouts with a known length of the trace"),
+    "readout_ns": Field(_STATION, "ns", "sum of the known lengths of the station's traces"),
+    "least_segments": Field(_STATION, "1", "fewest strips that the station has had"),
+    "most_segments": Field(_STATION, "1", "most strips that the station has had"),
+    "has_efficiency": Field((), "1", "1 if a column has given the efficiency"),
+    "masked_modules": Field(("unit",), "1", "1 if the user has masked the whole module"),
+    "masked_strips": Field(_STRIP, "1", "1 if the user has masked the strip"),
+    # For the faults and the noise.
+    "fired_traces": Field(_RING_UNIT, "1", "traces with a pulse"),
+    "pulses": Field(_STRIP, "1", "pulses of any width"),
+    "hits": Field(_STRIP, "1", "hits"),
+    "quiet_hits": Field(("ring", *_STRIP), "1", "hits in the quiet window"),
+    "hits_by_sample": Field(("sample",), "1", "hits in each sample from the trace's start"),
+    "stray_hits": Field((), "1", "hits before the trace's start, or after its known end"),
+    "earliest_ns": Field((), "ns", "time of the earliest pulse"),
+    "latest_ns": Field((), "ns", "time of the latest pulse"),
+    # For the clipping. A pair is two hits of one module that are close in time.
+    "traces": Field(_CELL_UNIT, "1", "traces that have a row in the table"),
+    "net_hits": Field(_CELL_UNIT, "1", "net hits, each weighted for the pile-up"),
+    "net_slant": Field(_CELL_UNIT, "1", "net_hits, each times its slant"),
+    "clear_hits": Field(_CELL_STRIP, "1", "net_hits, each times the chance to see it clip"),
+    "near_pairs": Field(_CELL_STRIP, "1", "net pairs on this strip and the next one up"),
+    "far_pairs": Field(_CELL_STRIP, "1", "net pairs on this strip and one that is no neighbour"),
+    # For the gain, of the traces with a charge that is not saturated. In one trace, q is the
+    # charge times the efficiency and cos(zenith), and h is the net_hits of all strips.
+    "charged_hits": Field(("ring", *_STRIP), "1", "h, by strip"),
+    "sum_h": Field(_RING_UNIT, "1", "sum of h"),
+    "sum_q": Field(_RING_UNIT, "charge", "sum of q"),
+    "sum_hh": Field(_RING_UNIT, "1", "sum of h^2"),
+    "sum_qh": Field(_RING_UNIT, "charge", "sum of q h"),
+    "sum_qq": Field(_RING_UNIT, "charge^2", "sum of q^2"),
+    "sum_charge": Field(_RING_UNIT, "charge", "sum of the charge times cos(zenith)"),
+    "pile_up": Field(_RING_UNIT, "1", "sum over the hits of their weight less 1"),
+    "pile_up_squares": Field(_RING_UNIT, "1", "sum over the hits of (their weight less 1)^2"),
+    "charged_traces": Field(_RING_UNIT, "1", "traces with a row and a usable charge"),
+    "saturated_traces": Field(_RING_UNIT, "1", "traces whose charge is saturated"),
+}
+# These do not add. Each has the function that joins two values, and the value of no events.
+_EXTREMES = {
+    "least_segments": (np.minimum, np.inf),
+    "most_segments": (np.maximum, 0.0),
+    "has_efficiency": (np.maximum, 0.0),
+    "masked_modules": (np.maximum, 0.0),
+    "masked_strips": (np.maximum, 0.0),
+    "earliest_ns": (np.minimum, np.inf),
+    "latest_ns": (np.maximum, -np.inf),
+}
+_ADDING = (np.add, 0.0)
+_ID_LAYOUT = {
+    "station_id": Field(_STATION, "1", "id of the station"),
+    "unit_station": Field(("unit",), "1", "id of the module's station"),
+    "unit_module": Field(("unit",), "1", "id of the module"),
+}
+
+
+def _rank(name: str) -> tuple[list[Any], str]:
+    """Return a key that sorts ids as people do, with 9 before 10."""
+    pieces = re.split(r"(\d{1,30})", name)
+    return [int(piece) if place % 2 else piece for place, piece in enumerate(pieces)], name
+
+
+def sorted_stations(stations: Iterable[str]) -> list[str]:
+    """Return the distinct ids of stations in the order that all sums have."""
+    return sorted(set(stations), key=_rank)
+
+
+def sorted_units(units: Iterable[Unit]) -> list[Unit]:
+    """Return the distinct units in the order that all sums have."""
+    return sorted(set(units), key=lambda unit: (_rank(unit.station), _rank(unit.module)))
+
+
+def _places(old: Sequence[Any], new: Sequence[Any]) -> NDArray[np.intp]:
+    """Return the place of each of the new labels among the old ones, or len(old) if it has none."""
+    place_of = {label: place for place, label in enumerate(old)}
+    return np.array([place_of.get(label, len(old)) for label in new], np.intp)
+
+
+@dataclass(frozen=True, eq=False)
+class Sums:
+    """The sums of some events. `sums[name]` is the array that LAYOUT describes under that name."""
+
+    stations: list[str]
+    units: list[Unit]
+    arrays: dict[str, NDArray[Any]]
+
+    def __getitem__(self, name: str) -> Any:
+        return self.arrays[name]
+
+    @property
+    def strip_numbers(self) -> int:
+        """Return the length of the dimension `segment`, whose index is the strip's number."""
+        return int(self["pulses"].shape[1])
+
+    @property
+    def station_of_unit(self) -> NDArray[np.intp]:
+        """Return the index of each unit's station."""
+        return _places(self.stations, [unit.station for unit in self.units])
+
+    @property
+    def unit_readouts(self) -> Any:
+        """Return the readouts by ring and unit. A silent module is read with its station."""
+        return self["readouts"][:, self.station_of_unit]
+
+    def arranged(
+        self, stations: list[str], units: list[Unit], strip_numbers: int, samples: int | None = None
+    ) -> "Sums":
+        """Return the sums of just these stations, units, strips and samples. New ones are empty."""
+        lengths = {"segment": strip_numbers, "sample": samples}
+        places = {}
+        if stations != self.stations:
+            places["station"] = _places(self.stations, stations)
+        if units != self.units:
+            places["unit"] = _places(self.units, units)
+
+        arrays = {}
+        for name, array in self.arrays.items():
+            _, empty = _EXTREMES.get(name, _ADDING)
+            for axis, dim in enumerate(LAYOUT[name].dims):
+                length = array.shape[axis]
+                new_length = lengths.get(dim)
+                if dim in places:
+                    taken = places[dim]
+                elif new_length is not None and new_length != length:
+                    taken = np.minimum(np.arange(new_length), length)
+                else:
+                    continue
+                padding = [(0, int(other == axis)) for other in range(array.ndim)]
+                array = np.pad(array, padding, constant_values=empty).take(taken, axis)
+            arrays[name] = array
+        return Sums(stations, units, arrays)
+
+    def __add__(self, other: "Sums") -> "Sums":
+        stations = sorted_stations([*self.stations, *other.stations])
+        units = sorted_units([*self.units, *other.units])
+        strip_numbers = max(self.strip_numbers, other.strip_numbers)
+        samples = max(len(self["hits_by_sample"]), len(other["hits_by_sample"]))
+        first = self.arranged(stations, units, strip_numbers, samples)
+        second = other.arranged(stations, units, strip_numbers, samples)
+        arrays = {}
+        for name in LAYOUT:
+            join, _ = _EXTREMES.get(name, _ADDING)
+            arrays[name] = np.asarray(join(first[name], second[name]))
+        return Sums(stations, units, arrays)
+
+    def write(self, path: PathLike) -> None:
+        """Write the sums to a netCDF file, whole or not at all."""
+        ids = {
+            "station_id": np.array(self.stations, str),
+            "unit_station": np.array([unit.station for unit in self.units], str),
+            "unit_module": np.array([unit.module for unit in self.units], str),
+        }
+        attrs = {"format_version": FORMAT_VERSION}
+        netcdf.write(path, _ID_LAYOUT | LAYOUT, ids | self.arrays, attrs)
+
+    @classmethod
+    def read(cls, path: PathLike) -> "Sums":
+        """Return the sums that `write` has stored."""
+        values, _ = netcdf.read(path)
+        ids = zip(values["unit_station"], values["unit_module"], strict=True)
+        return cls(
+            stations=list(values["station_id"]),
+            units=[Unit(station, module) for station, module in ids],
+            arrays={name: np.asarray(values[name]) for name in LAYOUT},
+        )

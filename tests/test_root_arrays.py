@@ -1,5 +1,7 @@
 """The rows that the arrays of a ROOT tree become."""
 
+from itertools import pairwise
+
 import awkward as ak
 import numpy as np
 import pytest
@@ -38,3 +40,23 @@ def test_a_silent_station_keeps_a_row_and_an_event_without_stations_none(tmp_pat
 def test_arrays_of_unequal_length_are_refused(tmp_path):
     with pytest.raises(InputError, match="entry 1: k has 0 values, but bin has 1"):
         read_tree(tmp_path, event=[7, 7], station=[1, 2], bin=[[0], [0]], k=[[5], []])
+
+
+@pytest.mark.parametrize("make", ["mktree", "mkrntuple"])
+def test_batches_that_end_within_a_basket_or_span_several_give_every_entry_once(tmp_path, make):
+    event = np.arange(25_000)
+    lengths = 1 + event % 3
+    k = 1 + np.arange(lengths.sum())
+    branches = {
+        "event": event,
+        "station": event % 7,
+        "bin": ak.unflatten(k + 5, lengths),
+        "k": ak.unflatten(k, lengths),
+    }
+    with uproot.recreate(tmp_path / "events.root") as file:
+        getattr(file, make)("muons", {title: values[:700] for title, values in branches.items()})
+        for start, stop in pairwise([700, 2000, 2001, 19_000, 25_000]):
+            file["muons"].extend({title: values[start:stop] for title, values in branches.items()})
+    table = read_rows(str(tmp_path / "events.root"), COLUMNS).table()
+    np.testing.assert_array_equal(table.numbers["k"], k)
+    np.testing.assert_array_equal(table.labels["event"].codes, event.repeat(lengths))

@@ -28,6 +28,7 @@ from muonldf.tabular.nested import Nested, with_missing
 from muonldf.tabular.numbers import NumberStyle, needs_remainders
 from muonldf.tabular.rows import Rows
 from muonldf.tabular.samples import Traces
+from muonldf.tabular.table import changes
 from muonldf.tabular.trace_fields import set_traces_aside, traces_of_rows
 from muonldf.tabular.traces import TraceReader
 
@@ -37,7 +38,9 @@ _LARGEST_EXACT_INTEGER = 2**53
 ROWS_AT_ONCE = 2**17
 SAMPLES_AT_ONCE = 2**22
 _MOST_TRACES_AT_ONCE = 2**13
-_ROWS_OF_FIRST_BATCH = 16
+# The stored rows of the first batch, and the fewest of any. Padding shows best in many rows.
+_FEWEST_ROWS = 2000
+_FEWEST_ROWS_OF_TRACES = 8
 
 
 def as_typed(value: Any) -> str:
@@ -70,6 +73,15 @@ def _spelt_cell(value: Any, spelt: Callable[[Any], str]) -> str:
     return "" if pd.isna(value) is True else spelt(_as_double(value)).strip()
 
 
+def _spelt_integers(integers: NDArray[Any]) -> tuple[list[str], NDArray[np.intp]]:
+    """Return the distinct whole numbers as text, and the index of each row's among them."""
+    # An id mostly repeats from row to row, so only the first of each run is looked up.
+    run_starts = np.flatnonzero(changes(integers))
+    cell_of_run, distinct = pd.factorize(integers[run_starts])
+    run_lengths = np.diff(run_starts, append=len(integers))
+    return list(map(str, distinct.tolist())), cell_of_run.repeat(run_lengths)
+
+
 def spelt_cells(
     column: pd.Series, spelt: Callable[[Any], str]
 ) -> tuple[list[str], NDArray[np.intp]]:
@@ -77,6 +89,8 @@ def spelt_cells(
 
     The function `spelt` turns a value into text. A missing value becomes the empty text.
     """
+    if column.dtype.kind in "iu" and not column.hasnans:
+        return _spelt_integers(column.to_numpy())
     try:
         cell_of_row, values = pd.factorize(column.array, use_na_sentinel=False)
     except TypeError:
@@ -133,20 +147,22 @@ class FieldReader:
         self._empty_rows = 0  # stored rows whose lists gave no row
         self._doubts: list[str] = []
         self._trace_reader: TraceReader | None = None
-        self._next_batch_size = _ROWS_OF_FIRST_BATCH
+        self._fitting_rows = 0  # the stored rows that would fill a batch, judged by the last one
 
     @property
     def used_counts(self) -> set[str]:
         """Return the titles of the fields that turned out to hold the lengths of lists."""
         return self._flattener.used_counts
 
-    def batches(self, size: int) -> Iterator[range]:
+    def batches(self, fields: Fields, size: int) -> Iterator[range]:
         """Yield the stored rows of each batch of a table, which must be added before the next.
 
         A batch has as many rows as are good for lists of the lengths that the one before had.
         """
+        fewest = _FEWEST_ROWS_OF_TRACES if TRACE in fields.of_column else _FEWEST_ROWS
         while self._stored_rows < size:
-            yield range(self._stored_rows, min(self._stored_rows + self._next_batch_size, size))
+            end = self._stored_rows + max(self._fitting_rows, fewest)
+            yield range(self._stored_rows, min(end, size))
 
     def add(self, fields: Fields, read_field: Callable[[int], Nested], size: int) -> None:
         """Append the next `size` stored rows, of which `read_field` gives each field.
@@ -198,7 +214,7 @@ class FieldReader:
         if traces is not None:
             fullness = max(fullness, traces.lengths.sum() / SAMPLES_AT_ONCE)
         # It grows by steps, since the first rows may be emptier than the rest.
-        self._next_batch_size = 1 + int(len(batch.row_numbers) / max(fullness, 1 / 8))
+        self._fitting_rows = int(len(batch.row_numbers) / max(fullness, 1 / 8))
 
     def _store(self, batch: Batch, traces: Traces | None) -> None:
         """Turn flat columns into codes and doubles, and append them or their traces' pulses."""
@@ -266,7 +282,7 @@ def frame_rows(frame: pd.DataFrame, columns: Columns, name: str = "the DataFrame
     reader = FieldReader(rows, columns, spelt=str)
     # Only traces are so large that a copy of them matters.
     has_traces = TRACE in fields.of_column
-    for batch in reader.batches(len(frame)) if has_traces else [range(len(frame))]:
+    for batch in reader.batches(fields, len(frame)) if has_traces else [range(len(frame))]:
         reader.add(fields, partial(read_field, slice(batch.start, batch.stop)), len(batch))
     reader.finish()
     columns.warn_of_near_misses(name, fields.shown_titles(except_for=reader.used_counts))

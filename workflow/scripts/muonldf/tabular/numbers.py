@@ -52,7 +52,7 @@ _TO_ASCII = str.maketrans("\u2212\u2019\xa0\u202f\u2009Dd", "-'   ee")
 
 def needs_remainders(values: Floats) -> bool:
     """Return whether any of the values is so large that its double may lack digits."""
-    return bool((np.abs(values) > EXACT_ABOVE).any())
+    return bool((values > EXACT_ABOVE).any() or (values < -EXACT_ABOVE).any())
 
 
 def is_error_value(cell: str) -> bool:

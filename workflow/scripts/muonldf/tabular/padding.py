@@ -69,7 +69,9 @@ def is_count_of(words: str, title: str) -> bool:
 
 def doubles(values: Any) -> Floats:
     """Return a pandas array as doubles, with NaN for whatever is no number."""
-    numbers = pd.to_numeric(pd.Series(values), errors="coerce")
+    numbers = pd.Series(values, copy=False)
+    if values.dtype.kind not in "iuf":
+        numbers = pd.to_numeric(numbers, errors="coerce")
     return np.asarray(numbers.to_numpy(float, na_value=np.nan))
 
 
@@ -120,9 +122,12 @@ class Lists:
         self._place = place  # words for where a list is, such as "entry 3"
         self._starts = np.cumsum(lengths) - lengths
         self._list_of_element, self._position = list_and_position(lengths)
-        self._is_blank = np.logical_and.reduce(
-            [_is_blank(name, column) for name, column in elements.items()]
-        )
+        # Few elements are blank in one column, so the others are asked only about those.
+        blank = np.arange(len(self._position))
+        for name, column in elements.items():
+            blank = blank[_is_blank(name, column.take(blank))]
+        self._is_blank = np.zeros(len(self._position), bool)
+        self._is_blank[blank] = True
 
     def agreed_counts(self, candidates: Mapping[str, Any]) -> dict[str, Integers]:
         """Return those of some columns, by title, that hold the used lengths. They are equal."""

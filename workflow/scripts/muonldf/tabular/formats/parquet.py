@@ -94,7 +94,11 @@ class _File:
         stored_columns = {self._paths[field][0] for field in wanted if field < len(self._paths)}
         batch_size = self._batch_size(stored_columns)
         done = 0
-        for batch in self._stored.iter_batches(batch_size, columns=sorted(stored_columns)):
+        # Threads cost more of the processors' time than they save of the user's.
+        batches = self._stored.iter_batches(
+            batch_size, columns=sorted(stored_columns), use_threads=False
+        )
+        for batch in batches:
             reader.add(self.fields, partial(self._field, batch, done), batch.num_rows)
             done += batch.num_rows
             progress(done / self.size)

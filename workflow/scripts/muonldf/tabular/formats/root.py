@@ -4,6 +4,9 @@ A tree, which is a TTree or an RNTuple, is a list of *entries*, and its *branche
 An entry, such as an event, may have arrays in some branches. A *field* is a branch without
 sub-branches, or a member of one that holds records, as a list of leaves does. The title of a
 field has those of the branches above it in front, as in "hit.time_ns".
+
+A branch is compressed in *pieces* of many entries: a TTree's baskets, or an RNTuple's clusters.
+uproot unpacks a whole piece for any entry of it, so each piece is kept until all of it is used.
 """
 
 import re
@@ -23,8 +26,6 @@ from muonldf.tabular.reader import Progress
 from muonldf.tabular.rows import Rows
 from muonldf.tabular.sources import choose_part
 
-_NESTED_ENTRIES_AT_ONCE = 2000
-_FLAT_ENTRIES_AT_ONCE = 200_000
 _TREE_CLASSES = ("TTree", "TNtuple", "TNtupleD", "RNTuple")
 # A class's member has its sizes in its name, as in time_ns[64].
 _ARRAY_SIZES = re.compile(r"(\[\w*\d\w*\])+$")
@@ -112,7 +113,8 @@ def _single_values(array: Any) -> Any:
     if re.search("string|bytes|unknown", str(array.type)):
         return pd.array(array.to_list(), dtype=object)
     numbers = _awkward().to_numpy(array)
-    return with_missing(np.ma.getdata(numbers), np.ma.getmaskarray(numbers))
+    is_missing = np.ma.getmaskarray(numbers) if np.ma.is_masked(numbers) else None
+    return with_missing(np.ma.getdata(numbers), is_missing)
 
 
 def _awkward_array(tree: Any, field: _Field, entries: range) -> Any:
@@ -130,10 +132,41 @@ def _awkward_array(tree: Any, field: _Field, entries: range) -> Any:
     return array
 
 
-def _nested_field(tree: Any, stored: list[_Field], entries: range, field: int) -> Nested:
+class _FieldStream:
+    """Gives the values of one field for ranges of entries that follow each other."""
+
+    def __init__(self, tree: Any, field: _Field) -> None:
+        self._tree = tree
+        self._field = field
+        self._unpacked_entries = range(0)
+        self._unpacked: Any = None  # the values of these entries
+
+    def values(self, entries: range) -> Any:
+        """Return the values in these entries as an awkward array."""
+        first = self._unpacked_entries.start
+        arrays = []
+        if entries.start in self._unpacked_entries:
+            arrays.append(self._unpacked[entries.start - first : entries.stop - first])
+        if entries.stop > self._unpacked_entries.stop:
+            first = max(entries.start, self._unpacked_entries.stop)
+            self._unpacked_entries = range(first, self._end_of_piece(entries.stop - 1))
+            self._unpacked = _awkward_array(self._tree, self._field, self._unpacked_entries)
+            arrays.append(self._unpacked[: entries.stop - first])
+        return arrays[0] if len(arrays) == 1 else _awkward().concatenate(arrays)
+
+    def _end_of_piece(self, entry: int) -> int:
+        """Return the first entry after the piece that holds this one."""
+        if _is_of_rntuple(self._field.branch):
+            starts = [cluster.num_first_entry for cluster in self._tree.cluster_summaries]
+        else:
+            starts = self._field.branch.entry_offsets
+        return int(min([start for start in starts if start > entry] + [self._tree.num_entries]))
+
+
+def _nested_field(streams: list[_FieldStream], entries: range, field: int) -> Nested:
     """Return one of the stored fields, for a range of entries."""
     ak = _awkward()
-    array = _awkward_array(tree, stored[field], entries)
+    array = streams[field].values(entries)
     levels = []
     while array.ndim > 1:
         lengths = ak.to_numpy(ak.fill_none(ak.num(array), 0))
@@ -170,15 +203,10 @@ def read(
     rows = Rows(source, lambda entry: f"entry {entry}")
     reader = FieldReader(rows, columns)
 
-    start = 0
-    step = _NESTED_ENTRIES_AT_ONCE
-    while start < tree.num_entries:
-        entries = range(start, min(start + step, tree.num_entries))
-        reader.add(fields, partial(_nested_field, tree, stored, entries), len(entries))
-        start = entries.stop
-        if len(rows) == start:  # a row for each entry so far
-            step = _FLAT_ENTRIES_AT_ONCE
-        progress(start / tree.num_entries)
+    streams = [_FieldStream(tree, field) for field in stored]
+    for entries in reader.batches(fields, tree.num_entries):
+        reader.add(fields, partial(_nested_field, streams, entries), len(entries))
+        progress(entries.stop / tree.num_entries)
 
     reader.finish("entries")
     counters = {_counter_name(field.branch) or "" for field in stored}

@@ -1,7 +1,7 @@
 """The rows of a table while it is being read, packed so that a long table fits in memory.
 
 A reader adds the rows in *chunks*. Most columns repeat from row to row, as an event's number
-does, so a chunk stores each run of equal values once. Text is stored as integer *codes*. At the
+does, so a chunk stores each stretch of equal values once. Text is stored as integer *codes*. At the
 end the rows are unpacked into one `InputTable` of plain arrays, or into several smaller ones.
 
 A *row number* says where a row is in its source, such as its line. A *remainder* is the part of
@@ -9,6 +9,7 @@ a very long number that its double lacks.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,25 +24,30 @@ _CODE_LIMIT = 2**31  # above every code
 
 class _PackedColumn(NamedTuple):
     values: NDArray[Any]
-    run_lengths: NDArray[np.int32] | None  # how often each value repeats; None for once each
+    repeats: NDArray[np.int32] | None  # how often each value repeats; None for once each
 
     def unpacked(self) -> NDArray[Any]:
-        return self.values if self.run_lengths is None else self.values.repeat(self.run_lengths)
+        return self.values if self.repeats is None else self.values.repeat(self.repeats)
+
+
+def _bits(column: NDArray[Any]) -> NDArray[Any]:
+    """Return a column as integers to compare, so that one NaN equals another."""
+    return column.view(np.int64) if column.dtype.kind == "f" else column
 
 
 def _packed(column: NDArray[Any]) -> _PackedColumn:
     """Return a column of doubles or integers in less memory, without any loss."""
-    is_float = column.dtype.kind == "f"
-    # Doubles are compared by their bits, so that NaNs form runs too.
-    run_starts = np.flatnonzero(changes(column.view(np.int64) if is_float else column))
-    run_lengths = None
-    if 3 * len(run_starts) < len(column):
-        run_lengths = np.diff(run_starts, append=len(column)).astype(np.int32)
-        column = column[run_starts]
-    with np.errstate(over="ignore"):
-        narrow = column.astype(np.float32 if is_float else np.int16)
-    is_lossless = np.array_equal(narrow, column, equal_nan=is_float)
-    return _PackedColumn(narrow if is_lossless else column, run_lengths)
+    is_new = changes(_bits(column))
+    repeats = None
+    if 3 * np.count_nonzero(is_new) < len(column):
+        starts = np.flatnonzero(is_new)
+        ends = np.append(starts[1:], len(column))
+        repeats = (ends - starts).astype(np.int32)
+        column = column[starts]
+    with np.errstate(over="ignore", invalid="ignore"):
+        narrow = column.astype(np.float32 if column.dtype.kind == "f" else np.int16)
+    is_lossless = (_bits(narrow.astype(column.dtype)) == _bits(column)).all()
+    return _PackedColumn(narrow if is_lossless else column, repeats)
 
 
 class _Chunk(NamedTuple):
@@ -63,11 +69,34 @@ _Selection = list[tuple[_Chunk, NDArray[np.bool_] | slice]]
 _ALL_ROWS = slice(None)
 
 
-def _labels_in_use(codes: NDArray[Any], texts: list[str]) -> Labels:
+def _selected(selection: _Selection, name: str, dtype: type) -> _PackedColumn:
+    """Return one column of the selected rows, still packed if it is so in all their chunks."""
+    packed = [chunk.columns.get(name) for chunk, _ in selection]
+    values = []
+    repeats = []
+    for column, (_, wanted) in zip(packed, selection, strict=True):
+        if column is None or column.repeats is None:
+            pieces = [chunk.column(name)[rows] for chunk, rows in selection]
+            return _PackedColumn(np.concatenate(pieces, dtype=dtype), None)
+        lengths = column.repeats
+        if not isinstance(wanted, slice):
+            lengths = np.add.reduceat(wanted, np.cumsum(lengths) - lengths, dtype=np.int32)
+        values.append(column.values[lengths > 0])
+        repeats.append(lengths[lengths > 0])
+    return _PackedColumn(np.concatenate(values, dtype=dtype), np.concatenate(repeats))
+
+
+def _row_numbers(selection: _Selection) -> NDArray[Any]:
+    return np.concatenate([chunk.row_numbers()[wanted] for chunk, wanted in selection])
+
+
+def _labels_in_use(codes: _PackedColumn, texts: list[str]) -> Labels:
     """Return a column of text with only the texts that occur, and codes to match."""
-    is_used = np.bincount(codes, minlength=len(texts)) > 0
-    new_code = np.cumsum(is_used, dtype=np.int32) - 1
-    return Labels(new_code[codes], [texts[code] for code in np.flatnonzero(is_used).tolist()])
+    is_used = np.bincount(codes.values, minlength=len(texts)) > 0
+    if not is_used.all():
+        new_code = np.cumsum(is_used, dtype=np.int32) - 1
+        codes = codes._replace(values=new_code[codes.values])
+    return Labels(codes.unpacked(), [texts[code] for code in np.flatnonzero(is_used).tolist()])
 
 
 class Pairs(NamedTuple):
@@ -134,8 +163,9 @@ class Rows:
         self._chunks = []
         for chunk in old_chunks:
             kept = ~np.isin(chunk.column(column), codes)
-            columns, row_numbers = self._unpack([(chunk, kept)])
-            self.add(columns, row_numbers, remainders={})
+            selection: _Selection = [(chunk, kept)]
+            columns = {name: packed.unpacked() for name, packed in self._columns(selection)}
+            self.add(columns, _row_numbers(selection), remainders={})
 
     def replace(self, column: str, replacements: Mapping[str, str]) -> None:
         """Replace some texts of a column by others, in all rows."""
@@ -216,8 +246,8 @@ class Rows:
         """
         packed_codes = [chunk.columns[column] for chunk in self._chunks]
         rows_of_code = np.zeros(len(self.texts(column)))
-        for codes, run_lengths in packed_codes:
-            np.add.at(rows_of_code, codes, 1.0 if run_lengths is None else run_lengths)
+        for codes, repeats in packed_codes:
+            np.add.at(rows_of_code, codes, 1.0 if repeats is None else repeats.astype(float))
         rows_before_code = np.cumsum(rows_of_code) - rows_of_code
         table_of_code = (rows_before_code // size).astype(int)
         first_table = [table_of_code[codes.values.min()] for codes in packed_codes]
@@ -232,25 +262,21 @@ class Rows:
                     selection.append((chunk, table_of_code[chunk.column(column)] == table))
             yield self._table_of(selection)
 
-    def _unpack(self, selection: _Selection) -> tuple[dict[str, NDArray[Any]], NDArray[Any]]:
-        """Return the columns of the selected rows, and their row numbers."""
-        names = dict.fromkeys(name for chunk, _ in selection for name in chunk.columns)
-        columns = {}
-        for name in names:
-            pieces = [chunk.column(name)[wanted] for chunk, wanted in selection]
-            columns[name] = np.concatenate(pieces, dtype=np.int32 if name in self.names else float)
-        row_numbers = np.concatenate([chunk.row_numbers()[wanted] for chunk, wanted in selection])
-        return columns, row_numbers
+    def _columns(self, selection: _Selection) -> Iterator[tuple[str, _PackedColumn]]:
+        """Yield each column of the selected rows with its name, as codes or as doubles."""
+        for name in dict.fromkeys(name for chunk, _ in selection for name in chunk.columns):
+            yield name, _selected(selection, name, np.int32 if name in self.names else float)
 
     def _table_of(self, selection: _Selection) -> InputTable:
-        columns, row_numbers = self._unpack(selection)
-        table = InputTable({}, {}, place=lambda row: self.place(row_numbers[row]), name=self.name)
+        # Only a message needs these.
+        row_numbers = cache(partial(_row_numbers, selection))
+        table = InputTable({}, {}, place=lambda row: self.place(row_numbers()[row]), name=self.name)
         table.traces = self.traces
-        for name, values in columns.items():
+        for name, values in self._columns(selection):
             if name in self.names:
                 table.labels[name] = _labels_in_use(values, self.texts(name))
             elif name.startswith(_REMAINDER_OF):
-                table.remainders[name.removeprefix(_REMAINDER_OF)] = values
+                table.remainders[name.removeprefix(_REMAINDER_OF)] = values.unpacked()
             else:
-                table.numbers[name] = values
+                table.numbers[name] = values.unpacked()
         return table

@@ -51,6 +51,9 @@ class RepeatedWarnings:
         """Give one warning for each kind that was held back, with the number of its files."""
         for of_files in self._causes.values():
             unshown = list(of_files)[_MOST_SHOWN:]
-            if unshown:
-                others = f" (and likewise {len(unshown) - 1} later files)" if unshown[1:] else ""
-                warn(f"{unshown[0]}{others}: {of_files[unshown[0]]}")
+            if not unshown:
+                continue
+            first, *others = unshown
+            noun = "file" if len(others) == 1 else "files"
+            files = f"{first} and {len(others)} more {noun}" if others else first
+            warn(f"{files}: {of_files[first]}")

@@ -85,7 +85,7 @@ def event_results(chunk: Fitted) -> EventResults:
     events = chunk.events
     return EventResults(
         ids=list(map(sys.intern, events.ids)),  # the runs then share the text of equal ids
-        runs=chunk.runs,
+        runs=events.runs,
         fits=chunk.fits,
         reference_area_m2=events.reference_area_m2,
         has_zenith=events.zenith_deg is not None,
@@ -170,7 +170,7 @@ def counter_columns(chunk: Fitted, settings: FitSettings) -> Piece:
     share = np.where(events.working_share > 0, events.working_share, np.nan)
     projected_m2 = readings.at_stations(_projected_area_m2(events)) * readings.relative_area / share
     columns = {
-        "run": readings.at_stations(np.array(chunk.runs, object)),
+        "run": readings.at_stations(np.array(events.runs, object)),
         "event": readings.at_stations(np.array(events.ids, object)),
         "station": np.array(events.station_ids.names, object)[events.station_ids.codes],
         "distance_m": distance_m,

@@ -30,7 +30,6 @@ class Fitted(NamedTuple):
 
     events: Measured
     fits: Records  # one for each event
-    runs: list[str]  # of each event; empty where it has none
 
     @property
     def distance_m(self) -> Floats:
@@ -90,7 +89,7 @@ def fit_chunks(chunks: Iterable[Stations], options: FitOptions, mask: Mask) -> l
             source = stations.table.name
             events = measured_events(stations, options, mask)
             fits = options.fit_method.fit(events.readings, options.fit_settings)
-            fitted.append(Fitted(events, fits, runs=stations.table.event_runs()))
+            fitted.append(Fitted(events, fits))
     for warning in once_each(warnings):
         warn(warning)
     doubt_channels([chunk.events for chunk in fitted], source)

@@ -120,7 +120,7 @@ def _picture(
         ax.set(xticks=[], yticks=[])
     if events.reference_area_m2:
         ax.set_ylabel(f"Muons per {events.reference_area_m2:g} m²")
-    figure.suptitle(_event_title(events.ids[index], batch.runs[index], method), parse_math=False)
+    figure.suptitle(_event_title(events.ids[index], events.runs[index], method), parse_math=False)
     ax.set_title(_result_title(fit, settings.ldf.reference_m))
     handles, _ = ax.get_legend_handles_labels()
     if handles:
@@ -144,7 +144,7 @@ def plot_events(
             begun += 1
             progress(begun / total)
             figure = _picture(batch, index, distance_m=distance_m, method=method, settings=settings)
-            path = folder / file_name(event_id, batch.runs[index])
+            path = folder / file_name(event_id, batch.events.runs[index])
             with atomic(path) as scratch, warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Glyph")  # an id may be in any script
                 figure.savefig(scratch, format="png")

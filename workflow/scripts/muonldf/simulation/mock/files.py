@@ -7,7 +7,7 @@
     truth/modules.csv        each module's noise, clipping and gain
     truth/mask.csv           the dead and hot strips
 
-The two last have the layout of a calibration, so `truth` can be given to a fit as one.
+The last two have the layout of a calibration, so `truth` can be given to a fit as one.
 """
 
 from pathlib import Path
@@ -44,7 +44,8 @@ def write_pulses(path: Path, pulses: pd.DataFrame) -> None:
     """Write a run's pulses or traces as a Parquet file."""
     extra("pyarrow", "formats")
     with atomic(path) as scratch, open(scratch, "wb") as file:
-        pulses.to_parquet(file, index=False)
+        # The default compression shrinks the long runs of zeros in traces far less.
+        pulses.to_parquet(file, index=False, compression="zstd")
 
 
 def write_observatory(

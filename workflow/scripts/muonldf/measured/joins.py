@@ -99,6 +99,10 @@ class Joins:
         self._met_titles |= rows.renamed_titles
         with located(name):
             table = rows.table()
+            if "run" in table.labels and table.labels["run"].names == [""]:
+                del table.labels["run"]  # as in the events, an empty column means no runs
+            if set(KEYS).isdisjoint(table.labels):
+                raise InputError("its only key, run, is empty")
             of_pulses = [column for column in _OF_PULSES if column in table.labels]
             if of_pulses:
                 raise InputError(

@@ -86,8 +86,8 @@ class CounterOptions:
     join: Annotated[
         TableSource | Sequence[TableSource] | None,
         About(
-            "A table, or several, whose columns are added to the events by whichever of run, "
-            "event, station and module it has.",
+            "A table whose columns are added to the events by whichever of run, event, station "
+            "and module it has. There may be several.",
             "FILE",
         ),
     ] = ()

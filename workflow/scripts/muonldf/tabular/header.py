@@ -386,7 +386,7 @@ def _titles_with_letters(header: Header) -> int:
     return sum(any(map(str.isalpha, title)) for title in header.titles)
 
 
-def _header_with_any_key(candidates: Sequence[Header], columns: Columns) -> Header | None:
+def _header_with_any_key(lines: Sequence[str], columns: Columns) -> Header | None:
     """Return the first line that names one of `any_of` and the most columns, if there is one.
 
     A caption may well mention a run or a station, so a comment must be mostly titles to count.
@@ -398,7 +398,11 @@ def _header_with_any_key(candidates: Sequence[Header], columns: Columns) -> Head
         may_be_header = not header.is_comment or 2 * known > len(header.titles)
         return may_be_header, known, not header.is_comment
 
-    suitable = [header for header in candidates if columns.suits(header.titles)]
+    # Only lines that mention a key, by our name or the user's, are worth splitting.
+    keys = [_simplified(title) for title in (*columns.any_of, *columns.renamed)]
+    with_keys = [line if any(key in _simplified(line) for key in keys) else "" for line in lines]
+    headers = [header for header in _possible_headers(with_keys) if header.titles]
+    suitable = [header for header in headers if columns.suits(header.titles)]
     return max(suitable, key=merit, default=None)
 
 
@@ -417,17 +421,16 @@ def find_header(lines: Sequence[str], columns: Columns) -> Header:
 
     if not any(line.strip() for line in lines):
         raise InputError("the file is empty")
+    with_key = _header_with_any_key(lines, columns) if columns.any_of else None
+    if with_key:
+        return with_key
     candidates = []
     for header in _possible_headers(lines):
-        if not columns.any_of and merit(header) == (len(columns.required), True, True):
+        if merit(header) == (len(columns.required), True, True):
             return header  # none is better, and rows of long lists are slow to try
         candidates.append(header)
     best = max(candidates, key=merit)
-    if columns.any_of:
-        with_key = _header_with_any_key(candidates, columns)
-        if with_key:
-            return with_key
-    elif required_found(best):
+    if required_found(best) > 0:
         return best
 
     # Quote the line that the user most likely meant as the header.

@@ -16,6 +16,7 @@ _PUBLIC = {
     "PoissonLikelihood": "muonldf.likelihoods.classes",
     "ProfileLikelihood": "muonldf.likelihoods.classes",
     "SingleWindowLikelihood": "muonldf.likelihoods.classes",
+    "calibrate": "muonldf.tasks.calibrate",
     "fit_events": "muonldf.measured.fit",
     "fit_files": "muonldf.tasks.fit_files",
     "simulate_events": "muonldf.study.simulate",

@@ -17,13 +17,14 @@ _COMMANDS = {
     "run": "run the study in this folder; takes Snakemake's options",
     "init": "write a commented config to start from",
     "fit": "fit your own events",
+    "calibrate": "find faulty strips, noise, clipping and gain from your own events",
     "simulate": "simulate showers of one kind, in the table that `fit` reads",
     "inspect": "say what CORSIKA particle files hold",
 }
 
 
 def _parser() -> argparse.ArgumentParser:
-    listing = "\n".join(f"  {name:10}{purpose}" for name, purpose in _COMMANDS.items())
+    listing = "\n".join(f"  {name:11}{purpose}" for name, purpose in _COMMANDS.items())
     parser = argparse.ArgumentParser(
         prog="muonldf",
         usage="muonldf [--version] COMMAND ...",

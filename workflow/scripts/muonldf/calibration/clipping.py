@@ -24,10 +24,14 @@ from muonldf.calibration.result import Note
 from muonldf.calibration.strips import Flags, Strips, named_units
 from muonldf.calibration.sums import NO_SLANT, RING_FROM_M, Sums
 
-# A ring is used if pile-up hides less than this share of its pairs, over the whole array.
-_MOST_HIDDEN = 0.3
+# A ring is used if pile-up hides less than the first share of its pairs, over the whole array. If
+# such rings do not fix the clipping, the second share is allowed.
+_MOST_HIDDEN = (0.15, 0.35)
+# Pile-up is allowed for to first order. This times the hidden share squared is the relative error
+# that stands for the rest.
+_SECOND_ORDER = 0.25
 _LEAST_MUONS = 1000
-_MOST_ERROR = 0.01
+_MOST_ERROR = 0.005
 _MOST_SLOPE_ERROR = 0.03
 # No cell is weighted as if it had fewer near pairs than this for each muon.
 _LEAST_PAIRS_A_MUON = 0.005
@@ -126,7 +130,13 @@ def _cells(sums: Sums, strips: Strips, background: Background) -> _Cells:
     hits -= strip_readouts * background.remaining
 
     hidden = (hidden_hits * strips.crowding * working_share * is_used).sum(axis=(1, 2))
-    total_hits = hits.sum(axis=(1, 2))
+    total_hits = np.maximum(hits.sum(axis=(1, 2)), 0)
+    hidden_share = hidden / np.maximum(hidden + total_hits, 1)
+
+    # The chance to see a clip took busy strips to lie at random. But two that one muon clipped
+    # block fewer pairs of neighbours, and a clip's own second hit does not hide it.
+    alive = sums["most_segments"][sums.station_of_unit] / strips.crowding
+    hits += clips * (hidden_share[:, None, None] / 2 + 3 / alive)
     return _Cells(
         clips=clips.sum(axis=2),
         muons=(hits - clips).sum(axis=2),
@@ -134,7 +144,7 @@ def _cells(sums: Sums, strips: Strips, background: Background) -> _Cells:
         chance_variance=np.maximum((chance * (1 + near_over_far) * scale**2).sum(axis=2), 0),
         noise_variance=(strip_readouts * background.variance).sum(axis=2),
         scale=float(scale[is_used].mean()) if is_used.any() else np.nan,
-        hidden=hidden / np.maximum(hidden + total_hits, 1),
+        hidden=hidden_share,
     )
 
 
@@ -147,7 +157,10 @@ def _fit(cells: _Cells, chosen: Flags, terms: Floats, weight: Floats) -> tuple[F
     inverse = np.linalg.inv(weighted * cells.muons[chosen] @ terms[chosen])
     parameters = inverse @ weighted @ cells.clips[chosen]
     variance = cells.variance(np.nan_to_num(terms) @ parameters)[chosen]
-    return parameters, inverse @ (weighted * variance @ weighted.T) @ inverse
+    covariance = inverse @ (weighted * variance @ weighted.T) @ inverse
+    doubtful_clips = _SECOND_ORDER * cells.hidden[:, None] ** 2 * cells.clips
+    shift = inverse @ weighted @ doubtful_clips[chosen]
+    return parameters, covariance + np.outer(shift, shift)
 
 
 def _mean(cells: _Cells, chosen: Flags, weight: Floats) -> tuple[float, float]:
@@ -224,15 +237,17 @@ def estimate_clipping(
     if np.isnan(cells.scale):
         return _unknown("no module has enough working strips to tell chance pairs", notes)
 
-    is_ring_used = (RING_FROM_M > 0) & (cells.hidden < _MOST_HIDDEN) & (cells.muons.sum(axis=1) > 0)
-    chosen = np.broadcast_to(is_ring_used[:, None], cells.muons.shape)
-    too_few = "too few events with muons far enough from the axis to be free of pile-up"
-    if cells.muons[chosen].sum() < _LEAST_MUONS:
-        return _unknown(too_few, notes)
-    rough_mean, _ = _mean(cells, chosen, np.ones(chosen.shape))
-    mean, error = _mean(cells, chosen, _weights(cells, rough_mean))
-    if not error <= _MOST_ERROR:
-        return _unknown(too_few, notes)
+    for most_hidden in _MOST_HIDDEN:
+        is_ring_used = (RING_FROM_M > 0) & (cells.hidden < most_hidden)
+        is_ring_used &= cells.muons.sum(axis=1) > 0
+        chosen = np.broadcast_to(is_ring_used[:, None], cells.muons.shape)
+        rough_mean, _ = _mean(cells, chosen, np.ones(chosen.shape))
+        mean, error = _mean(cells, chosen, _weights(cells, np.nan_to_num(rough_mean)))
+        if cells.muons[chosen].sum() >= _LEAST_MUONS and error <= _MOST_ERROR:
+            break
+    else:
+        cause = "too few events with muons far enough from the axis to be free of pile-up"
+        return _unknown(cause, notes)
     if mean > 1:
         return _unknown("there are more pairs than muons, as if strips were read twice", notes)
     clipping = Clipping(max(mean, 0.0), error, from_m=RING_FROM_M[is_ring_used][0])

@@ -190,6 +190,10 @@ def warn_of_drift(
                 if chance[place] < least / 2:
                     found[kind][place] = (chance[place], words)
 
+    # That a silent module has lost its noise and its charge goes without saying.
+    for place in found["silent"]:
+        found["noise"].pop(place, None)
+        found["gain"].pop(place, None)
     for kind, change in _CHANGES.items():
         places = []
         for (unit, *strip), (_, words) in sorted(found[kind].items()):
@@ -208,7 +212,7 @@ def file_values(
     gain: Gain,
     options: CalibrationOptions,
 ) -> FileValues:
-    """Return the noise and the gain in each file, for the modules that have them in all files."""
+    """Return the noise and the gain in each file, for the modules whose totals are known."""
     values = np.full((len(FileValues._fields), len(records), len(total.units)), np.nan)
     total_ratio, _ = charge_over_hits(total, gain.ring_weight)
     for index, (_, record) in enumerate(records):

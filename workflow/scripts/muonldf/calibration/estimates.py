@@ -43,6 +43,14 @@ def _real_units(sums: Sums, notes: list[Note]) -> Sums:
             f"apart [{listed([f'station {station}' for station in changed])}]"
         )
         notes.append(Note("missing", "strips", text))
+    is_unread = sums["readouts"].sum(axis=0) == 0
+    if is_unread.any():
+        unread = [f"station {sums.stations[index]}" for index in np.flatnonzero(is_unread)]
+        text = (
+            "a station is left out of the runs and events that the mask names for it, and some "
+            f"have no others; mask their strips for all events [{listed(unread)}]"
+        )
+        notes.append(Note("missing", "strips", text))
     has_names = any(unit.module for unit in sums.units)
     units = [
         unit

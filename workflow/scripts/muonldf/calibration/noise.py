@@ -5,7 +5,8 @@ the shower has not reached. If W working strips of a module's n have k hits ther
 
     module_noise_hits = k (T / Q) (n / W) / R.
 
-These are hits as they are counted, to which the fit applies no efficiency and no clipping.
+These are hits as they are counted, to which the fit applies no efficiency and no clipping. The
+error is that of sqrt(k + 1) hits, which still covers where k is small.
 """
 
 from typing import Any, NamedTuple
@@ -17,16 +18,20 @@ from muonldf.arrays import Floats
 from muonldf.calibration.options import CalibrationOptions
 from muonldf.calibration.result import Note
 from muonldf.calibration.strips import FALSE_ALARM, Strips, named_units
-from muonldf.calibration.sums import RING_FROM_M, Sums
+from muonldf.calibration.sums import Sums
 
 # A module's noise is given if the array's usual rate would give it so many quiet hits, or if its
 # error is below so many hits in a trace.
-_LEAST_QUIET_HITS = 8
+_LEAST_QUIET_HITS = 3
 _NEGLIGIBLE_HITS = 0.01
 # Shares of the noise or of the trace. A significant fault above the first gives a warning, and
 # above the second it leaves the noise empty.
 _DOUBTFUL_SHARE = 0.02
 _SPOILING_SHARE = 0.05
+# So large a share of all hits may be late muons after the trace's end, which spoil nothing.
+_LATE_SHARE = 0.002
+# With so many noise hits expected, a part of the trace is not empty by chance.
+_HITS_TO_FILL = 30
 _PARTS_OF_WINDOW = 16
 # No trace is this many times as long as the time at which its quiet window ends.
 _LONGEST_TRACE_OVER_QUIET = 1000
@@ -88,10 +93,11 @@ def check_times(sums: Sums, options: CalibrationOptions, notes: list[Note]) -> W
     # Noise goes on to a trace's end, so it shows where that is.
     quiet_hits = sums["quiet_hits"].sum()
     hits_per_ns = quiet_hits / (len(options.quiet_samples) * options.window_ns)
-    if sums["stray_hits"] > _SPOILING_SHARE * hits_per_ns * trace_ns + 1:
+    if sums["stray_hits"] > _SPOILING_SHARE * hits_per_ns * trace_ns + _LATE_SHARE * hits:
         return Window(True, contradiction)
     unused_ns = trace_ns - latest_ns
-    if hits and unused_ns > _DOUBTFUL_SHARE * trace_ns and hits_per_ns * unused_ns > 30:
+    is_long = hits > 0 and unused_ns > _DOUBTFUL_SHARE * trace_ns
+    if is_long and hits_per_ns * unused_ns > _HITS_TO_FILL:
         text = f"{times}, but noise would go on to {trace_ns:g} ns; check --trace-ns"
         notes.append(Note("warning", "times", text))
         if unused_ns > _SPOILING_SHARE * trace_ns:
@@ -123,7 +129,7 @@ def _excess_by_distance(sums: Sums, strips: Strips) -> float:
     readouts = sums.unit_readouts
     expected = readouts / np.maximum(readouts.sum(axis=0), 1) @ hits.sum(axis=0)
     within = np.cumsum(hits.sum(axis=1))
-    share = np.cumsum(expected)[: len(RING_FROM_M) - 1] / max(within[-1], 1)
+    share = np.cumsum(expected)[:-1] / max(within[-1], 1)
     return _excess(within, share)
 
 
@@ -164,7 +170,7 @@ def scaled_noise(quiet_hits: Any, readouts: Any, stretch: Floats, strips: Strips
     """Return the noise from each unit's quiet hits on working strips. `stretch` is T / Q."""
     exposure = readouts * strips.working
     per_hit = stretch * strips.size / np.where(exposure > 0, exposure, np.nan)
-    return Noise(per_hit * quiet_hits, per_hit * np.sqrt(np.maximum(quiet_hits, 1)))
+    return Noise(per_hit * quiet_hits, per_hit * np.sqrt(quiet_hits + 1))
 
 
 def estimate_noise(

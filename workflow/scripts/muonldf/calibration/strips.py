@@ -166,7 +166,7 @@ def _hot_strips(quiet_hits: Floats, is_tried: Flags) -> Flags:
     Given the total of a strip and of m others, its own hits are binomial with the chance
     1 / (m + 1). Strips that are found are left out of the others, until no more are found.
     """
-    threshold = FALSE_ALARM / max(np.count_nonzero(is_tried), 1)
+    threshold = FALSE_ALARM / max(int(is_tried.sum()), 1)
     hits = quiet_hits.astype(np.int64)
     is_hot = np.zeros_like(is_tried)
     while True:
@@ -196,7 +196,7 @@ def _silence_is_excluded(counts: Floats, is_tried: Flags, readouts: Floats) -> F
     array_rate = np.median(rates) if len(rates) else 0.0
     usual = np.where(is_sparse, np.minimum(usual, _WEAKEST_MODULE * array_rate * readouts), usual)
     log_chance = -firing * usual * np.log1p(_WEAKEST_STRIP / np.maximum(firing, 1))
-    return np.asarray(log_chance < np.log(FALSE_ALARM / max(np.count_nonzero(is_tried), 1)))
+    return np.asarray(log_chance < np.log(FALSE_ALARM / max(int(is_tried.sum()), 1)))
 
 
 def _dead_modules(sums: Sums) -> Flags:

@@ -77,7 +77,7 @@ def tasks_at(lg_energy: float) -> dict[str, Task]:
     for name, method in METHODS.items():
         if method.slope_prior:
             continue  # its prior comes from a whole study
-        size = REFERENCE_EVENTS if method.checks else COMPILED_EVENTS
+        size = REFERENCE_EVENTS if method.is_reference else COMPILED_EVENTS
         events = pulses.get(name, counts).first(size)
         tasks[name] = Task(partial(fitted, name, events), size)
     return tasks

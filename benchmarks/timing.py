@@ -9,18 +9,21 @@ from pathlib import Path
 from typing import NamedTuple
 
 # A child's peak memory starts at its parent's, so a small process stands between. It runs the
-# command in its arguments, and prints the peak kB of the largest process below it.
+# command in its arguments, and prints the CPU seconds of all below it and the peak kB of the
+# largest.
 _WATCHER = """import resource, subprocess, sys
 done = subprocess.run(sys.argv[1:], stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
 if done.returncode:
     sys.exit(done.stdout[-4000:] or done.returncode)
-print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"""
+used = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(used.ru_utime + used.ru_stime, used.ru_maxrss)"""
 
 
 class Cost(NamedTuple):
     """What a command took."""
 
     seconds: float  # wall time
+    cpu_seconds: float  # user and system time of all its processes and threads
     peak_mb: float  # resident memory of the largest of its processes
 
 
@@ -44,8 +47,10 @@ def process_cost(
 ) -> Cost:
     """Run a command, and return its time and memory. Its output is shown only if it fails."""
     start = time.perf_counter()
-    peak_kb = subprocess.check_output([sys.executable, "-c", _WATCHER, *command], cwd=cwd, env=env)
-    return Cost(seconds=time.perf_counter() - start, peak_mb=int(peak_kb) / 1024)
+    printed = subprocess.check_output([sys.executable, "-c", _WATCHER, *command], cwd=cwd, env=env)
+    wall_seconds = time.perf_counter() - start
+    cpu_seconds, peak_kb = printed.split()
+    return Cost(seconds=wall_seconds, cpu_seconds=float(cpu_seconds), peak_mb=int(peak_kb) / 1024)
 
 
 def with_kernel_cache(folder: Path) -> dict[str, str]:

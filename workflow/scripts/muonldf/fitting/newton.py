@@ -35,6 +35,8 @@ from muonldf.fitting.surface import Surface, evaluate, within_limits
 from muonldf.likelihoods.cost import EXTRAPOLATION_ERROR
 
 _MOST_STEPS = 40
+# So often may a search within the careful bound go on for that many steps more.
+_MOST_RESUMPTIONS = 10
 # No parameter changes by more than this in one step.
 _LONGEST_STEP = 1.5
 # A step this short, in sigma squared, is the last: the model errs by about its cube.
@@ -156,7 +158,14 @@ def _profiled(surface: Surface, near: Point, parameter: int, value: float) -> Po
         parameters=surface.parameters,
         core=surface.core,
     )
-    return minimise(limited, start, parameter)
+    # Where the valley curves downwards, the model has only the Gauss-Newton part of the Hessian.
+    # Its steps lead downhill but are short, so the search may have to go on where it stopped.
+    found = minimise(limited, start, parameter)
+    for _ in range(_MOST_RESUMPTIONS):
+        if not math.isnan(found.f):
+            break
+        found = minimise(limited, found.x, parameter)
+    return found
 
 
 @inner

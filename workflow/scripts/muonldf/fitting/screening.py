@@ -15,7 +15,8 @@ from muonldf.arrays import Records
 from muonldf.fitting.readings import Readings, sum_runs
 from muonldf.fitting.results import CORE_LAYOUT, FIT, LDF_FIELDS, Status, has_result
 from muonldf.fitting.settings import FitSettings, Slope
-from muonldf.likelihoods.kinds import FEWEST_HITS_FOR_CHARGE, POISSON
+from muonldf.likelihoods.charge import charge_takes_over
+from muonldf.likelihoods.kinds import POISSON
 
 # Limits of beta that are closer than this say something of the slope themselves.
 _UNINFORMATIVE_RANGE = 2.0
@@ -34,8 +35,8 @@ def _saturated_counters(readings: Readings) -> NDArray[np.int64]:
     has_full_bin[their_stations] = True
     is_saturated = has_full_bin & readings.triggered
     if len(readings.charge):
-        has_hits = sum_runs(readings.k, readings.first_bin) >= FEWEST_HITS_FOR_CHARGE
-        is_saturated &= ~(has_hits & (readings.charge["muons"] > 0))
+        hits = sum_runs(readings.k, readings.first_bin)
+        is_saturated &= ~charge_takes_over(hits, readings.charge["muons"])
     return sum_runs(is_saturated, readings.first_station)
 
 

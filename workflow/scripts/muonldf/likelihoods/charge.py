@@ -25,6 +25,7 @@ that holds a counter's likelihood.
 """
 
 import math
+from typing import Any
 
 from muonldf.arrays import Counts, Record
 from muonldf.compiled import inner
@@ -55,28 +56,36 @@ def _binary_channel(state: Record, k: Counts, live: Counts) -> tuple[float, floa
 
 
 @inner
+def charge_takes_over(hits: Any, charge_muons: Any) -> Any:
+    """Return whether the charge stands in for saturated hits, in a counter or an array of them."""
+    return (hits >= FEWEST_HITS_FOR_CHARGE) & (charge_muons > 0)
+
+
+@inner
 def add_charge(state: Record, k: Counts, live: Counts, charge: Record) -> None:
     """Turn a counter's prepared profile likelihood into that of both channels, where it can be.
 
     `charge.muons` is N_q, or NaN if a module's charge is saturated or missing, and `charge.spread`
     is s. With too few hits, or without a positive N_b and N, the counter stays as it is.
     """
-    if state.total_k < FEWEST_HITS_FOR_CHARGE or math.isnan(charge.muons):
-        return
     if state.saturated:
+        if not charge_takes_over(state.total_k, charge.muons):
+            return
         binary_muons = math.nan
         weight = 0.0
         muons = charge.muons
         added_variance = charge.spread**2
     else:
+        if state.total_k < FEWEST_HITS_FOR_CHARGE or math.isnan(charge.muons):
+            return
         binary_muons, v = _binary_channel(state, k, live)
         if binary_muons <= 0:
             return
         weight = charge.spread**2 / (v + charge.spread**2)
         muons = weight * binary_muons + (1 - weight) * charge.muons
+        if muons <= 0:
+            return
         added_variance = weight * v
-    if muons <= 0:
-        return
     state.likelihood = COMBINED
     state.estimate = muons
     state.binary_muons = binary_muons

@@ -108,9 +108,9 @@ def _look_like_counts(values: Floats, sample_ns: float) -> bool:
 
 def doubt_widths(table: InputTable, time_ns: Floats, width_ns: Floats) -> None:
     """Warn of widths that do not look like nanoseconds, or that are the times of pulses' ends."""
-    has_width = width_ns > 0
-    time_ns = time_ns[has_width]
-    width_ns = width_ns[has_width]
+    with_width = np.flatnonzero(width_ns > 0)[:_ENOUGH_PULSES]
+    time_ns = time_ns[with_width]
+    width_ns = width_ns[with_width]
     if not len(width_ns):
         return
     # An end comes after its start, and follows it from pulse to pulse.

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from muonldf.arrays import Counts, Floats
+from muonldf.compiled import allocating, kernel
 from muonldf.detector import MOST_SEGMENTS
 from muonldf.fitting.live_strips import Pulses
 from muonldf.fitting.readings import starts
@@ -16,7 +17,7 @@ from muonldf.measured.doubts import doubt_precision, doubt_strips, doubt_times
 from muonldf.measured.mask import Masked
 from muonldf.measured.stations import Stations, module_codes
 from muonldf.tabular.numbers import EXACT_ABOVE
-from muonldf.tabular.table import InputTable, Labels
+from muonldf.tabular.table import InputTable, Labels, changes
 
 _MASK_ADVICE = (
     "`segments` counts all strips of a station, in all its modules and dead ones too; "
@@ -50,47 +51,51 @@ def _refuse_rounded_times(table: InputTable, remainder_ns: Floats) -> None:
     )
 
 
-def _times_ns(stations: Stations, is_hit: NDArray[np.bool_], window_ns: float) -> Floats:
+def _times_ns(stations: Stations, is_pulse: NDArray[np.bool_], window_ns: float) -> Floats:
     """Return the time of each hit.
 
     The times of a running clock, such as GPS, have more digits than a double. They are moved
     towards zero by a whole number of time bins, which leaves the hits in the same bins.
     """
     table = stations.table
-    station = stations.of_row[is_hit]
-    time_ns = table.numbers["time_ns"][is_hit]
+    station = stations.of_row[is_pulse]
+    time_ns = table.numbers["time_ns"][is_pulse]
     first_ns, last_ns = _extremes(station, time_ns, stations.count)
     doubt_precision(table, time_ns, window_ns)
     remainder_ns = table.remainders.get("time_ns")
     if remainder_ns is not None:
         _refuse_rounded_times(table, remainder_ns)
         start_ns = np.where(np.abs(first_ns[station]) > EXACT_ABOVE, first_ns[station], 0.0)
-        time_ns = (time_ns - start_ns) + remainder_ns[is_hit] + np.mod(start_ns, window_ns)
+        time_ns = (time_ns - start_ns) + remainder_ns[is_pulse] + np.mod(start_ns, window_ns)
         first_ns, last_ns = _extremes(station, time_ns, stations.count)
     if table.traces is None:
         doubt_times(table, time_ns - first_ns[station], last_ns - first_ns, window_ns)
     return time_ns
 
 
-def _segments_needed(stations: Stations, is_hit: NDArray[np.bool_], modules: Labels) -> Floats:
+def _segments_needed(stations: Stations, is_pulse: NDArray[np.bool_], modules: Labels) -> Floats:
     """Return each station's strips from the lowest to the highest that fired, in all modules."""
     module_count = len(modules.names)
     # A pair is one module of one station.
-    pair_of_hit = stations.of_row[is_hit].astype(np.int64) * module_count + modules.codes[is_hit]
+    pair_of_hit = (
+        stations.of_row[is_pulse].astype(np.int64) * module_count + modules.codes[is_pulse]
+    )
     possible_pairs = module_count * stations.count
     if possible_pairs > max(len(pair_of_hit), stations.count):
         # To save memory, number only the pairs that occur.
         pairs, pair_of_hit = np.unique(pair_of_hit, return_inverse=True)
     else:
         pairs = np.arange(possible_pairs)
-    lowest, highest = _extremes(pair_of_hit, stations.table.numbers["segment"][is_hit], len(pairs))
+    lowest, highest = _extremes(
+        pair_of_hit, stations.table.numbers["segment"][is_pulse], len(pairs)
+    )
     spans = np.maximum(highest - lowest + 1, 0)
     needed = np.bincount(pairs // module_count, weights=spans, minlength=stations.count)
     return np.asarray(needed, float)
 
 
 def _strips(
-    stations: Stations, is_hit: NDArray[np.bool_], segments: NDArray[np.int32]
+    stations: Stations, is_pulse: NDArray[np.bool_], segments: NDArray[np.int32]
 ) -> NDArray[np.int32]:
     """Return each hit's strip, as one number for its module and its segment."""
     table = stations.table
@@ -102,27 +107,52 @@ def _strips(
             f"segment is {segment[row]:.10g}, above the {most[row]} segments; " + _MASK_ADVICE
         ),
     )
-    modules = module_codes(table, needed=is_hit)
+    modules = module_codes(table, needed=is_pulse)
     if len(modules.names) > 1:
         cause = "the numbers of its modules' strips need more segments than it has"
     else:
         cause = "its segments count both from 0 and from 1, which makes one too many"
-    needed = _segments_needed(stations, is_hit, modules)
+    needed = _segments_needed(stations, is_pulse, modules)
     stations.refuse(needed > segments, f"{cause}; {_MASK_ADVICE}")
 
-    segment_of_hit = segment[is_hit].astype(np.int64)
+    segment_of_hit = segment[is_pulse].astype(np.int64)
     numbers_per_module = segment_of_hit.max(initial=0) + 1
-    strip = modules.codes[is_hit] * numbers_per_module + segment_of_hit
+    strip = modules.codes[is_pulse] * numbers_per_module + segment_of_hit
     if strip.max(initial=0) > MOST_SEGMENTS:
         _, strip = np.unique(strip, return_inverse=True)
     return strip.astype(np.int32)
 
 
-def _distinct_strips(station: NDArray[np.int32], strip: NDArray[np.int32], stations: int) -> Counts:
-    """Return the number of different strips that fire in each station."""
+def _refuse_too_many_strips(
+    stations: Stations, station: NDArray[np.int32], strip: NDArray[np.int32], working: Counts
+) -> None:
+    """Refuse a station in which more different strips fire than the mask leaves it."""
+    # Only the few stations with that many pulses need their strips counted.
+    is_crowded = (np.bincount(station, minlength=stations.count) > working)[station]
     numbers_per_station = np.int64(strip.max(initial=0) + 1)
-    fired = np.unique(station * numbers_per_station + strip)
-    return np.bincount(fired // numbers_per_station, minlength=stations).astype(np.int32)
+    keys = np.sort(station[is_crowded] * numbers_per_station + strip[is_crowded])
+    fired = np.bincount(keys[changes(keys)] // numbers_per_station, minlength=stations.count)
+    cause = "more of its strips fire than the mask leaves; are they numbered alike?"
+    stations.refuse(fired > working, cause)
+
+
+@allocating
+def _sort_by_time(order: NDArray[np.intp], time_ns: Floats) -> None:
+    """Sort indices of pulses by their times, in place. Those with equal times keep their order."""
+    in_order = order[np.argsort(time_ns[order], kind="mergesort")]
+    for place in range(len(order)):
+        order[place] = in_order[place]
+
+
+@kernel
+def _sort_each_station(first: NDArray[np.int64], order: NDArray[np.intp], time_ns: Floats) -> None:
+    """Sort by time each station's part of `order`, which runs from first[s] up to first[s + 1].
+
+    Many short sorts are several times quicker than one of all pulses.
+    """
+    for station in range(len(first) - 1):
+        if first[station + 1] - first[station] > 1:
+            _sort_by_time(order[first[station] : first[station + 1]], time_ns)
 
 
 def checked_pulses(
@@ -151,20 +181,21 @@ def checked_pulses(
     else:
         width_ns = np.full(len(segment), np.nan)
 
-    is_hit = ~is_silent & ~masked.rows
-    station = stations.of_row[is_hit]
-    strip = _strips(stations, is_hit, segments)
+    is_pulse = ~is_silent & ~masked.rows
+    station = stations.of_row[is_pulse]
+    strip = _strips(stations, is_pulse, segments)
     working = segments - masked.dead
     if masked.dead.any():
-        cause = "more of its strips fire than the mask leaves; are they numbered alike?"
-        stations.refuse(_distinct_strips(station, strip, stations.count) > working, cause)
+        _refuse_too_many_strips(stations, station, strip, working)
     doubt_strips(table, strip, station, segments, working)
 
-    time_ns = _times_ns(stations, is_hit, window_ns)
-    order = np.lexsort((time_ns, station))
-    rows = np.flatnonzero(is_hit)[order]
+    time_ns = _times_ns(stations, is_pulse, window_ns)
+    first = starts(np.bincount(station, minlength=stations.count))
+    order = np.argsort(station, kind="stable")
+    _sort_each_station(first, order, time_ns)
+    rows = np.flatnonzero(is_pulse)[order]
     pulses = Pulses(
-        first=starts(np.bincount(station, minlength=stations.count)),
+        first=first,
         strip=strip[order],
         time_ns=time_ns[order],
         width_ns=width_ns[rows],

@@ -111,6 +111,17 @@ def _is_exact(event: _Event, sample_ns: float) -> bool:
 
 
 @inner
+def _largest_miss_ns(width_ns: Floats, sample_ns: float) -> float:
+    """Return how far any known width is from a whole number of samples."""
+    largest_ns = 0.0
+    for width in width_ns:
+        miss_ns = abs(_beyond_sample_ns(width, sample_ns))
+        if miss_ns > largest_ns:
+            largest_ns = miss_ns
+    return largest_ns
+
+
+@inner
 def _offset_and_chance(event: _Event, sample_ns: float, start_ns: float) -> tuple[float, float]:
     """Return the offset with which an event fits a grid, and the chance. It is 0 if 0 will do."""
     phase_ns = _beyond_sample_ns(_short_time_ns(event, 0, start_ns), sample_ns)
@@ -195,10 +206,7 @@ def _restore_widths(event: _Event, sample_ns: float, time_error_ns: float) -> No
     times did, since those have shown that the pulses were sampled.
     """
     width_ns = event.width_ns
-    most_miss_ns = 0.0
-    for width in width_ns:
-        if abs(_beyond_sample_ns(width, sample_ns)) > most_miss_ns:
-            most_miss_ns = abs(_beyond_sample_ns(width, sample_ns))
+    most_miss_ns = _largest_miss_ns(width_ns, sample_ns)
     if most_miss_ns <= _EXACT * sample_ns:
         return
 
@@ -238,6 +246,10 @@ def _hides_bins(step_ns: float, digits: int, window_ns: float) -> bool:
 def _restore_event(event: _Event, clocks: Records, verdict: Record) -> None:
     """Put an event's times and widths on their grid if it has one, and fill in its verdict."""
     window_ns = clocks[0].window_ns
+    has_exact_widths = _largest_miss_ns(event.width_ns, window_ns) <= _EXACT * window_ns
+    if has_exact_widths and _is_exact(event, window_ns):
+        return  # as most events do, which spares the slow look at their digits
+
     saved = event.saved
     decimals, digits = rounding_errors(saved.time_ns, saved.remainder_ns, event.error_ns)
     grid = _best_grid(event, clocks)

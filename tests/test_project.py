@@ -15,8 +15,8 @@ from muonldf.cli.main import main
 from muonldf.imports import module_file, with_imports
 from surface import config_keys
 
-LAYERS = """files likelihoods fitting tabular templates simulation measured calibration analysis
-    plots article topics study tasks cli""".split()
+LAYERS = """files likelihoods fitting tabular templates simulation measured calibration measurement
+    analysis plots article topics study tasks cli""".split()
 
 
 @pytest.mark.parametrize("env", ENVS)

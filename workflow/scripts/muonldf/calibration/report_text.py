@@ -48,7 +48,7 @@ def _strips_line(result: xr.Dataset) -> str:
     if masked:
         line += f", and {masked:,} in your mask"
     line += f", of {np.count_nonzero(state != StripState.ABSENT):,}"
-    dead_modules = np.count_nonzero(result["module_is_dead"].values)
+    dead_modules = int(result["module_is_dead"].sum())
     if dead_modules:
         line += f"; {_counted(dead_modules, 'module')} wholly dead"
     if any(note.kind == "missing" and note.about == "strips" for note in notes_of(result)):
@@ -67,7 +67,7 @@ def _modules_line(result: xr.Dataset, name: str, meaning: str) -> str:
     if len(values) > 1:
         line += f", in the median module ({values.min():.3g} to {values.max():.3g})"
     if not is_found.all():
-        line += f"; {NOT_FOUND} for {_counted(np.count_nonzero(~is_found), 'module')}"
+        line += f"; {NOT_FOUND} for {_counted(len(is_found) - len(values), 'module')}"
     return line
 
 

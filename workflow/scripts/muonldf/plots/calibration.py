@@ -162,7 +162,8 @@ def _draw_by_module(ax: Axes, result: xr.Dataset, name: str, *, in_files: str) -
     index = np.arange(len(values))
     by_file = result[in_files].values
     if len(by_file) > 1 and np.isfinite(by_file).any():
-        _draw_cloud(ax, np.broadcast_to(index, by_file.shape), by_file, label="One file", colour=LIGHT)
+        index_by_file = np.broadcast_to(index, by_file.shape)
+        _draw_cloud(ax, index_by_file, by_file, label="One file", colour=LIGHT)
     _draw_points(ax, index, values, result[f"{name}_error"].values, "All events")
 
     labels = module_labels(result, _MOST_MODULE_LABELS)
@@ -209,8 +210,7 @@ def draw_clipping(ax: Axes, result: xr.Dataset) -> None:
         error = result["mean_clipping_error"].item()
         label = f"Mean: {with_error(mean, error).replace('+-', '±')}"
 
-    band = {"color": _MODEL_COLOUR, "alpha": 0.2, "linewidth": 0}
-    ax.fill_between(line_slant, line - error, line + error, **band)
+    ax.fill_between(line_slant, line - error, line + error, color=_MODEL_COLOUR, alpha=0.2, lw=0)
     ax.plot(line_slant, line, color=_MODEL_COLOUR, label=label)
     if has_bins:
         _draw_points(ax, slant, binned, result["binned_clipping_error"].values, "Pairs of hits")

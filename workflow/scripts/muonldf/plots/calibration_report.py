@@ -58,7 +58,9 @@ class _Pages:
     def _write(self, text: str, indent: float = 0, **style: Any) -> None:
         """Write on the present line. Users' names may be in the text, so it is never a formula."""
         if self._filled > _PAGE_HEIGHT - _MARGIN:
-            self.begin(Figure(layout="none"))
+            page = Figure()
+            page.set_layout_engine("none")
+            self.begin(page)
         x = (_SIDE_MARGIN + indent) / _PAGE_WIDTH
         y = 1 - self._filled / _PAGE_HEIGHT
         self.figures[-1].text(x, y, text, parse_math=False, **style)
@@ -86,7 +88,8 @@ class _Pages:
         left = _SIDE_MARGIN / _PAGE_WIDTH
         top = 1 - self._filled / _PAGE_HEIGHT
         share = height / _PAGE_HEIGHT
-        figure.set_layout_engine("constrained", rect=(left, top - share, width / _PAGE_WIDTH, share))
+        frame = (left, top - share, width / _PAGE_WIDTH, share)
+        figure.set_layout_engine("constrained", rect=frame)
         for legend in figure.legends:
             legend.set_bbox_to_anchor((0, top - share, 1, share))
 

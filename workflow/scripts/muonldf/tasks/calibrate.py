@@ -174,7 +174,8 @@ def calibration_result(
     # A pipe cannot be read a second time for its checksum.
     paths = [path for path in inputs if path != STANDARD_STREAM]
     stored = [path for path in paths if os.path.isfile(path) or os.path.isdir(path)]
-    return _with_notes(result, notes).assign_attrs(provenance(options.recorded(), checksums(stored)))
+    attrs = provenance(options.recorded(), checksums(stored))
+    return _with_notes(result, notes).assign_attrs(attrs)
 
 
 def _with_notes(result: xr.Dataset, notes: Sequence[Note]) -> xr.Dataset:

@@ -48,7 +48,7 @@ def _use_log_scale(ax: Axes, which: str) -> None:
     axis.set_minor_locator(NullLocator())
 
 
-def _draw_cloud(ax: Axes, x: Floats, y: Floats, *, label: str, colour: str) -> None:
+def _draw_cloud(ax: Axes, x: Any, y: Floats, *, label: str, colour: str) -> None:
     """Draw many small points, of which some may be NaN."""
     import seaborn as sns
 

@@ -3,6 +3,6 @@ channels:
   - nodefaults
 dependencies:
   - python=3.11
-  - netcdf4=1.7.6
+  - netcdf4=1.7.4
   - numpy=2.4.6
-  - zstandard=0.26.0
+  - zstandard=0.25.0

@@ -21,7 +21,7 @@ LAYERS = """files likelihoods fitting tabular templates simulation measured cali
 
 @pytest.mark.parametrize("env", ENVS)
 def test_env_pins_agree_with_the_lock_file(env):
-    assert ENVS[env]["channels"] == ["conda-forge", "nodefaults"]
+    assert ENVS[env]["channels"] == ["conda-forge"]
     assert pins(env)
     assert set(pins(env)) <= set(LOCK.read_text().lower().splitlines())
 

@@ -24,7 +24,7 @@
 }
 
 // The name of the method that the text follows where it has room for only one.
-#let main-method = method-name(logic.main_method)
+#let main-method = if "main_method" in logic { method-name(logic.main_method) }
 
 // A quoted count with its noun, such as "1 cell" or "42 cells".
 #let counted(name, noun) = n.at(name) + " " + noun + if n.at(name) != "1" { "s" }

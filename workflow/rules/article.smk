@@ -25,13 +25,13 @@ for topic_name, topic in article.topics.items():
             f"present_{topic_name}"
         input:
             rerun_if_outdated(f"present_{topic_name}"),
-            **topic_inputs(topic_name, ON_OFFER),
-            styles=outside(style_files(topic_name)),
+            **topic_inputs(article, topic_name, ON_OFFER),
+            styles=outside(style_files(article, topic_name)),
             kernels=("<results>/compiled/fits" if article.runs_kernels(topic_name) else []),
         output:
-            png=reported("figure", topic.figures, "<results>/figures/{name}.png"),
+            png=reported(article, "figure", topic.figures, "<results>/figures/{name}.png"),
             pdf=expand("<results>/figures/{name}.pdf", name=topic.figures),
-            csv=reported("table", topic.tables, "<results>/tables/{name}.csv"),
+            csv=reported(article, "table", topic.tables, "<results>/tables/{name}.csv"),
             tex=expand("<results>/tables/{name}.tex", name=topic.tables),
             contents=f"<results>/article/{topic_name}.json",
         log:
@@ -48,10 +48,11 @@ for topic_name, topic in article.topics.items():
             runtime=doubling(3),
         params:
             topic=topic_name,
+            reader="muonldf.analysis.results:Results",  # opens the files for the topic
             config={**study.grid, "cross_check": config["cross_check"]},
-            files=topic_params(topic_name, ON_OFFER),  # those within the inputs
-            styles=given(styles_of(topic_name)),  # each lies over the one before
-            user_files=given(style_files(topic_name)),
+            files=topic_params(article, topic_name, ON_OFFER),  # those within the inputs
+            styles=given(styles_of(article, topic_name)),  # each lies over the one before
+            user_files=given(style_files(article, topic_name)),
             results=results_folder,
         script:
             "../scripts/present_topic.py"
@@ -68,7 +69,8 @@ rule typeset_article:
             for figure in topic.figures
         ],
         frame=outside(
-            own_file(f"paper/{name}") for name in ("main.typ", "results.typ", "references.yaml")
+            own_file(f"paper/{name}")
+            for name in ("main.typ", "page.typ", "results.typ", "references.yaml")
         ),
         sections=outside(own_file(f"paper/sections/{name}.typ") for name in article.topics),
     output:

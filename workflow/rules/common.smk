@@ -292,12 +292,12 @@ def fitting_kernels(wildcards):
     return "<results>/compiled/cores" if moves_core else "<results>/compiled/fits"
 
 
-# The topics of the article
+# The topics of a document, which is the article or the measurement's report
 
 
-def topic_files(name, on_offer):
+def topic_files(document, name, on_offer):
     """Return the files that a topic opens, under the names in its `needs`."""
-    needs = article.topics[name].needs
+    needs = document.topics[name].needs
     unknown = [need for need in needs if need not in on_offer]
     if unknown:
         known = ", ".join(on_offer)
@@ -305,9 +305,9 @@ def topic_files(name, on_offer):
     return {need: on_offer[need] for need in needs}
 
 
-def topic_inputs(name, on_offer):
+def topic_inputs(document, name, on_offer):
     """Return a topic's files as the outputs of the rules that make them."""
-    inputs = topic_files(name, on_offer)
+    inputs = topic_files(document, name, on_offer)
     for need in inputs.keys() & {"template", "templates", "events", "references"}:
         inputs[need] = folders_of(inputs[need])
     for need in inputs.keys() & {"published", "shipped"}:
@@ -315,32 +315,34 @@ def topic_inputs(name, on_offer):
     return inputs
 
 
-def topic_params(name, on_offer):
-    files = topic_files(name, on_offer)
+def topic_params(document, name, on_offer):
+    files = topic_files(document, name, on_offer)
     return lambda wildcards: {need: resolved(paths) for need, paths in files.items()}
 
 
-def styles_of(name):
+def styles_of(document, name):
     """Return the Matplotlib styles of a topic, by file or by name. One without figures has none."""
-    return article.styles if article.topics[name].figures else []
+    return document.styles if document.topics[name].figures else []
 
 
-def style_files(name):
-    return [style for style in styles_of(name) if os.path.isfile(style)]
+def style_files(document, name):
+    return [style for style in styles_of(document, name) if os.path.isfile(style)]
 
 
-def exhibit_files(name):
-    topic = article.topics[name]
-    figures = expand("<results>/figures/{name}.{kind}", name=topic.figures, kind=["png", "pdf"])
-    tables = expand("<results>/tables/{name}.{kind}", name=topic.tables, kind=["csv", "tex"])
-    return figures + tables
+def exhibit_files(document, folder):
+    """Return the files of all of a document's figures and tables."""
+    files = []
+    for topic in document.topics.values():
+        files += expand(folder + "/figures/{name}.{kind}", name=topic.figures, kind=["png", "pdf"])
+        files += expand(folder + "/tables/{name}.{kind}", name=topic.tables, kind=["csv", "tex"])
+    return files
 
 
-def reported(kind, exhibits, pattern):
+def reported(document, kind, exhibits, pattern):
     """Return the files of figures or tables, each with its caption in Snakemake's report."""
     files = []
     for name, exhibit in exhibits.items():
-        caption = article.caption_file(f"{kind}-{name}", exhibit.caption)
+        caption = document.caption_file(f"{kind}-{name}", exhibit.caption)
         place = {"category": f"{kind.title()}s", "labels": {kind: name}}
         files.append(report(pattern.format(name=name), caption=caption, **place))
     return files

@@ -5,10 +5,10 @@ from typing import Any
 
 from prelude import running
 
-from muonldf.analysis.results import Results
 from muonldf.article.quoted import Facts
 from muonldf.article.topic import load_topic
 from muonldf.files.atomic import write_text
+from muonldf.imports import load_entry
 from muonldf.plots.style import save, use_style
 
 snakemake: Any
@@ -16,7 +16,7 @@ snakemake: Any
 with running(snakemake):
     params = snakemake.params
     output = snakemake.output
-    results = Results(params.config, params.files)
+    results = load_entry(params.reader)(params.config, params.files)
     topic = load_topic(params.topic, results)
     assert topic, "only the topics that apply have a rule"
 

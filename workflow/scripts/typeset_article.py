@@ -1,6 +1,7 @@
-"""Typeset the article, and give its numbers to LaTeX too."""
+"""Typeset the article or the measurement's report, and give its numbers to LaTeX too."""
 
 import json
+from pathlib import Path
 from typing import Any
 
 from prelude import running
@@ -17,7 +18,7 @@ with running(snakemake):
     write_text(snakemake.output.macros, macros(contents["texts"]))
     folders = {
         ".": snakemake.input.frame,
-        "sections": snakemake.input.sections,
+        Path(snakemake.input.sections[0]).parent.name: snakemake.input.sections,
         "figures": snakemake.input.figures,
     }
     typeset(folders, contents, snakemake.output.pdf, snakemake.threads)

@@ -12,10 +12,9 @@ from typing import Any
 import xarray as xr
 
 from muonldf.analysis.datasets import open_dataset
-from muonldf.analysis.scope import Scope
+from muonldf.analysis.scope import Scope, needed_files
 from muonldf.arrays import Floats
 from muonldf.cell import EXHIBITED_EVENTS, Cell
-from muonldf.errors import InputError
 from muonldf.simulation.events import Events
 from muonldf.simulation.layout import load_positions
 from muonldf.templates.template import Template
@@ -30,9 +29,7 @@ class Results(Scope):
 
     def files(self, need: str) -> Sequence[str]:
         """Return the paths of one need, and raise InputError if the topic did not list it."""
-        if need not in self._files:
-            raise InputError(f"the topic uses {need!r}, so add that to its `needs`")
-        return self._files[need]
+        return needed_files(self._files, need)
 
     @cached_property
     def summary(self) -> xr.Dataset:

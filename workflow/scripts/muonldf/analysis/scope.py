@@ -4,14 +4,22 @@ A cell is one model, primary, zenith angle and energy. The focus is the one cell
 the article shows in detail. A method is a way of fitting events, as fitting/methods.py lists them.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from muonldf.cell import Focus
 from muonldf.detector import Counter
+from muonldf.errors import InputError
 from muonldf.fitting.methods import METHODS
 from muonldf.fitting.settings import FitSettings, Slope
 from muonldf.ldf import Ldf
+
+
+def needed_files(files: Mapping[str, Sequence[str]], need: str) -> Sequence[str]:
+    """Return the paths of one of a topic's needs, and raise InputError if it did not list that."""
+    if need not in files:
+        raise InputError(f"the topic uses {need!r}, so add that to its `needs`")
+    return files[need]
 
 
 class Scope:

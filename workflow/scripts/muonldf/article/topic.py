@@ -1,8 +1,11 @@
-"""What a topic hands over. A topic is one question of the article, and a module of `topics`.
+"""What a topic hands over. A topic is one question of a document, and a module of `topics`.
 
-The module's function `topic(scope)` returns a `Topic`, or None for a study that it does not apply
-to. Planning a study calls that function of every topic, and must stay quick. So a topic imports
-seaborn, Matplotlib, pandas, xarray and numba only inside the functions that use them, or under
+The module's function `topic(scope)` returns a `Topic`, or None for a config that it does not apply
+to. A topic of the article is given a `Scope` and then `Results`, and one of the measurement's
+report a `ReportScope` and then `ReportResults`.
+
+Planning calls that function of every topic, and must stay quick. So a topic imports seaborn,
+Matplotlib, pandas, xarray and numba only inside the functions that use them, or under
 `TYPE_CHECKING` for its annotations.
 """
 
@@ -14,7 +17,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from muonldf.imports import load_entry
 
 if TYPE_CHECKING:
-    from muonldf.analysis.results import Results
+    from muonldf.analysis.report_results import ReportScope
     from muonldf.analysis.scope import Scope
     from muonldf.article.quoted import Facts
 
@@ -22,24 +25,24 @@ if TYPE_CHECKING:
 class Exhibit(NamedTuple):
     """A figure or a table, with its caption."""
 
-    make: Callable[[Results], Any]  # returns a Matplotlib Figure, or a Table
+    make: Callable[[Any], Any]  # turns the results into a Matplotlib Figure, or a Table
     caption: str  # must hold for any config; findings belong in the section, which computes them
 
 
 class Topic(NamedTuple):
     """The numbers, figures and tables of one section. An exhibit's name is that of its files."""
 
-    quote: Callable[[Facts, Results], None]  # adds the numbers that the section states
+    quote: Callable[[Facts, Any], None]  # adds the numbers of the results that the section states
     figures: Mapping[str, Exhibit] = {}
     tables: Mapping[str, Exhibit] = {}
-    needs: tuple[str, ...] = ("summary",)  # properties of Results, "published" or "shipped"
+    needs: tuple[str, ...] = ("summary",)  # what it opens, of those that its rule has on offer
 
 
 def topic_entry(name: str) -> str:
     """Return where the named topic's function is, as `module:function`."""
-    return f"muonldf.topics.{name}:topic"
+    return f"muonldf.topics.{name.replace('/', '.')}:topic"
 
 
-def load_topic(name: str, scope: Scope) -> Topic | None:
-    """Import the named topic, and return what it has for this study."""
+def load_topic(name: str, scope: Scope | ReportScope) -> Topic | None:
+    """Import the named topic, and return what it has for this config."""
     return load_entry(topic_entry(name))(scope)

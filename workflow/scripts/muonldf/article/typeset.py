@@ -1,4 +1,4 @@
-"""The article's PDF, compiled by Typst in a scratch folder that holds only what it may read.
+"""A document's PDF, compiled by Typst in a scratch folder that holds only what it may read.
 
 The sections read every result from facts.json. That file holds the contents of all topics, by
 kind: quoted texts, findings ("logic"), the figures' captions, and the printed tables.
@@ -38,8 +38,8 @@ def typeset(
 ) -> None:
     """Write the PDF to `output`.
 
-    `folders` lists the files to copy into each folder of the article, with main.typ among those of
-    ".". A mistake in a section raises InputError with its file and line.
+    `folders` lists the files to copy into each folder of the document. The first of those of "."
+    is the one that is set. A mistake in a section raises InputError with its file and line.
     """
     os.environ["RAYON_NUM_THREADS"] = str(threads)  # Typst would take every core
     with tempfile.TemporaryDirectory() as scratch:
@@ -49,9 +49,10 @@ def typeset(
             for file in files:
                 shutil.copyfile(file, root / folder / Path(file).name)
         (root / "facts.json").write_text(json.dumps(contents), encoding="utf-8")
+        main = root / Path(folders["."][0]).name
         try:
             # With Typst's own fonts alone, the pages look the same on every machine.
-            pdf = typst.compile(str(root / "main.typ"), root=scratch, ignore_system_fonts=True)
+            pdf = typst.compile(str(main), root=scratch, ignore_system_fonts=True)
         except typst.TypstError as error:
             # The user knows the file by its place in paper/, not in the scratch folder.
             message = re.sub(r"\S*" + re.escape(root.name), "paper", error.diagnostic)

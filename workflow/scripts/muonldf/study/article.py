@@ -1,20 +1,23 @@
-"""The plan of the article: which topics apply to a study, and in what style they are drawn.
+"""The plan of a document: which topics apply to it, and in what style they are drawn.
 
-A topic is one question of the article, with its figures, tables and section.
+The two documents are the study's article and the measurement's report. A topic is one question of
+a document, with its figures, tables and section.
 """
 
 import os
 import re
 import tempfile
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from muonldf.analysis.report_results import ReportScope
 from muonldf.analysis.scope import Scope
 from muonldf.article.topic import Topic, load_topic, topic_entry
 from muonldf.errors import InputError, located
 from muonldf.imports import module_file, with_imports
 from muonldf.plots.style import overlay_style
 from muonldf.study.locations import own_file
-from muonldf.topics.registry import CHAPTERS
+from muonldf.topics.registry import CHAPTERS, REPORT_CHAPTERS
 
 
 def _user_styles(style: str) -> list[str]:
@@ -38,19 +41,21 @@ def _check_distinct_exhibits(topics: dict[str, Topic]) -> None:
                 raise InputError(f"the topics {owner} and {name} both have the {exhibit}")
 
 
-class Article:
-    """The topics that apply to a study, by their names and under their chapters."""
+class Document:
+    """The topics that apply, by their names and under their chapters."""
 
-    def __init__(self, study: Scope) -> None:
-        names = [name for chapter in CHAPTERS.values() for name in chapter]
-        loaded = {name: load_topic(name, study) for name in names}
+    def __init__(
+        self, scope: Scope | ReportScope, chapters: Mapping[str, Sequence[str]], style: str
+    ) -> None:
+        names = [name for chapter in chapters.values() for name in chapter]
+        loaded = {name: load_topic(name, scope) for name in names}
         self.topics = {name: topic for name, topic in loaded.items() if topic}
         _check_distinct_exhibits(self.topics)
         self.chapters = {
             chapter: [name for name in listed if name in self.topics]
-            for chapter, listed in CHAPTERS.items()
+            for chapter, listed in chapters.items()
         }
-        self.styles = [own_file("paper/figures.mplstyle"), *_user_styles(study.settings["style"])]
+        self.styles = [own_file("paper/figures.mplstyle"), *_user_styles(style)]
         self._captions = tempfile.TemporaryDirectory(prefix="muonldf-captions-")
 
     def runs_kernels(self, name: str) -> bool:
@@ -65,3 +70,17 @@ class Article:
         escaped = re.sub(r"([\\`*_|{}])", r"\\\1", caption)
         path.write_text(escaped + "\n\n", encoding="utf-8")
         return str(path)
+
+
+class Article(Document):
+    """The plan of a study's article."""
+
+    def __init__(self, study: Scope) -> None:
+        super().__init__(study, CHAPTERS, study.settings["style"])
+
+
+class Report(Document):
+    """The plan of a measurement's report."""
+
+    def __init__(self, scope: ReportScope, style: str) -> None:
+        super().__init__(scope, REPORT_CHAPTERS, style)

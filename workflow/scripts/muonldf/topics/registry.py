@@ -1,5 +1,6 @@
-"""The topics under the chapters of paper/main.typ, in the order in which they are printed."""
+"""The topics under the chapters of each document, in the order in which they are printed."""
 
+# The article, paper/main.typ. A topic's section is paper/sections/NAME.typ.
 CHAPTERS = {
     "method": ("likelihoods", "templates", "events"),
     "performance": ("performance", "published_values", "cross_check"),
@@ -17,3 +18,7 @@ CHAPTERS = {
         "stand_in",
     ),
 }
+
+# The measurement's report, paper/measurement.typ. The topic "measurement/NAME" is the module NAME
+# of the package `measurement` here, and its section is paper/measurement/NAME.typ.
+REPORT_CHAPTERS: dict[str, tuple[str, ...]] = {}

@@ -8,6 +8,7 @@
 #                           typeset_article <- present_TOPIC <- summarise_fits <-
 #
 # The default target, `all` in workflow/Snakefile, is the article, the datasets and the exports.
+# A config with a `measurement` has the chain that measurement_lookups.smk shows instead.
 #
 # LDF       the lateral distribution function: the density of muons against distance
 # model     a named source of muons, such as CORSIKA files or the templates shipped with the project
@@ -18,6 +19,7 @@
 import math
 import os
 import time
+from contextlib import contextmanager
 from dataclasses import asdict
 from itertools import product
 from pathlib import Path
@@ -38,30 +40,37 @@ from muonldf.study.plan import Study
 from muonldf.templates.sources import SHIPPED_FILE, SOURCES, collision_bands, source_settings
 from snakemake_logger_plugin_muonldf.logs import errors_since
 
-notes = []
-try:
+
+@contextmanager
+def stopping_at_bad_input():
+    """End the run on bad input with its message alone. Only the main process gives warnings."""
+    try:
+        with held_warnings() as notes:
+            yield
+    except InputError as error:
+        warnings = "".join(f"\nwarning: {note}" for note in notes)
+        sys.exit(f"error: {error}".rstrip() + warnings)
+    except OSError as error:
+        sys.exit(f"error: {os_message(error)}")
+    if workflow.is_main_process:
+        for note in notes:
+            print_warning(note)
+
+
+with stopping_at_bad_input():
     check_configs(sys.argv[1:], workflow.configfiles)
-    with held_warnings() as notes:
-        # workflow/Snakefile has kept what was given before it read the default config.
-        merged = merged_config([config, given_config])
-        study = Study(merged)
+    # workflow/Snakefile has kept what was given before it read the default config.
+    merged = merged_config([config, given_config])
+    study = Study(merged)
     article = Article(study)
     sys.executable = plainly_named(sys.executable)
-except InputError as error:
-    warnings = "".join(f"\nwarning: {note}" for note in notes)
-    sys.exit(f"error: {error}".rstrip() + warnings)
-except OSError as error:
-    sys.exit(f"error: {os_message(error)}")
 
 # From here on it is complete and checked.
 config = study.settings
 
 is_imported = __name__ is not None and __name__ != "snakemake.workflow"
-if is_imported and not given_config:
-    notes.append(f"the module {__name__} was given no `config:`, so it has the default one")
-if workflow.is_main_process:
-    for note in notes:
-        print_warning(note)
+if is_imported and not given_config and workflow.is_main_process:
+    print_warning(f"the module {__name__} was given no `config:`, so it has the default one")
 
 # Snakemake would take `~` and a trailing slash in a folder's name as they stand.
 folders = {
@@ -80,7 +89,7 @@ onerror:
 
 
 wildcard_constraints:
-    model="[^/]+",
+    model="(?:measurement/)?[^/]+",
     detector="[^/]+",
     part="[^/]+",
     lg_energy="[0-9.]+",
@@ -143,9 +152,18 @@ def looked_up(table, key, kind):
     return table[key]
 
 
+# The models whose templates can be made, by their folders. A measurement adds its own.
+planned_models = dict(study.planned_models)
+
+
+def plan_of(wildcards):
+    """Return the settings, cells and library of a job's model."""
+    return looked_up(planned_models, wildcards.model, "model")
+
+
 def model_of(wildcards):
     """Return the config's entry of a job's model."""
-    return looked_up(study.model_settings, wildcards.model, "model")
+    return plan_of(wildcards).settings
 
 
 def source_of(wildcards):
@@ -167,21 +185,21 @@ def layout_files(wildcards):
 
 
 def library_part(wildcards):
-    parts = looked_up(study.library_parts, wildcards.model, "model")
-    return looked_up(parts, wildcards.part, "file of showers")
+    return looked_up(plan_of(wildcards).library_parts, wildcards.part, "file of showers")
 
 
 def cascade_cell(wildcards):
     is_cascade = source_of(wildcards).runs_cascade
-    cells = {cell_name(cell): cell for cell in study.cells(wildcards.model) if is_cascade}
+    cells = {cell_name(cell): cell for cell in plan_of(wildcards).cells if is_cascade}
     return looked_up(cells, wildcards.cell, "cascade")
 
 
 def template_cells(wildcards):
     """Return the cells of a job's model and energy."""
-    energies = {f"{energy:.10g}": energy for energy in config["lg_energies"]}
+    cells = plan_of(wildcards).cells
+    energies = {f"{cell.lg_energy:.10g}": cell.lg_energy for cell in cells}
     lg_energy = looked_up(energies, wildcards.lg_energy, "energy")
-    return study.template_cells(model_of(wildcards)["name"], lg_energy)
+    return [cell for cell in cells if cell.lg_energy == lg_energy]
 
 
 def sampled_spans(wildcards):
@@ -221,21 +239,18 @@ def cascade_files(wildcards):
     if not source_of(wildcards).runs_cascade:
         return []
     cells = template_cells(wildcards)
-    return [f"<results>/cascades/{cell.model}/{cell_name(cell)}.nc" for cell in cells]
+    return [f"<results>/cascades/{wildcards.model}/{cell_name(cell)}.nc" for cell in cells]
 
 
 def library_files(wildcards):
     """Return the reduced parts of a model's library, if it has one (read_source)."""
-    parts = looked_up(study.library_parts, wildcards.model, "model")
+    parts = plan_of(wildcards).library_parts
     return [f"<results>/sources/{wildcards.model}/{part}.nc" for part in parts]
 
 
-def template_files(cells):
+def template_files(cells, within="<results>/templates"):
     """Return the templates of these cells (make_template)."""
-    return [
-        f"<results>/templates/{cell.model}/e{cell.lg_energy:.10g}/{cell_name(cell)}.nc"
-        for cell in cells
-    ]
+    return [f"{within}/{cell.model}/e{cell.lg_energy:.10g}/{cell_name(cell)}.nc" for cell in cells]
 
 
 def template_folders(spans):

@@ -53,8 +53,8 @@ rule make_template:
         cells=lambda w: [list(cell) for cell in template_cells(w)],
         model=lambda w: source_settings(model_of(w), config["seed"]),  # its entry of `models`
         loader=lambda w: source_of(w).entry,  # the function that gives a cell's muons
-        library_parts=lambda w: list(study.library_parts[w.model]),
-        ldf=config["ldf"],  # the LDF's fixed shape
+        library_parts=lambda w: list(plan_of(w).library_parts),
+        ldf=lambda w: plan_of(w).ldf,  # the LDF's fixed shape
         results=results_folder,
     script:
         "../scripts/make_template.py"
@@ -72,6 +72,8 @@ rule export_templates:
         "<logs>/templates/{model}/export.log",
     benchmark:
         "<logs>/templates/{model}/export.tsv"
+    wildcard_constraints:
+        model="[^/]+",
     localrule: True
     conda:
         "../../envs/arrays.yaml"

@@ -172,6 +172,9 @@ properties:
     description: A Matplotlib style, by name or as a file, laid over the article's own.
     type: string
     default: ""
+  measurement:
+    description: A measurement, which then is the default target. See measurement.schema.yaml.
+    type: object
   cross_check:
     <<: *section
     description: The comparison of the fast methods with the reference methods.

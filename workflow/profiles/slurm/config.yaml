@@ -17,8 +17,12 @@ groups:
   make_template: templates
   sample_events: events
   fit_events: events
+  simulate_run: runs
+  fit_showers: showers
 group-components:
   cascades: 16
   templates: 8
   events: 1
   topics: 16
+  runs: 8
+  showers: 4

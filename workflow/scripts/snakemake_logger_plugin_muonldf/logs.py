@@ -1,4 +1,4 @@
-"""What the jobs' logs have to tell the user: their warnings, and the causes of their failures."""
+"""What the jobs' logs have to tell the user: warnings, causes of failures, and the result."""
 
 from pathlib import Path
 
@@ -19,6 +19,11 @@ def written_at(log: Path) -> int | None:
         return log.stat().st_mtime_ns
     except OSError:
         return None
+
+
+def summary_in(results: Path) -> list[str]:
+    """Return the lines in which the rule `measure` has summed up its result."""
+    return _lines(results / "measurement" / "summary.txt")
 
 
 def warnings_in(log: Path) -> list[str]:

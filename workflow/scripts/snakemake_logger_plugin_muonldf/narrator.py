@@ -9,7 +9,7 @@ from typing import Any
 
 from snakemake_interface_logger_plugins.common import LogEvent
 
-from snakemake_logger_plugin_muonldf.logs import cause_in, warnings_in, written_at
+from snakemake_logger_plugin_muonldf.logs import cause_in, summary_in, warnings_in, written_at
 from snakemake_logger_plugin_muonldf.screen import screen
 from snakemake_logger_plugin_muonldf.stages import Progress, duration
 
@@ -21,6 +21,11 @@ _ECHOES = ("Exiting because a job execution failed", "At least one job did not c
 # Its notes that explain a wait.
 _WAITS = ("Creating conda environment", "Waiting at most", "Will exit after finishing")
 _INTERRUPTS = ("Terminating processes on user request", "Signals.SIGINT", "exit status 130")
+# What each document is called, and its file, by the rule that makes it.
+_DOCUMENTS = {
+    "typeset_article": ("Article", "paper.pdf"),
+    "typeset_report": ("Report", "measurement.pdf"),
+}
 _STARTED_IN = Path.cwd()
 
 
@@ -198,8 +203,16 @@ class Narrator:
         elif self._is_planned and not self._errors:
             spent = duration(time.monotonic() - self._progress.began)
             say(f"Done in {spent}." if total else "Nothing to be done.", "green")
-            say(f"Results: {_shown(self._outcome.results)}{os.sep}")
-            # An article that this run did not ask for may be that of an earlier config.
-            article = self._outcome.results / "paper.pdf"
-            if "typeset_article" in self._outcome.rules_in_run and article.is_file():
-                say(f"Article: {_shown(article)}")
+            self._show_results()
+
+    def _show_results(self) -> None:
+        """Show only what this run asked for, since the rest may be that of an earlier config."""
+        say = self._screen.say
+        results = self._outcome.results
+        if "measure" in self._outcome.rules_in_run:
+            for line in summary_in(results):
+                say(line, "yellow" if line.startswith("warning: ") else "")
+        say(f"Results: {_shown(results)}{os.sep}")
+        for rule, (label, name) in _DOCUMENTS.items():
+            if rule in self._outcome.rules_in_run and (results / name).is_file():
+                say(f"{label}: {_shown(results / name)}")

@@ -14,7 +14,7 @@ from muonldf.errors import InputError, os_message, printed_warnings
 from muonldf.imports import load_entry
 
 _COMMANDS = {
-    "run": "run the study in this folder; takes Snakemake's options",
+    "run": "run a study or a measurement here; takes Snakemake's options",
     "init": "write a commented config to start from",
     "fit": "fit your own events",
     "calibrate": "find faulty strips, noise, clipping and gain from your own events",

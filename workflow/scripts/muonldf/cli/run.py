@@ -14,7 +14,8 @@ _SNAKEFILE_NAMES = ("Snakefile", "snakefile", "workflow/Snakefile", "workflow/sn
 _HELP = f"""\
 usage: muonldf run [TARGET ...] [options]
 
-Run the study in this folder, and redo only what has changed.
+Run the study in this folder, and redo only what has changed. A config with the
+section `measurement`, such as config/measurement.yaml, runs that instead.
 
   --cores N                 how many to use, or all (needed on one machine)
   --configfile FILE ...     lay these over the default config
@@ -31,7 +32,7 @@ Run the study in this folder, and redo only what has changed.
 
 A target is a file to make, such as results/fits.nc, and comes first.
 Every other option of Snakemake works too: muonldf run {_OWN_OUTPUT} --help
-`muonldf init` writes a commented config to start from."""
+`muonldf init [--measurement]` writes a commented config to start from."""
 
 
 def _note_other_snakefile(arguments: list[str]) -> None:

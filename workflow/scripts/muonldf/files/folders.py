@@ -16,7 +16,7 @@ def _is_side_file(name: str) -> bool:
     return name.startswith(".") or (name.startswith("_") and "=" not in name)
 
 
-def _natural_order(path: Path) -> tuple[list[str | int], str]:
+def natural_order(path: Path) -> tuple[list[str | int], str]:
     """Return a key by which event=2 comes before event=10."""
     pieces = re.split(r"([0-9]+)", path.as_posix())
     # Every second piece is a number.
@@ -33,4 +33,4 @@ def data_files(folder: PathLike) -> list[Path]:
             found += [name / inner for inner in data_files(Path(folder, name))]
         else:
             found.append(Path(name))
-    return sorted(found, key=_natural_order)
+    return sorted(found, key=natural_order)

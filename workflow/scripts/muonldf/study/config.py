@@ -7,15 +7,12 @@ schema, and then checked for what a schema cannot say. Every error names its key
 """
 
 import math
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
-from difflib import get_close_matches
+from collections.abc import Mapping
 from typing import Any
 
-import jsonschema
 import yaml
 
-from muonldf.described import Limits, about_fields
+from muonldf.described import about_fields
 from muonldf.detector import Counter
 from muonldf.errors import InputError
 from muonldf.fitting.methods import METHODS
@@ -24,21 +21,20 @@ from muonldf.ldf import SLOPE_LIMITS, Ldf
 from muonldf.primaries import primary_name
 from muonldf.study.folders import study_folders
 from muonldf.study.locations import SCHEMA
+from muonldf.study.schema import (
+    Key,
+    check_distinct,
+    check_schema,
+    completed,
+    fill_in,
+    number_rule,
+    refusal,
+    unknown_name,
+)
 from muonldf.templates.cascade.generators import GENERATORS
-from muonldf.templates.sources import NAMED_SOURCES, SHIPPED
-
-# The path to a value within the config, such as ("detectors", 0, "segments").
-Key = tuple[str | int, ...]
+from muonldf.templates.sources import SHIPPED
 
 _MOST_JOBS = 50_000
-# What messages call each type of the schema.
-_TYPE_NAMES = {
-    "integer": "a whole number",
-    "number": "a number",
-    "string": "text",
-    "array": "a list",
-    "object": "a mapping",
-}
 
 
 def checked_settings(config: Mapping[str, Any]) -> dict[str, Any]:
@@ -47,23 +43,19 @@ def checked_settings(config: Mapping[str, Any]) -> dict[str, Any]:
     Primaries get their usual names, and zenith angles and energies are sorted.
     """
     schema = full_schema()
-    settings: dict[str, Any] = _completed(config, schema, ())
-    _check_schema(settings, schema)
+    settings: dict[str, Any] = completed(config, schema, ())
+    check_schema(settings, schema)
     _check_methods(settings["methods"])
     settings["primaries"] = _primary_names(settings["primaries"])
-    _check_distinct("primaries", settings["primaries"])
-    for key in ("models", "detectors"):
-        _check_distinct(key, [entry["name"] for entry in settings[key]])
+    check_distinct(("primaries",), settings["primaries"])
+    check_models(("models",), settings["models"])
+    check_distinct(("detectors",), [entry["name"] for entry in settings["detectors"]])
     for key in ("zeniths", "lg_energies"):
         # Values that differ only beyond ten digits would name the same cell.
         rounded = [f"{value:.10g}" for value in settings[key]]
-        _check_distinct(key, rounded)
+        check_distinct((key,), rounded)
         settings[key] = sorted(float(value) for value in rounded)
     _check_order(("beta_range",), settings["beta_range"])
-    for index, model in enumerate(settings["models"]):
-        if "generator" in model:
-            model["generator"] = model["generator"].lower()
-        _check_model(("models", index), model)
     for index, detector in enumerate(settings["detectors"]):
         _check_detector(("detectors", index), detector)
     _check_charge(settings)
@@ -81,137 +73,23 @@ def full_schema() -> dict[str, Any]:
     top = schema["properties"]
     detector = top["detectors"]["items"]["properties"]
     for name in about_fields(Counter):
-        _fill_in(detector[name], Counter, name)
+        fill_in(detector[name], Counter, name)
     # The reference distance suits an array's spacing, so a config gives it with each detector.
-    _fill_in(detector["reference_distance_m"], Ldf, "reference_m")
+    fill_in(detector["reference_distance_m"], Ldf, "reference_m")
     for name, rule in top["ldf"]["properties"].items():
-        _fill_in(rule, Ldf, name)
-    top["beta_range"]["items"] = _number_rule(SLOPE_LIMITS)
+        fill_in(rule, Ldf, name)
+    top["beta_range"]["items"] = number_rule(SLOPE_LIMITS)
     top["beta_range"]["default"] = list(BETA_RANGE)
     return schema
-
-
-def _number_rule(limits: Limits) -> dict[str, Any]:
-    """Return the schema of a number within these limits."""
-    kind = "integer" if limits.whole else "number"
-    return {"type": kind, "minimum": limits.least, "maximum": limits.most}
-
-
-def _fill_in(rule: dict[str, Any], record: type, name: str) -> None:
-    """Add to a key's schema what a field of a dataclass says, unless the schema has it already."""
-    about = about_fields(record)[name]
-    from_library: dict[str, Any] = {"description": about.meaning}
-    if about.limits:
-        from_library |= _number_rule(about.limits)
-    default = getattr(record, name)
-    if default is not None:
-        from_library["default"] = default
-    for keyword, value in from_library.items():
-        rule.setdefault(keyword, value)
-
-
-# Completing the config.
-
-
-def _completed(value: Any, schema: Mapping[str, Any], key: Key) -> Any:
-    """Return a value with its defaults, and in the schema's type where that loses nothing.
-
-    A value of a wrong type is returned as it is, for the check against the schema to refuse.
-    """
-    kind = schema.get("type")
-    if kind in ("integer", "number"):
-        return _as_number(value, kind, key)
-    if kind == "string" and type(value) in (int, float):
-        return str(value)
-    if kind == "array" and isinstance(value, list):
-        return [_completed(item, schema["items"], (*key, i)) for i, item in enumerate(value)]
-    if kind == "object" and isinstance(value, Mapping):
-        if "allOf" in schema:
-            return _completed_model(value, schema, key)
-        return _completed_mapping(value, schema, key)
-    return value
-
-
-def _as_number(value: Any, kind: str, key: Key) -> Any:
-    """Return a float for the kind "number" and an int for "integer", if the value is one."""
-    # Nested --config values, and YAML's 1e4, arrive as text.
-    if isinstance(value, str):
-        with suppress(ValueError):
-            value = int(value) if value.isdecimal() else float(value)
-    if isinstance(value, bool) or not isinstance(value, int | float):
-        return value
-    if isinstance(value, float) and not math.isfinite(value):
-        raise _refusal(key, f"must be finite, not {value}")
-    if kind == "number":
-        # Adding zero turns -0.0, which would name another cell, into 0.0.
-        return value + 0.0
-    return int(value) if value == int(value) else value
-
-
-def _completed_model(model: Mapping[Any, Any], schema: Mapping[str, Any], key: Key) -> Any:
-    """Return an entry of `models`, completed by the branch of the schema for its source."""
-    if str(model.get("name")) in NAMED_SOURCES:
-        model = {"source": NAMED_SOURCES[model["name"]], **model}
-    for branch in schema["allOf"]:
-        if branch["if"]["properties"]["source"]["const"] == model.get("source"):
-            return _completed_mapping(model, branch["then"], key)
-    return dict(model)
-
-
-def _completed_mapping(given: Mapping[Any, Any], schema: Mapping[str, Any], key: Key) -> Any:
-    """Return a mapping with the defaults of the keys that it lacks. An unknown key is refused."""
-    if "properties" not in schema:
-        return dict(given)
-    known = schema["properties"]
-    for name in given:
-        if name not in known:
-            raise _refusal((*key, str(name)), _unknown("key", str(name), known))
-    if "positions" in given:
-        # A layout from a table takes none of a grid's defaults.
-        if len(given) > 1:
-            raise _refusal(key, "give either positions or a grid, not both")
-        return dict(given)
-    defaults = {name: rule["default"] for name, rule in known.items() if "default" in rule}
-    values = {**defaults, **given}
-    return {name: _completed(value, known[name], (*key, name)) for name, value in values.items()}
 
 
 # The checks.
 
 
-def _refusal(key: Iterable[str | int], cause: str) -> InputError:
-    """Return the error for a key, which it spells like detectors[0].segments."""
-    path = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in key)
-    return InputError(f"config key '{path.removeprefix('.')}': {cause}")
-
-
-def _unknown(kind: str, name: str, known: Iterable[str]) -> str:
-    """Return the message for an unknown name, with the nearest known one or else all of them."""
-    close = get_close_matches(name.lower(), list(known), n=1)
-    hint = f"did you mean '{close[0]}'?" if close else f"known: {', '.join(known)}"
-    return f"unknown {kind}; {hint}"
-
-
-def _check_schema(settings: Mapping[str, Any], schema: Mapping[str, Any]) -> None:
-    errors = jsonschema.Draft202012Validator(schema).iter_errors(settings)
-    error = next(errors, None)
-    if error is None:
-        return
-    cause = error.message
-    if error.validator == "type":
-        cause = f"must be {_TYPE_NAMES[error.validator_value]}, not {error.instance!r}"
-    elif error.validator == "pattern":
-        cause = (
-            f"{error.instance!r} must be up to 40 letters, digits and . _ + -, "
-            "and start with a letter or digit"
-        )
-    raise _refusal(error.absolute_path, cause)
-
-
 def _check_methods(methods: list[str]) -> None:
     for index, method in enumerate(methods):
         if method not in METHODS:
-            raise _refusal(("methods", index), _unknown(f"method '{method}'", method, METHODS))
+            raise refusal(("methods", index), unknown_name(f"method '{method}'", method, METHODS))
 
 
 def _primary_names(primaries: list[str]) -> list[str]:
@@ -221,21 +99,22 @@ def _primary_names(primaries: list[str]) -> list[str]:
         try:
             names.append(primary_name(primary))
         except InputError as error:
-            raise _refusal(("primaries", index), str(error)) from None
+            raise refusal(("primaries", index), str(error)) from None
     return names
-
-
-def _check_distinct(key: str, names: list[str]) -> None:
-    # The names go into paths, and some file systems ignore case.
-    lower_case = [name.lower() for name in names]
-    for index, name in enumerate(names):
-        if lower_case[index] in lower_case[:index]:
-            raise _refusal((key, index), f"'{name}' is listed twice")
 
 
 def _check_order(key: Key, pair: list[float]) -> None:
     if pair[0] > pair[1]:
-        raise _refusal(key, f"the lower limit must come first in {pair}")
+        raise refusal(key, f"the lower limit must come first in {pair}")
+
+
+def check_models(key: Key, models: list[dict[str, Any]]) -> None:
+    """Refuse what the schema cannot in a list of models, and put generators in lower case."""
+    check_distinct(key, [model["name"] for model in models])
+    for index, model in enumerate(models):
+        if "generator" in model:
+            model["generator"] = model["generator"].lower()
+        _check_model((*key, index), model)
 
 
 def _check_model(key: Key, model: Mapping[str, Any]) -> None:
@@ -245,10 +124,10 @@ def _check_model(key: Key, model: Mapping[str, Any]) -> None:
             f"the shipped templates are those of {SHIPPED}, so the name must begin with that; "
             "other generators need `source: cascade`"
         )
-        raise _refusal((*key, "name"), cause)
+        raise refusal((*key, "name"), cause)
     if "generator" in model and model["generator"] not in GENERATORS:
         cause = f"unknown generator '{model['generator']}'; known: {', '.join(GENERATORS)}"
-        raise _refusal((*key, "generator"), cause)
+        raise refusal((*key, "generator"), cause)
 
 
 def _check_detector(key: Key, detector: Mapping[str, Any]) -> None:
@@ -256,7 +135,7 @@ def _check_detector(key: Key, detector: Mapping[str, Any]) -> None:
     try:
         Counter.from_settings(detector)
     except InputError as error:
-        raise _refusal(key, str(error)) from None
+        raise refusal(key, str(error)) from None
 
 
 def _check_charge(settings: Mapping[str, Any]) -> None:
@@ -265,7 +144,7 @@ def _check_charge(settings: Mapping[str, Any]) -> None:
         return
     for index, method in enumerate(settings["methods"]):
         if METHODS[method].observable == "charge":
-            raise _refusal(("methods", index), f"{method} needs a detector with a charge_spread")
+            raise refusal(("methods", index), f"{method} needs a detector with a charge_spread")
 
 
 def _check_job_count(settings: Mapping[str, Any]) -> None:
@@ -283,4 +162,4 @@ def _check_job_count(settings: Mapping[str, Any]) -> None:
     jobs = batches * (1 + len(settings["methods"]))
     if jobs > _MOST_JOBS:
         cause = f"{events_per_job} makes {jobs:,} jobs, above the limit of {_MOST_JOBS:,}; raise it"
-        raise _refusal(("events_per_job",), cause)
+        raise refusal(("events_per_job",), cause)

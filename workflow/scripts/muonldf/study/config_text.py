@@ -13,7 +13,7 @@ import yaml
 
 from muonldf.errors import InputError
 
-_TEXT_KEYS = ("name", "files", "ldf", "times", "positions", "results", "logs", "generator")
+_TEXT_KEYS = "name files ldf times positions results logs generator join mask calibration".split()
 _NUMBER_TAGS = ("tag:yaml.org,2002:int", "tag:yaml.org,2002:float")
 
 

@@ -8,6 +8,8 @@ ROOT = _BUNDLE if _BUNDLE.is_dir() else _PACKAGE.parents[2]
 SCRIPTS = ROOT / "workflow" / "scripts"
 DEFAULT_CONFIG = ROOT / "config" / "config.yaml"
 SCHEMA = ROOT / "workflow" / "schemas" / "config.schema.yaml"
+MEASUREMENT_SCHEMA = SCHEMA.with_name("measurement.schema.yaml")
+MEASUREMENT_CONFIG = DEFAULT_CONFIG.with_name("measurement.yaml")
 # Only a checkout has the top one, which includes the other.
 SNAKEFILE = (
     ROOT / "Snakefile" if (ROOT / "Snakefile").is_file() else ROOT / "workflow" / "Snakefile"

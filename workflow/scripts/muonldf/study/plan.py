@@ -7,7 +7,7 @@ the results lie, stands in workflow/rules.
 
 from collections.abc import Mapping
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 from muonldf.analysis.scope import Scope
 from muonldf.cell import Cell
@@ -23,6 +23,30 @@ _GRID = """seed events primaries zeniths lg_energies methods models detectors ld
     slope_prior""".split()
 
 
+class PlannedModel(NamedTuple):
+    """What the rules need to make the templates of one model."""
+
+    settings: Mapping[str, Any]  # its entry of the config's `models`
+    cells: list[Cell]  # those that get a template
+    ldf: Mapping[str, float]  # the fixed shape of their LDF
+    library_parts: dict[str, LibraryPart]  # of the user's library; one job reads each
+
+
+def planned_model(
+    model: Mapping[str, Any], cells: list[Cell], ldf: Mapping[str, float]
+) -> PlannedModel:
+    """Find a model's library, and refuse a cell that its source is known to lack."""
+    source = SOURCES[model["source"]]
+    place = f"config of model '{model['name']}'"
+    if source.cell_check is not None:
+        check_cell = load_entry(source.cell_check)
+        for cell in cells:
+            with located(f"{place}, cell ({cell})"):
+                check_cell(cell)
+    with located(place):
+        return PlannedModel(model, cells, ldf, source.library_parts(model))
+
+
 class Study(Scope):
     """A checked config, and the jobs' shares of its work.
 
@@ -30,6 +54,8 @@ class Study(Scope):
     ----------
     model_settings, detector_settings
         The config's entries, by their names.
+    planned_models
+        For each model, what the rules need to make its templates.
     library_parts
         For each model, the parts of the user's library that one job reads each, by their names.
     layout_files
@@ -45,9 +71,10 @@ class Study(Scope):
         self.grid = {key: self.settings[key] for key in _GRID}
         self.model_settings = {model["name"]: model for model in self.settings["models"]}
         self.detector_settings = {entry["name"]: entry for entry in self.settings["detectors"]}
-        for model in self.models:
-            self._check_cells(model)
-        self.library_parts = {name: self._library_parts(name) for name in self.models}
+        self.planned_models = {name: self._planned_model(name) for name in self.models}
+        self.library_parts = {
+            name: plan.library_parts for name, plan in self.planned_models.items()
+        }
         self.layout_files = {name: self._layout_files(name) for name in self.detectors}
 
         self.event_batches: dict[tuple[str, str], list[Span]] = {}
@@ -86,20 +113,10 @@ class Study(Scope):
         """Return the spans of a cell in order, each after the batch in which a method fits it."""
         return self._fitted[cell, method]
 
-    def _check_cells(self, model: str) -> None:
-        """Refuse a cell that the model's source is known to lack, before any job runs."""
-        cell_check = SOURCES[self.model_settings[model]["source"]].cell_check
-        if cell_check is None:
-            return
-        check_cell = load_entry(cell_check)
-        for cell in self.cells(model):
-            with located(f"config of model '{model}', cell ({cell})"):
-                check_cell(cell)
-
-    def _library_parts(self, name: str) -> dict[str, LibraryPart]:
-        model = self.model_settings[name]
-        with located(f"config of model '{name}'"):
-            return SOURCES[model["source"]].library_parts(model)
+    def _planned_model(self, name: str) -> PlannedModel:
+        energies = self.settings["lg_energies"]
+        cells = [cell for energy in energies for cell in self.template_cells(name, energy)]
+        return planned_model(self.model_settings[name], cells, self.settings["ldf"])
 
     def _layout_files(self, name: str) -> list[str]:
         layout = self.detector_settings[name]["layout"]

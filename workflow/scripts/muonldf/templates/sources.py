@@ -39,7 +39,7 @@ def existing(key: str, path: str) -> str:
     return os.path.normpath(expanded)
 
 
-def _part_name(path: str) -> str:
+def safe_name(path: str) -> str:
     """Return a name that is safe in a path, and distinct for equal names in different folders."""
     readable = re.sub(r"[^A-Za-z0-9]", "_", os.path.basename(path))[:60]
     mark = hashlib.sha256(os.fsencode(path)).hexdigest()[:8]
@@ -55,7 +55,7 @@ def _corsika_parts(model: Model) -> dict[str, LibraryPart]:
         raise InputError(f"files: '{model['files']}' matches no particle file in {os.getcwd()}")
     reader = "muonldf.templates.corsika.reduce:read"
     return {
-        _part_name(path): LibraryPart(reader, [existing("files", path)]) for path in paths.values()
+        safe_name(path): LibraryPart(reader, [existing("files", path)]) for path in paths.values()
     }
 
 

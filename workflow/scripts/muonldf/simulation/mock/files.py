@@ -19,7 +19,7 @@ from muonldf.errors import located
 from muonldf.files.atomic import PathLike, atomic, write_text
 from muonldf.imports import extra
 from muonldf.simulation.mock.array import MockArray, draw_array
-from muonldf.simulation.mock.run import SHOWERS_LIMITS, simulate_run
+from muonldf.simulation.mock.run import SHOWERS_LIMITS, MockRun, simulate_run
 from muonldf.simulation.mock.settings import Observatory
 from muonldf.simulation.mock.traces import as_traces, check_trace_form
 from muonldf.templates.grid import TemplateGrid
@@ -46,6 +46,17 @@ def write_pulses(path: Path, pulses: pd.DataFrame) -> None:
     with atomic(path) as scratch, open(scratch, "wb") as file:
         # The default compression shrinks the long runs of zeros in traces far less.
         pulses.to_parquet(file, index=False, compression="zstd")
+
+
+def write_run(run: MockRun, *, pulses: Path, showers: Path, truth: Path) -> None:
+    """Write the three tables of one run. The pulses go to a .parquet or a .csv.zst file."""
+    if pulses.suffix == ".parquet":
+        write_pulses(pulses, run.pulses)
+    else:
+        with atomic(pulses) as scratch:
+            run.pulses.to_csv(scratch, index=False, lineterminator="\n", compression="zstd")
+    _write_csv(showers, run.showers)
+    _write_csv(truth, run.truth)
 
 
 def write_observatory(

@@ -1,0 +1,122 @@
+# From an experiment's files to each period's calibration, and the check of their events.
+
+
+rule sum_files:
+    """Reduce each file of one batch to the sums that a calibration needs, and list its events."""
+    input:
+        rerun_if_outdated("sum_files"),
+        data=lambda w: outside(data_files(w)),
+        simulated=simulated_files,
+    output:
+        sums=directory("<results>/measurement/sums/{period}/{files}"),
+        listing="<results>/measurement/sums/{period}/{files}.json",
+    log:
+        "<logs>/measurement/sums/{period}/{files}.log",
+    benchmark:
+        "<logs>/measurement/sums/{period}/{files}.tsv"
+    priority: 2
+    conda:
+        "../../envs/events.yaml"
+    resources:
+        **SLURM_NAMES,
+        mem_mb=doubling(reading_megabytes),
+        runtime=doubling(lambda w: 3 + megabytes_in(w) / 20),
+    params:
+        sources=sources_of,
+        options=lambda w: {**measurement.calibration, "join": joined_tables(w)},
+        user_files=data_files,
+        results=results_folder,
+    script:
+        "../scripts/sum_files.py"
+
+
+rule calibrate_period:
+    """Find one period's faulty strips, noise, clipping and gains, as `muonldf calibrate` does."""
+    input:
+        rerun_if_outdated("calibrate_period"),
+        sums=lambda w: of_batches("<results>/measurement/sums/{period}/{files}", folder_of(w)),
+        listings=lambda w: of_batches(
+            "<results>/measurement/sums/{period}/{files}.json", folder_of(w)
+        ),
+        style=outside([own_file("paper/figures.mplstyle")]),
+    output:
+        result="<results>/measurement/calibration/{period}/calibration.nc",
+        # Snakemake does not delete these first, so the job can set aside a table that was edited.
+        mask=update("<results>/measurement/calibration/{period}/mask.csv"),
+        modules=update("<results>/measurement/calibration/{period}/modules.csv"),
+        pdf=update("<results>/measurement/calibration/{period}/calibration.pdf"),
+    log:
+        "<logs>/measurement/calibration/{period}.log",
+    benchmark:
+        "<logs>/measurement/calibration/{period}.tsv"
+    priority: 2
+    conda:
+        "../../envs/figures.yaml"
+    resources:
+        **SLURM_NAMES,
+        mem_mb=doubling(800),
+        runtime=doubling(lambda w: 3 + len(period_of(w).batches) / 100),
+    params:
+        period=lambda w: period_of(w).name,
+        options=lambda w: {**measurement.calibration, "join": period_of(w).join},
+        batches=lambda w: list(period_of(w).batches),
+        results=results_folder,
+    script:
+        "../scripts/calibrate_period.py"
+
+
+rule list_events:
+    """List the events of one batch whose period names a calibration, and so needs no sums."""
+    input:
+        rerun_if_outdated("list_events"),
+        data=lambda w: outside(data_files(w)),
+        simulated=simulated_files,
+    output:
+        "<results>/measurement/listings/{period}/{files}.json",
+    log:
+        "<logs>/measurement/listings/{period}/{files}.log",
+    benchmark:
+        "<logs>/measurement/listings/{period}/{files}.tsv"
+    priority: 2
+    conda:
+        "../../envs/events.yaml"
+    resources:
+        **SLURM_NAMES,
+        mem_mb=doubling(reading_megabytes),
+        runtime=doubling(lambda w: 3 + megabytes_in(w) / 20),
+    params:
+        sources=sources_of,
+        options=lambda w: {**measurement.calibration, "join": joined_tables(w)},
+        user_files=data_files,
+        results=results_folder,
+    script:
+        "../scripts/list_events.py"
+
+
+rule check_events:
+    """Refuse a run and event that is in two files, of one period or of two."""
+    input:
+        rerun_if_outdated("check_events"),
+        listings=listings(),
+    output:
+        "<results>/measurement/files.csv",
+    log:
+        "<logs>/measurement/check_events.log",
+    benchmark:
+        "<logs>/measurement/check_events.tsv"
+    priority: 3
+    localrule: True
+    conda:
+        "../../envs/events.yaml"
+    resources:
+        **SLURM_NAMES,
+        mem_mb=doubling(500),
+        runtime=doubling(5),
+    params:
+        listings=lambda w: {
+            period.name: resolved(listings(folder))
+            for folder, period in measurement.periods.items()
+        },
+        results=results_folder,
+    script:
+        "../scripts/check_events.py"

@@ -1,0 +1,191 @@
+# The checked section `measurement`, and the functions with which its rules look things up in it.
+#
+#     simulate_array, simulate_run  (only for a period that says `simulate`)
+#                |
+#            sum_files -> calibrate_period -> fit_free_slope -> fit_slope_law -> fit_showers
+#                |                                                   ^                |
+#           (or list_events) ---------> check_events ----------------+                v
+#                                                        make_template ----------> measure
+#                                                                                     |
+#                                              typeset_report <- present_TOPIC <------+
+#
+# period    some files of events that one calibration serves; an entry of the section's `data`
+# batch     the files of one job
+# listing   what the first reading of a batch found: each file's events, warnings and checksums
+
+from muonldf.study.file_batches import files_of
+from muonldf.study.measurement_plan import CALIBRATION_TABLES, MeasurementPlan
+from snakemake_logger_plugin_muonldf.logs import summary_in
+
+with stopping_at_bad_input():
+    measurement = MeasurementPlan(config)
+
+# They have folders of their own, so that a study's templates of the same name stay as they are.
+for model_name, plan in measurement.planned_models.items():
+    planned_models[f"measurement/{model_name}"] = plan
+
+# A bad file must not stop the jobs of the others. Snakemake documents this only as --keep-going.
+if not is_imported and workflow.execution_settings:
+    workflow.execution_settings.keep_going = True
+
+
+onsuccess:
+    if "measure" in rules_in_run and not has_progress_display():
+        print(*summary_in(Path(results_folder())), sep="\n", file=sys.stderr)
+
+
+wildcard_constraints:
+    period="[^/]+",
+    files="[^/.]+",
+
+
+# What a job's wildcards stand for
+
+
+def period_of(wildcards):
+    return looked_up(measurement.periods, wildcards.period, "period")
+
+
+def folder_of(wildcards):
+    """Return the folder of a job's period, once the config is known to have it."""
+    period_of(wildcards)
+    return wildcards.period
+
+
+def batch_of(wildcards):
+    return looked_up(period_of(wildcards).batches, wildcards.files, "batch of files")
+
+
+def simulation_of(wildcards):
+    """Return the entry `simulate` of a job's period."""
+    simulations = {
+        folder: period.simulation
+        for folder, period in measurement.periods.items()
+        if period.simulation
+    }
+    return looked_up(simulations, wildcards.period, "simulated period")
+
+
+def megabytes_in(wildcards):
+    return batch_of(wildcards).megabytes
+
+
+def reading_megabytes(wildcards):
+    """Return the memory to ask for a batch. A compressed file grows manyfold when it is read."""
+    return 700 + min(40 * megabytes_in(wildcards), 3000)
+
+
+# The files of a batch. A simulated one has results, and any other has files of a user's.
+
+
+def simulated_files(wildcards):
+    """Return the folder of a simulated batch's run, and its array (simulate_run, simulate_array)."""
+    if not measurement.is_simulated:
+        return []
+    folder = f"<results>/measurement/simulated/{wildcards.period}"
+    return [f"{folder}/{wildcards.files}", f"{folder}/array.csv"]
+
+
+def run_file_names(wildcards):
+    """Return the names of the tables in the folder of a simulated run."""
+    ending = {"csv": "csv.zst", "parquet": "parquet"}[simulation_of(wildcards)["format"]]
+    return {"pulses": f"pulses.{ending}", "showers": "showers.csv", "truth": "truth.csv"}
+
+
+def sources_of(wildcards):
+    """Return a batch's files of events, as `fit_files` takes them."""
+    if not measurement.is_simulated:
+        return batch_of(wildcards).sources
+    run_folder, _ = resolved(simulated_files(wildcards))
+    return [os.path.join(run_folder, run_file_names(wildcards)["pulses"])]
+
+
+def joined_tables(wildcards):
+    """Return the tables that are joined to a batch's events."""
+    if not measurement.is_simulated:
+        return period_of(wildcards).join
+    run_folder, array = resolved(simulated_files(wildcards))
+    showers = os.path.join(run_folder, run_file_names(wildcards)["showers"])
+    return [showers, array, *period_of(wildcards).join]
+
+
+def data_files(wildcards):
+    """Return the user's files that a batch is read from: events, joined tables and the mask."""
+    mask = [measurement.fit["mask"]] if "mask" in measurement.fit else []
+    return files_of([*batch_of(wildcards).sources, *period_of(wildcards).join, *mask])
+
+
+# A period's calibration
+
+
+def calibration_folder(folder):
+    """Return the folder of a period's calibration, for a param: the user's, or else our own."""
+    (own,) = resolved([f"<results>/measurement/calibration/{folder}"])
+    return measurement.periods[folder].calibration or own
+
+
+def named_tables(folder):
+    """Return the tables of the calibration that a period names, if it names one."""
+    named = measurement.periods[folder].calibration
+    return [os.path.join(named, table) for table in CALIBRATION_TABLES] if named else []
+
+
+def calibration_tables(folder):
+    """Return a period's mask.csv and modules.csv as inputs (calibrate_period, or the user's)."""
+    own = [f"<results>/measurement/calibration/{folder}/{table}" for table in CALIBRATION_TABLES]
+    return outside(named_tables(folder)) if named_tables(folder) else own
+
+
+def calibration_result(folder):
+    """Return the whole result of a period's calibration, unless it names one (calibrate_period)."""
+    own = f"<results>/measurement/calibration/{folder}/calibration.nc"
+    return [] if named_tables(folder) else [own]
+
+
+def calibration_results():
+    """Return the result of each period that the workflow calibrates, by the period's name."""
+    periods = measurement.periods.items()
+    return {period.name: path for folder, period in periods for path in calibration_result(folder)}
+
+
+def named_calibration_files():
+    """Return the tables of all calibrations that the periods name."""
+    return distinct(path for folder in measurement.periods for path in named_tables(folder))
+
+
+def fit_keywords(wildcards):
+    """Return the options of a batch's fits, with its period's tables and calibration."""
+    calibration = calibration_folder(wildcards.period)
+    return {**measurement.fit, "join": joined_tables(wildcards), "calibration": calibration}
+
+
+# The results that a job reads
+
+
+def of_batches(pattern, *folders):
+    """Return a path for each batch of these periods, or of all."""
+    return [
+        pattern.format(period=folder, files=batch)
+        for folder in folders or measurement.periods
+        for batch in measurement.periods[folder].batches
+    ]
+
+
+def listings(*folders):
+    """Return the listings of these periods, or of all (sum_files, or else list_events)."""
+    paths = []
+    for folder in folders or measurement.periods:
+        step = "listings" if named_tables(folder) else "sums"
+        paths += of_batches(f"<results>/measurement/{step}/{{period}}/{{files}}.json", folder)
+    return paths
+
+
+def model_templates(name):
+    """Return a model's templates of protons and iron (make_template)."""
+    cells = measurement.planned_models[name].cells
+    return template_files(cells, within="<results>/templates/measurement")
+
+
+def shower_kernels():
+    """Return the mark that the showers' fit is compiled (compile_kernels)."""
+    return "<results>/compiled/cores" if measurement.moves_core else "<results>/compiled/fits"

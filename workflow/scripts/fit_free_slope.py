@@ -1,0 +1,13 @@
+"""Fit the showers of one batch, each with its own slope."""
+
+from typing import Any
+
+from muonldf.measurement.shower_options import shower_options
+from muonldf.tasks.fit_showers import fit_free_slopes
+from prelude import running
+
+snakemake: Any
+
+with running(snakemake):
+    options = shower_options(snakemake.params.fit)
+    fit_free_slopes(snakemake.params.sources, options, snakemake.output[0])

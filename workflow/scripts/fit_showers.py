@@ -1,0 +1,21 @@
+"""Fit the showers of one batch with the slope law, and again for each variation."""
+
+from typing import Any
+
+from muonldf.measurement.shower_options import shower_options
+from muonldf.tasks.fit_showers import fit_showers
+from prelude import running
+
+snakemake: Any
+
+with running(snakemake):
+    params = snakemake.params
+    fit_showers(
+        params.sources,
+        shower_options(params.fit),
+        snakemake.output[0],
+        period=params.period,
+        slope_file=snakemake.input.slope_law,
+        efficiency_error=params.efficiency_error,
+        calibration_file=next(iter(snakemake.input.calibration_result), None),
+    )

@@ -1,0 +1,34 @@
+"""Make the measurement from the fits of all showers, and sum it up for the terminal."""
+
+from typing import Any
+
+from muonldf.tasks.measure import write_measurement
+from prelude import running
+
+from muonldf.measurement.options import MeasurementOptions
+from muonldf.simulation.mock.settings import Observatory
+from muonldf.tasks.measurement_summary import write_summary
+
+snakemake: Any
+
+with running(snakemake):
+    params = snakemake.params
+    templates = params.template_files
+    simulated = {
+        period: (Observatory(**simulation["observatory"]), templates[simulation["model"]])
+        for period, simulation in params.simulations.items()
+    }
+    write_measurement(
+        params.showers,
+        slope_file=snakemake.input.slope_law,
+        options=MeasurementOptions.from_keywords(params.options),
+        models={name: templates[name] for name in params.model_sources},
+        tuned_models=[
+            name for name, source in params.model_sources.items() if source == "transport"
+        ],
+        simulated=simulated,
+        output=snakemake.output.result,
+        table=snakemake.output.showers,
+    )
+    calibrations = dict(zip(params.calibrated_periods, snakemake.input.calibrations, strict=True))
+    write_summary(snakemake.output.result, calibrations, snakemake.output.summary)

@@ -1,0 +1,103 @@
+"""The first reading of a batch's files, which finds the events that are in two of them.
+
+A *batch* is the files of events that one job of the workflow reads. Its *listing* is a JSON file
+with what later jobs must know of each, so that they need not read it again.
+"""
+
+import json
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NamedTuple
+
+import pandas as pd
+
+from muonldf.errors import held_warnings, located, warn
+from muonldf.files.atomic import PathLike, write_text
+from muonldf.files.provenance import checksums
+from muonldf.measured.mask import Mask
+from muonldf.measured.options import CounterOptions
+from muonldf.measured.stations import Stations
+from muonldf.tabular.runs import EventIds
+from muonldf.tasks.event_files import input_files, through_files
+from muonldf.tasks.seen_events import SeenEvents
+
+
+class ListedFile(NamedTuple):
+    """What a listing says of one file of events."""
+
+    source: str  # its path, with the name of a tree or sheet
+    ids: list[str]  # of its events
+    runs: list[str]  # of each event; empty where it has none
+    warnings: list[str]  # those that reading it gave
+    checksums: dict[str, str]  # of the file and the tables that were read with it
+
+
+@contextmanager
+def _warnings_for_later() -> Iterator[list[str]]:
+    """Hold a block's warnings, but give them if it fails, since they may explain the error."""
+    held: list[str] = []
+    try:
+        with held_warnings() as held:
+            yield held
+    except Exception:
+        for warning in held:
+            warn(warning)
+        raise
+
+
+def listed_file(
+    source: str,
+    options: CounterOptions,
+    mask: Mask,
+    work: Callable[[Iterator[Stations]], object] | None = None,
+) -> ListedFile:
+    """Read a file of events, and return its entry of a listing.
+
+    `work` is given the file's chunks of whole events on the way, with the columns of the charge.
+    """
+    events = EventIds(ids=[], runs=[])
+
+    def noted(chunks: Iterator[Stations]) -> Iterator[Stations]:
+        for stations in chunks:
+            events.ids.extend(stations.table.labels["event"].names)
+            events.runs.extend(stations.table.event_runs())
+            yield stations
+
+    def note_and_work(chunks: Iterator[Stations]) -> None:
+        noted_chunks = noted(chunks)
+        if work is not None:
+            work(noted_chunks)
+        for _ in noted_chunks:  # whatever the work has left
+            pass
+
+    with _warnings_for_later() as warnings:
+        done = through_files([source], options, note_and_work, step="", charge=True, mask=mask)
+        list(done)
+    of_files = checksums(input_files([source], options))
+    return ListedFile(source, events.ids, events.runs, warnings, of_files)
+
+
+def write_listing(path: PathLike, files: Sequence[ListedFile]) -> None:
+    """Write the listing of a batch."""
+    write_text(path, json.dumps([file._asdict() for file in files]))
+
+
+def read_listing(path: PathLike) -> list[ListedFile]:
+    """Return the entries of a batch's listing, in the order of its files."""
+    return [ListedFile(**entry) for entry in json.loads(Path(path).read_bytes())]
+
+
+def check_events(listings: Mapping[str, Sequence[str]], output: PathLike) -> None:
+    """Refuse an event that is in two files, and write a table with each file's number of events.
+
+    `listings` has those of each period, by its name.
+    """
+    seen = SeenEvents()
+    rows = []
+    for period, paths in listings.items():
+        for file in (file for path in paths for file in read_listing(path)):
+            with located(file.source):
+                seen.add(EventIds(file.ids, file.runs), file.source)
+            rows.append({"period": period, "file": file.source, "events": len(file.ids)})
+    write_text(output, pd.DataFrame(rows).to_csv(index=False, lineterminator="\n"))

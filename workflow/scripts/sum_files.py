@@ -1,0 +1,18 @@
+"""Reduce each file of one batch to the sums of a calibration, and list its events."""
+
+from typing import Any
+
+from prelude import output_folder, running
+
+from muonldf.calibration.options import CalibrationOptions
+from muonldf.tasks.period_calibration import sum_batch
+
+snakemake: Any
+
+with running(snakemake):
+    sum_batch(
+        snakemake.params.sources,
+        CalibrationOptions(**snakemake.params.options),
+        folder=output_folder(snakemake),
+        listing=snakemake.output.listing,
+    )

@@ -22,7 +22,7 @@ from muonldf.measured.mask import Mask
 from muonldf.measured.module_values import doubt_value_of_module
 from muonldf.measured.options import CounterOptions, FitOptions
 from muonldf.measured.placement import Ground, place_stations
-from muonldf.measured.response import has_response, read_response
+from muonldf.measured.response import ResponseValues, has_response, read_response
 from muonldf.measured.signals import bins_from_counts, bins_from_hits
 from muonldf.measured.stations import Stations
 from muonldf.tabular.table import Labels
@@ -44,6 +44,7 @@ class Measured(NamedTuple):
     zenith_deg: Floats | None  # of each event; None if the table has no such column
     ground: Ground | None  # None if the table has no positions
     kept: dict[str, list[str]]  # the columns that the user asked for, with a text for each event
+    response_values: ResponseValues | None  # what the readings' response is made from, if any
 
 
 def station_segments(stations: Stations, options: CounterOptions) -> Counts:
@@ -136,9 +137,10 @@ def measured_events(stations: Stations, options: FitOptions, mask: Mask) -> Meas
         place=placement.place,
         core=placement.core,
     )
+    response_values = None
     if has_response(stations, options):
         options.require_response()
-        values = read_response(
+        response_values = read_response(
             stations,
             options,
             masked=masked,
@@ -146,7 +148,7 @@ def measured_events(stations: Stations, options: FitOptions, mask: Mask) -> Meas
             working=bins.working,
             has_geometry=~np.isnan(placement.distance_m),
         )
-        readings = readings._replace(response=values.response())
+        readings = readings._replace(response=response_values.response())
     if options.charge_spread is not None:
         muons = charge_muons(
             stations,
@@ -166,4 +168,5 @@ def measured_events(stations: Stations, options: FitOptions, mask: Mask) -> Meas
         zenith_deg=zenith_deg if stations.has("zenith_deg") else None,
         ground=placement.ground,
         kept={title: stations.text_of_events(KEPT + title, title) for title in options.kept_titles},
+        response_values=response_values,
     )

@@ -32,10 +32,12 @@ _AXIS_COLUMNS = ("zenith_deg", "azimuth_deg")
 
 
 class Ground(NamedTuple):
-    """The positions on the ground, for drawing a map."""
+    """The positions on the ground, for drawing a map and for trying another azimuth."""
 
     position_m: Floats  # x and y of each station
     core_m: Floats  # x and y of each event's core, as given; NaN if it is not
+    # dz sin(zenith) of each station; None if the fit takes the table's own distances
+    lift_m: Floats | None
 
 
 class Placement(NamedTuple):
@@ -131,7 +133,7 @@ def _from_positions(
     y = coordinates_m(stations, "y_m")
     core_x = stations.of_events("core_x_m", -_MOST_COORDINATE_M, _MOST_COORDINATE_M)
     core_y = stations.of_events("core_y_m", -_MOST_COORDINATE_M, _MOST_COORDINATE_M)
-    ground = Ground(position_m=np.column_stack([x, y]), core_m=np.column_stack([core_x, core_y]))
+    given_core_m = np.column_stack([core_x, core_y])
     azimuth = np.radians(_azimuths_deg(stations, zenith_deg))
     zenith = np.radians(np.where(zenith_deg < 90, zenith_deg, np.nan))
 
@@ -150,6 +152,7 @@ def _from_positions(
     if stations.has("z_m"):
         shift_m = _heights_above_core_m(stations, central) * np.sin(zenith)[stations.event]
     place = places(core[stations.event], x, y, shift_m)
+    ground = Ground(position_m=np.column_stack([x, y]), core_m=given_core_m, lift_m=shift_m)
     is_unknown = np.isnan(core["error_m"])[stations.event]
     distance_m = np.where(is_unknown, np.nan, distances(place))
     if options.core_mode == "fixed":
@@ -201,7 +204,7 @@ def place_stations(
         # The positions serve only for the map, and as a check.
         placement = _from_positions(stations, options, zenith_deg, hit_density)
         _warn_if_distances_differ(stations, given_m, placement.distance_m)
-        return placement._replace(distance_m=given_m)
+        return Placement(given_m, placement.ground and placement.ground._replace(lift_m=None))
 
     placement = _from_positions(stations, options, zenith_deg, hit_density)
     if has_distances and mode == "constrained":

@@ -1,0 +1,135 @@
+"""The three steps from a measurement's calibrated files to the densities of its showers.
+
+`fit_free_slopes` fits a batch of files with a free slope, `fit_slope_law` makes one law of the
+slopes of all batches, and `fit_showers` fits a batch again with that law. Each writes one file. If
+the options of the fit set the slope themselves, the first two have nothing to do.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from muonldf.arrays import Floats
+from muonldf.errors import held_warnings, located, warn
+from muonldf.files import netcdf
+from muonldf.files.atomic import PathLike
+from muonldf.files.provenance import FORMAT_VERSION, checksums, provenance
+from muonldf.measured.channel_doubts import doubt_channels
+from muonldf.measured.events import measured_events
+from muonldf.measured.stations import Stations
+from muonldf.measurement.shower_fits import Columns, Showers, final_columns, free_columns
+from muonldf.measurement.shower_options import (
+    ShowerOptions,
+    check_shower_columns,
+    refuse_unknown_area,
+)
+from muonldf.measurement.shower_table import CONVENTIONS, LAYOUT
+from muonldf.measurement.slope import FREE_FITS_LAYOUT, SlopeLaw, slope_law
+from muonldf.measurement.variations import planned_shifts
+from muonldf.tasks.event_files import input_files, through_files
+
+
+def _columns_of_chunks(
+    sources: Sequence[str], options: ShowerOptions, work: Callable[[Showers], Columns]
+) -> list[Columns]:
+    """Return what `work` makes of each chunk of showers in the sources."""
+    mask = options.read_mask()
+
+    def of_source(chunks: Iterator[Stations]) -> list[Columns]:
+        results = []
+        with_charge = []
+        name = ""
+        for stations in chunks:
+            name = stations.table.name
+            energy_eev = check_shower_columns(stations)
+            refuse_unknown_area(stations, options)
+            events = measured_events(stations, options, mask)
+            azimuth_deg = stations.of_events("azimuth_deg", -720, 720)
+            results.append(work(Showers(name, events, energy_eev, azimuth_deg)))
+            if options.charge_spread is not None:
+                with_charge.append(events)
+        doubt_channels(with_charge, name)
+        return results
+
+    # A batch cannot tell which of the mask's rows are unused, since they may be another batch's.
+    of_sources = through_files(sources, options, of_source, step="fitting", mask=mask)
+    return [columns for of_chunks in of_sources for columns in of_chunks]
+
+
+def _joined(chunks: Sequence[Columns]) -> dict[str, Any]:
+    """Return the columns of some chunks, one after the other."""
+    return {name: np.concatenate([chunk[name] for chunk in chunks], axis=-1) for name in chunks[0]}
+
+
+def fit_free_slopes(sources: Sequence[str], options: ShowerOptions, output: PathLike) -> None:
+    """Fit a batch of files with a free slope, and write what the slope law needs of them."""
+    values: dict[str, Floats] = dict.fromkeys(FREE_FITS_LAYOUT, np.zeros(0))
+    if not options.slope_is_given:
+        work = partial(free_columns, options=options)
+        values = _joined(_columns_of_chunks(sources, options, work))
+    attrs = {"format_version": FORMAT_VERSION, "slope_is_given": int(options.slope_is_given)}
+    netcdf.write(output, FREE_FITS_LAYOUT, values, attrs)
+
+
+def fit_slope_law(free_files: Sequence[PathLike], output: PathLike) -> SlopeLaw:
+    """Write and return the slope law of the free fits of all batches."""
+    batches = []
+    for path in free_files:
+        with located(path):
+            values, attrs = netcdf.read(path)
+        if not attrs["slope_is_given"]:
+            batches.append(values)
+    law = slope_law(_joined(batches)) if batches else SlopeLaw.unused()
+    law.write(output)
+    return law
+
+
+def fit_showers(
+    sources: Sequence[str],
+    options: ShowerOptions,
+    output: PathLike,
+    *,
+    period: str,
+    slope_file: PathLike,
+    efficiency_error: float | None = None,
+    calibration_file: PathLike | None = None,
+) -> None:
+    """Fit a batch of files with the slope law and with each variation, and write its showers.
+
+    `calibration_file` holds the whole result of the options' calibration, if there is such a file.
+    The warnings are stored too, so that the report can show them.
+    """
+    law = SlopeLaw.read(slope_file)
+    try:
+        with held_warnings() as warnings:
+            if options.trigger_muons > 1:
+                warn(
+                    f"trigger_muons is {options.trigger_muons}, so counters with fewer hits give "
+                    "only limits; if the files have all hits, 1 gives a better mean density"
+                )
+            shifts = planned_shifts(
+                options, law, efficiency_error=efficiency_error, calibration_file=calibration_file
+            )
+            work = partial(final_columns, options=options, law=law, shifts=shifts)
+            values = _joined(_columns_of_chunks(sources, options, work))
+    finally:
+        # They may explain an error.
+        for warning in warnings:
+            warn(warning)
+
+    stations, station_of_counter = np.unique(values["counter_station"], return_inverse=True)
+    values |= {
+        "period": np.full(len(values["event"]), period, object),
+        "variation": np.array(list(shifts), object),
+        "variation_meaning": np.array([shift.meaning for shift in shifts.values()], object),
+        "convention": np.array(CONVENTIONS, object),
+        "reference_m": float(options.fit_settings.ldf.reference_m),
+        "reference_area_m2": float(values["reference_area_m2"][0]),
+        "note_text": np.array(list(dict.fromkeys(warnings)), object),
+        "station": stations,
+        "counter_station": station_of_counter.astype(np.int32),
+    }
+    attrs = provenance(options.recorded(), checksums(input_files(sources, options)))
+    netcdf.write(output, LAYOUT, values, attrs | {"period": period})

@@ -41,7 +41,7 @@ def small_array(stations=("A",), module="m", events=400):
     """Return one hit for each event and station of eight strips, of which strip 5 never fires."""
     rows = pd.DataFrame({"event": range(events), "module": module, "distance_m": 900})
     rows["segment"] = np.resize([0, 1, 2, 3, 4, 6, 7], events)
-    rows["time_ns"] = 25 * (rows["event"] % 40)
+    rows["time_ns"] = 25 * (rows["event"] % 80)
     return pd.concat([rows.assign(station=station) for station in stations], ignore_index=True)
 
 

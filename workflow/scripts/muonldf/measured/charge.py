@@ -193,6 +193,16 @@ def _refuse_shared_charge(stations: Stations) -> None:
             raise InputError(f"{joined.name} has the charge, and so needs the column {lacking[0]}")
 
 
+def module_charges(stations: Stations, masked: Masked) -> tuple[Floats, NDArray[np.bool_]]:
+    """Return each module's own charge, or NaN if it has none, and whether that is saturated."""
+    count = len(stations.modules.station)
+    if not stations.has("charge"):
+        return np.full(count, np.nan), np.zeros(count, bool)
+    _refuse_shared_charge(stations)
+    reader = _ChargeReader(stations, masked.dead_modules)
+    return reader.charge, reader.is_saturated()
+
+
 def charge_muons(
     stations: Stations,
     *,

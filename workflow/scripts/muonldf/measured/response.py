@@ -59,6 +59,30 @@ class ResponseValues(NamedTuple):
         return response
 
 
+class ModuleAngles(NamedTuple):
+    """The directions of each module's shower and of its strips. NaN where one is not known."""
+
+    zenith_deg: Floats
+    azimuth_deg: Floats
+    strip_azimuth_deg: Floats
+
+    @property
+    def slant(self) -> Floats:
+        """Return tan(zenith) |sin(azimuth - strip_azimuth)|. A vertical shower needs no azimuth."""
+        across = np.abs(np.sin(np.radians(self.azimuth_deg - self.strip_azimuth_deg)))
+        return np.where(self.zenith_deg == 0, 0.0, np.tan(np.radians(self.zenith_deg)) * across)
+
+
+def module_angles(stations: Stations) -> ModuleAngles:
+    """Return the checked angles of each module of each station."""
+    event = stations.event[stations.modules.station]
+    return ModuleAngles(
+        zenith_deg=stations.of_events("zenith_deg", 0, 90)[event],
+        azimuth_deg=stations.of_events("azimuth_deg", -720, 720)[event],
+        strip_azimuth_deg=values_of_parts(stations, "strip_azimuth_deg", -720, 720),
+    )
+
+
 def has_response(stations: Stations, options: CounterOptions) -> bool:
     """Return whether an option or a column says that the counters are not perfect."""
     return not options.counter.is_perfect or any(map(stations.has, _COLUMNS))
@@ -101,20 +125,15 @@ def _slants(
     for name in ("strip_azimuth_deg", "zenith_deg", "azimuth_deg"):
         if is_needed.any() and not stations.has(name):
             raise InputError(f"missing column {name}, which {_SLOPE} needs")
-    event = stations.event[modules.station]
-    zenith_deg = stations.of_events("zenith_deg", 0, 90)[event]
-    azimuth_deg = stations.of_events("azimuth_deg", -720, 720)[event]
-    strip_deg = values_of_parts(stations, "strip_azimuth_deg", -720, 720)
-    across = np.abs(np.sin(np.radians(azimuth_deg - strip_deg)))
-    slant = np.where(zenith_deg == 0, 0.0, np.tan(np.radians(zenith_deg)) * across)
+    angles = module_angles(stations)
+    slant = angles.slant
 
     # A module that the tables do not know is taken to lie like the others of its station.
     is_unknown = ~modules.has_rows & ~stations.has_joined_row("strip_azimuth_deg")
     of_others = filled_from_siblings(stations, "strip_azimuth_deg", slant, is_needed)
     slant = np.where(is_unknown, of_others, slant)
     lacks_slant = is_needed & np.isnan(slant) & has_geometry[modules.station]
-    angles = {"zenith_deg": zenith_deg, "azimuth_deg": azimuth_deg, "strip_azimuth_deg": strip_deg}
-    for name, degrees in angles.items():
+    for name, degrees in angles._asdict().items():
         is_missing = lacks_slant & np.isnan(degrees)
         if is_missing.any():
             place = stations.place_of(name, "module", is_missing)

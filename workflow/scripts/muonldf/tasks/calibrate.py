@@ -97,18 +97,18 @@ def calibrate(
 
     Examples
     --------
-    Each of 400 events has one hit in the first half of its trace, and none is on strip 5.
+    Each of 400 events has one hit somewhere in its trace, and none is on strip 5.
 
     >>> import pandas as pd
     >>> from muonldf import calibrate
     >>> rows = pd.DataFrame({"event": range(400), "station": "A", "distance_m": 900})
     >>> rows["segment"] = [(0, 1, 2, 3, 4, 6, 7)[event % 7] for event in rows["event"]]
-    >>> rows["time_ns"] = 25 * (rows["event"] % 40)
+    >>> rows["time_ns"] = 25 * (rows["event"] % 80)
     >>> result = calibrate(rows, segments=8, quiet_ns=(0, 1000), trace_ns=2000)
     >>> result["strip_state"].values.tolist()
     [[1, 1, 1, 1, 1, 2, 1, 1]]
     >>> result["module_noise_hits"].round(1).values.tolist()
-    [2.3]
+    [1.1]
     """
     checked_options = calibration_options(options)
     sources: Sequence[str | pd.DataFrame]

@@ -122,7 +122,7 @@ def _awkward_array(tree: Any, field: _Field, entries: range) -> Any:
     limits = {"entry_start": entries.start, "entry_stop": entries.stop}
     if _is_of_rntuple(field.branch):
         # The branch's own `array` fails if its name has a dot.
-        array = tree.arrays(filter_name=lambda path: path == field.branch.path, **limits)
+        array = tree.arrays(filter_field=lambda other: other.path == field.branch.path, **limits)
         way_down = field.names
     else:
         array = field.branch.array(**limits)

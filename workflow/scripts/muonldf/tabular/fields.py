@@ -3,7 +3,8 @@
 A *field* is a stored column, or a member of a record or of a split class. A member's *title* has
 those of its records in front, as in "stations.hits.time_ns". Its *short titles* leave these out
 one by one: "hits.time_ns", and then "time_ns". A member stands for the column that the longest of
-them names, unless another field has that column's title as its whole title.
+them names, unless another field has that column's title as its whole title. The user may
+rename a member by its whole title or by a short one.
 """
 
 import re
@@ -43,7 +44,9 @@ class Fields:
         self.titles = list(titles)
         self._columns = columns
         self.doubts: list[str] = []  # warnings of members that may be something else
-        self._short_title = self._members_in_use()
+        self._renamed_members = self._members_that_are_renamed()
+        self._renamed = {*columns.renamed_places(self.titles), *self._renamed_members}  # fields
+        self._short_title = self._members_in_use() | self._renamed_members
         # A member is on offer twice, since the user may ask for it by its whole title.
         offered = [*self.titles, *self._short_title.values()]
         field_of_offer = [*range(len(self.titles)), *self._short_title]
@@ -77,14 +80,27 @@ class Fields:
         ]
         return [*whole, *self._short_title.values()]
 
+    def _members_that_are_renamed(self) -> dict[int, str]:
+        """Return the short title of each member that the user renames by it, by its field."""
+        as_whole = self._columns.renamed_places(self.titles)
+        short_title: dict[int, str] = {}
+        for field, title in enumerate(self.titles):
+            shorts = [] if field in as_whole else _short_titles(title)
+            for place, theirs in sorted(self._columns.renamed_places(shorts).items()):
+                if theirs not in as_whole.values():
+                    short_title.setdefault(field, shorts[place])
+        return short_title
+
     def _candidates(self) -> dict[str, dict[int, str]]:
         """Return for each column without a field of its title the members' short titles for it."""
         asked_for = tuple(self._columns.by_title.values())
         wanted = self._columns._replace(optional=(*asked_for, *self._columns.optional))
-        taken = set(wanted.identify(self.titles))
+        taken = set(wanted.identify([*self.titles, *self._renamed_members.values()]))
         candidates: dict[str, dict[int, str]] = {}
         for field, name_as_whole in enumerate(self._columns.identify(self.titles)):
-            for title in [] if name_as_whole else _short_titles(self.titles[field]):
+            if name_as_whole or field in self._renamed:
+                continue
+            for title in _short_titles(self.titles[field]):
                 name = wanted.identify([title])[0]
                 if name is None:
                     continue
@@ -103,7 +119,9 @@ class Fields:
         """
         candidates = self._candidates()
         records = Counter(
-            _record(self.titles[field]) for members in candidates.values() for field in members
+            _record(self.titles[field])
+            for members in (*candidates.values(), self._renamed)
+            for field in members
         )
         is_whole = self._columns.suits(self.titles)
         short_title = {}

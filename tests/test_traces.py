@@ -11,7 +11,7 @@ import pyarrow.parquet as pq
 import pytest
 import uproot
 
-from muonldf import InputError
+from muonldf import InputError, fit_events, fit_files
 from muonldf.measured.stations import COLUMNS_WITH_CHARGE
 from muonldf.tabular.frame import frame_rows
 from muonldf.tabular.sources import read_rows
@@ -288,3 +288,34 @@ def test_memory_does_not_grow_with_the_samples(tmp_path, suffix):
         return peak
 
     assert peak_bytes(40_000) < peak_bytes(10_000) + 0.1 * 30_000 * 2048
+
+
+@pytest.mark.parametrize("dead_time_ns", [None, 50.0])
+@pytest.mark.parametrize("sample_ns", [3.125, 25 / 3])
+def test_traces_and_their_pulses_give_the_same_fits(tmp_path, sample_ns, dead_time_ns, warned):
+    rng = np.random.default_rng(5)
+    strips = pd.MultiIndex.from_product(
+        [range(3), range(4), range(3), range(64)], names=["event", "station", "module", "segment"]
+    ).to_frame(index=False)
+    strips["distance_m"] = 300.0 + 200 * strips.station
+    hits = strips[rng.random(len(strips)) < np.array([0.6, 0.2, 0.05, 0])[strips.station]]
+    hits = pd.concat([hits.assign(first=0), hits[::3].assign(first=25)])
+    first = hits.pop("first").to_numpy() + rng.integers(0, 15, len(hits))
+    width = rng.integers(1, 10, len(hits))
+    samples = np.zeros((len(strips), 48), np.uint8)
+    for row, start, size in zip(hits.index, first, width, strict=True):
+        samples[row, start : start + size] = 1
+    hits = hits.assign(time_ns=first * sample_ns, width_ns=width * sample_ns)
+    silent = strips.query("station == 3 and segment == 0").assign(segment=np.nan)
+    texts = ["".join(map(str, trace)) for trace in samples]
+
+    options = {"window_ns": sample_ns, "dead_time_ns": dead_time_ns, "min_width_ns": 4 * sample_ns}
+    expected = fit_events(pd.concat([hits, silent]).sort_values("event"), **options)
+    assert np.isfinite(expected.mu0).all()
+    warned()
+    from_arrays = fit_events(strips.assign(trace=list(samples)), **options)
+    from_text = fit_files([saved(strips.assign(trace=texts), tmp_path / "t.csv")], **options)
+    for fits in (from_arrays, from_text):
+        for name in ("mu0", "beta"):
+            np.testing.assert_array_equal(fits[name], expected[name])
+    assert "width_ns" not in warned()

@@ -15,6 +15,8 @@ or for a shorter measurement, see `python benchmarks/time_observatory.py --help`
 
 import argparse
 import os
+import shutil
+import subprocess
 import sys
 import tempfile
 from collections.abc import Sequence
@@ -54,12 +56,23 @@ class Case(NamedTuple):
     form: str  # the start of the names of its files: "pulses", "flat" or "cut"
     flags: list[str]
 
+    @property
+    def environment(self) -> dict[str, str]:
+        """Return an environment in which Python imports the checkout, whatever is installed."""
+        return os.environ | {"PYTHONPATH": str(self.checkout / "workflow" / "scripts")}
+
+    def require_own_library(self, folder: Path) -> None:
+        """Stop unless a command in this folder imports the library of the case's checkout."""
+        words = [str(self.python), "-c", "import muonldf; print(muonldf.__file__)"]
+        imported = subprocess.check_output(words, cwd=folder, env=self.environment, text=True)
+        if not Path(imported.strip()).is_relative_to(self.checkout / "workflow" / "scripts"):
+            sys.exit(f"{self.label} would run {imported.strip()}, not {self.checkout}")
+
     def cost(self, folder: Path, files: int) -> Cost:
         """Run the command on the first so many files of a folder, and return what it took."""
         names = [file_name(self.form, run) for run in range(1, files + 1)]
         words = [str(self.python), "-m", "muonldf", self.command, *names, *self.flags]
-        environment = os.environ | {"PYTHONPATH": str(self.checkout / "workflow" / "scripts")}
-        return process_cost(words, cwd=folder, env=environment)
+        return process_cost(words, cwd=folder, env=self.environment)
 
 
 def file_name(form: str, run: int) -> str:
@@ -86,8 +99,19 @@ def without_short_pulses(flat: pd.DataFrame) -> pd.DataFrame:
     return cut
 
 
-def write_files(folder: Path, array: MockArray, *, showers: int, files: int) -> int:
-    """Write all forms of so many files into a new folder, and return the pulses in each file."""
+def prepared_folder(parent: Path, *, showers: int, files: int) -> Path:
+    """Return a folder with all forms of so many files. One that an earlier run left is reused."""
+    folder = parent / f"{files}-files-of-{showers}-showers"
+    # The table of showers is written last.
+    if not (folder / "showers.csv").exists():
+        shutil.rmtree(folder, ignore_errors=True)
+        write_files(folder, showers=showers, files=files)
+    return folder
+
+
+def write_files(folder: Path, *, showers: int, files: int) -> None:
+    """Write all forms of so many files, and the tables to join, into a new folder."""
+    array = draw_array(OBSERVATORY, SEED)
     write_array(folder, array)
     templates = shipped_grid(TEMPLATES)
     simulated = simulate_run(OBSERVATORY, array, templates, seed=SEED, run=1, showers=showers)
@@ -101,7 +125,6 @@ def write_files(folder: Path, array: MockArray, *, showers: int, files: int) -> 
             write_pulses(folder / file_name(form, run), renumbered)
     all_showers = pd.concat([simulated.showers.assign(run=run) for run in runs])
     all_showers.to_csv(folder / "showers.csv", index=False)
-    return int(simulated.pulses["time_ns"].count())
 
 
 def timed_cases(released: Path) -> list[Case]:
@@ -111,10 +134,11 @@ def timed_cases(released: Path) -> list[Case]:
     release_options["mask"] = "truth/mask.csv"
     release_options["noise_hits"] = OBSERVATORY.modules * OBSERVATORY.module_noise_hits
     release_options["corner_clipping"] = OBSERVATORY.corner_clipping
+    own_python = released / ".venv" / "bin" / "python"
     release = Case(
         label="the release's `fit`, flat",
         checkout=released,
-        python=released / ".venv" / "bin" / "python",
+        python=own_python if own_python.exists() else Path(sys.executable),
         command="fit",
         form="flat",
         flags=[*as_flags(release_options), "-o", "fits.nc"],
@@ -167,26 +191,29 @@ def _parser() -> argparse.ArgumentParser:
         "release",
         nargs="?",
         default=LAST_RELEASE,
-        help="a commit from a24bfa6 on, or the folder of a checkout that has its .venv",
+        help="a commit from a24bfa6 on, or the folder of a checkout, run by its .venv if it has one",
     )
     parser.add_argument("--showers", type=int, default=30_000, help="in each file")
     parser.add_argument("--files", type=int, default=10, help="in the longer commands")
+    parser.add_argument("--folder", type=Path, help="keeps the simulated files for the next run")
     return parser
 
 
 def main(arguments: Sequence[str] = ()) -> None:
     """Print the comparison that these command-line arguments ask for."""
     options = _parser().parse_args(arguments)
-    array = draw_array(OBSERVATORY, SEED)
     with tempfile.TemporaryDirectory() as temporary:
         scratch = Path(temporary)
         cases = timed_cases(release_checkout(options.release, scratch))
-        write_files(scratch / "warm-up", array, showers=WARM_UP_SHOWERS, files=1)
+        parent = options.folder or scratch
+        warm_up = prepared_folder(parent, showers=WARM_UP_SHOWERS, files=1)
         for case in cases:
-            case.cost(scratch / "warm-up", files=1)  # compiles
+            case.require_own_library(warm_up)
+            case.cost(warm_up, files=1)  # compiles
 
-        folder = scratch / "timed"
-        pulses = write_files(folder, array, showers=options.showers, files=options.files)
+        folder = prepared_folder(parent, showers=options.showers, files=options.files)
+        times = pd.read_parquet(folder / file_name("pulses", 1), columns=["time_ns"])
+        pulses = times["time_ns"].count()
         print(f"\nThe release is {options.release}.")
         print(f"A file has {options.showers:,} showers and {pulses:,} pulses.")
         print_costs(cases, folder, options.files)

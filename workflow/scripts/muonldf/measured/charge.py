@@ -107,7 +107,8 @@ class _ChargeReader:
         takes_common = ~modules.is_part & np.isnan(gain) & self.is_whole_station()[modules.station]
         is_unequal = np.bincount(modules.station, np.abs(gain - common) > 0)[modules.station] > 0
         cause = "its modules differ in charge_gain, so its charge must be given for each module"
-        self.refuse(takes_common & is_unequal, cause)
+        # A silent station's row need name no module, and has no charge to share out.
+        self.refuse(takes_common & is_unequal & (np.abs(self.charge) > 0), cause)
         return np.where(takes_common, common, gain)
 
     def is_whole_station(self) -> NDArray[np.bool_]:

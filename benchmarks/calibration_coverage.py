@@ -68,7 +68,13 @@ def study(name: str, *, repeats: int, files: int, showers: int) -> None:
         found = mock.found_faults(result)
         faulty = mock.true_faults(array)
         counts["faulty strips"] += len(faulty)
-        counts["missed"] += len(faulty - found)
+        # Dead strips that are missed where the calibration says so are no mistake.
+        unchecked = result.isel(unit=result["has_too_few_events"].values)
+        ids = [unchecked[name].values.astype(int) for name in ("station", "module")]
+        unchecked_modules = set(zip(*ids, strict=True))
+        said = {fault for fault in faulty - found if fault[:2] in unchecked_modules}
+        counts["in modules said to have too few events"] += len(said)
+        counts["missed"] += len(faulty - found - said)
         counts["masked wrongly"] += len(found - faulty)
         counts["false warnings"] += sum(note.kind == "warning" for note in notes_of(result))
 

@@ -69,7 +69,7 @@ def example(tmp_path_factory):
 
 
 def test_the_tables_of_the_example_hold_its_truth(example):
-    _, folder = example
+    result, folder = example
     assert sorted(contents(folder)) == FILES
     pd.testing.assert_frame_equal(
         pd.read_csv(folder / "mask.csv"), pd.read_csv(EXAMPLE / "truth" / "mask.csv")
@@ -79,7 +79,11 @@ def test_the_tables_of_the_example_hold_its_truth(example):
     assert list(found) == [name + ending for name in ESTIMATES for ending in ("", "_error")]
     for name in ESTIMATES:
         pulls = (found[name] - truth[name]) / found[f"{name}_error"]
-        assert (pulls.abs() < 4).all(), name
+        assert (pulls.dropna().abs() < 4).all(), name
+    # The middle station is seldom far enough from the axis to be free of pile-up.
+    assert found.index[found.isna().any(axis=1)].tolist() == [(104, 3)]
+    (note,) = result["note_text"].values
+    assert note.startswith("charge_gain is left empty") and "station 104, module 3" in note
 
 
 def test_calibrated_fits_are_close_to_those_that_know_the_truth(example):
@@ -164,10 +168,11 @@ def test_odd_ids_reach_the_fit(tmp_path, module):
     fits = fit_files(tmp_path / "events.csv", calibration=tmp_path, **options)
     noise = pd.read_csv(tmp_path / "modules.csv")["module_noise_hits"]
     mask = mask_table(calibrate(rows, **SMALL))
-    told = fit_files(tmp_path / "events.csv", mask=mask, noise_hits=noise[0] * 7 / 8, **options)
-    assert set(fits["counter_segments"].values) == {7}
+    told = fit_files(tmp_path / "events.csv", mask=mask, noise_hits=noise[0], **options)
     assert len(set(fits["counter_mu_high"].values)) == 1
-    assert told["counter_segments"].equals(fits["counter_segments"])
+    np.testing.assert_allclose(told["counter_mu_high"], fits["counter_mu_high"], rtol=1e-4)
+    unmasked = fit_files(tmp_path / "events.csv", noise_hits=noise[0], **options)
+    assert not np.allclose(unmasked["counter_mu_high"], fits["counter_mu_high"], rtol=1e-2)
 
 
 @pytest.mark.parametrize(

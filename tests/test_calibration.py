@@ -9,13 +9,14 @@ import pytest
 import xarray as xr
 
 import mock_calibrations as mock
-from muonldf import InputError
+from muonldf import InputError, fit_events
 from muonldf.calibration.drift import file_record
 from muonldf.calibration.estimates import estimate
 from muonldf.calibration.options import CalibrationOptions
 from muonldf.calibration.pairs import Hits, weigh_hits
 from muonldf.calibration.result import StripState, notes_of
 from muonldf.calibration.sums import LAYOUT, Sums
+from muonldf.calibration.tables import mask_table, modules_table
 from muonldf.fitting.live_strips import Pulses, count_hits
 from muonldf.simulation.mock.array import draw_array
 from muonldf.simulation.mock.settings import Observatory
@@ -116,6 +117,32 @@ def test_much_noise_pile_up_and_many_faults_are_allowed_for():
     assert_covers(result, rough)
 
 
+def fitted_mu0(result, pulses, keywords, **options):
+    """Return the mu0 of the first events, fitted with a calibration's tables."""
+    known = {name: keywords[name] for name in SMALL.counter_options()}
+    fits = fit_events(
+        pulses[pulses["event"] <= 200],
+        mask=mask_table(result),
+        join=[*keywords["join"], modules_table(result)[["station", "module", *VALUES]]],
+        beta=2.6,
+        trigger_muons=1,
+        **known | options,
+    )
+    return fits["mu0"].values
+
+
+def test_charge_and_hits_count_alike_though_hot_strips_give_charge():
+    # The true gains would make the charge count a quarter more muons than the hits.
+    hot = replace(SOUND, hot_share=0.2, hot_strip_hits=0.1)
+    array, pulses, keywords = data(hot)
+    result = calibrated(observatory=hot)
+    assert mock.found_faults(result) == mock.true_faults(array)
+    assert (result["charge_gain"] / array.modules["charge_gain"].values).mean() > 1.15
+    of_hits = fitted_mu0(result, pulses, keywords)
+    of_charge = fitted_mu0(result, pulses, keywords, charge_spread=0.05)
+    assert np.nanmedian(of_charge / of_hits) == pytest.approx(1, abs=0.03)
+
+
 def test_the_result_does_not_depend_on_the_files():
     _, pulses, keywords = data()
     # The first file is so short that it lacks stations and strips.
@@ -147,6 +174,17 @@ def test_silent_modules_need_no_row():
     full = calibrated(observatory=quiet)
     xr.testing.assert_allclose(result[VALUES[:3]], full[VALUES[:3]], rtol=1e-3)
     assert_covers(result, quiet)
+    # The row of a silent station has no charge, so its modules' gains may differ.
+    assert np.isfinite(fitted_mu0(result, sparse, data(quiet)[2], charge_spread=0.5)).all()
+
+
+def test_silent_stations_without_a_row_are_noticed():
+    quiet = replace(SMALL, dark_pulses=0, spacing_m=1200, readout_m=2500)
+    _, pulses, _ = data(quiet)
+    has_fired = pulses.groupby(["event", "station"])["time_ns"].transform("count") > 0
+    result = calibrated(pulses[has_fired], quiet)
+    assert "no station is ever silent" in texts(result)
+    assert "silent" not in texts(calibrated(observatory=quiet))
 
 
 @pytest.mark.parametrize("first", [0, 1])
@@ -210,6 +248,7 @@ def test_the_users_mask_is_kept_apart():
         ({"trace_ns": None}, "the length of a trace is not known"),
         ({"quiet_ns": (0, 1900)}, "seems to hold the shower"),
         ({"quiet_ns": (2500, 6400)}, "seems to hold the shower"),
+        ({"quiet_ns": (0, 2500)}, "hot strips may be missed"),
         ({"trace_ns": 3200}, "check --trace-ns"),
         ({"trace_ns": 12800}, "noise would go on to 12800 ns"),
     ],
@@ -282,6 +321,7 @@ def test_too_few_events_give_nothing(events, is_silent):
     assert empty(result) == VALUES
     assert mock.found_faults(result) <= mock.true_faults(data()[0])
     assert "too few events" in texts(result)
+    assert result["has_too_few_events"].all()
 
 
 def test_counts_and_wrong_windows_are_refused():

@@ -232,7 +232,10 @@ def estimate_clipping(
         cause = "traces are chosen by their distance from the axis, and the events have no geometry"
         return _unknown(cause, notes)
     if background is None:
-        return _unknown("muons cannot be counted without the noise", notes)
+        cause = "muons cannot be counted without the noise"
+        if not sums["quiet_hits"].any():
+            cause += "; if you know it, give --noise-hits in place of --quiet-ns"
+        return _unknown(cause, notes)
     cells = _cells(sums, strips, background)
     if np.isnan(cells.scale):
         return _unknown("no module has enough working strips to tell chance pairs", notes)

@@ -164,6 +164,7 @@ def estimate(files: Iterable[tuple[str, Sums]], options: CalibrationOptions) -> 
         "readouts": sums.unit_readouts.sum(axis=0).astype(np.int64),
         "strip_state": strips.state,
         "module_is_dead": strips.module_is_dead,
+        "has_too_few_events": strips.has_too_few_events,
         "pulses": sums["pulses"].astype(np.int64),
         "quiet_hits": sums["quiet_hits"].sum(axis=0).astype(np.int64),
         "module_noise_hits": noise.hits,

@@ -33,6 +33,8 @@ _LATE_SHARE = 0.002
 # With so many noise hits expected, a part of the trace is not empty by chance.
 _HITS_TO_FILL = 30
 _PARTS_OF_WINDOW = 16
+# So many readouts with one pulse, and so many with two, tell how many should have none.
+_LEAST_SPARSE_READOUTS = 30
 # No trace is this many times as long as the time at which its quiet window ends.
 _LONGEST_TRACE_OVER_QUIET = 1000
 
@@ -42,6 +44,7 @@ class Window(NamedTuple):
 
     finds_hot_strips: bool
     fault: str  # why it does not give the noise; empty if it does
+    is_quiet: bool = True  # false if it holds much of the shower
 
 
 class Noise(NamedTuple):
@@ -161,9 +164,28 @@ def check_quietness(
         f"{' and on '.join(causes)}; choose --quiet-ns where the rate of hits is flat"
     )
     notes.append(Note("warning", "noise", text))
-    if excess > _SPOILING_SHARE and not window.fault:
-        return window._replace(fault="the quiet window is not quiet")
+    if excess > _SPOILING_SHARE:
+        fault = window.fault or "the quiet window is not quiet"
+        return window._replace(fault=fault, is_quiet=False)
     return window
+
+
+def _doubt_silent_stations(sums: Sums, notes: list[Note]) -> None:
+    """Warn if the tables seem to lack the stations that were read, but had no pulse.
+
+    Whatever the mixture of Poisson means, n1 readouts with one pulse and n2 with two go with at
+    least n1^2 / (2 n2) that have none.
+    """
+    silent, single, double = sums["sparse_readouts"]
+    if silent or min(single, double) < _LEAST_SPARSE_READOUTS:
+        return
+    missing_share = single**2 / (2 * double) / max(sums["readouts"].sum(), 1)
+    if missing_share > _DOUBTFUL_SHARE:
+        text = (
+            "no station is ever silent, though many have a single pulse; give a row to each "
+            f"station that was read, or the noise is too high by {missing_share:.0%} or more"
+        )
+        notes.append(Note("warning", "noise", text))
 
 
 def scaled_noise(quiet_hits: Any, readouts: Any, stretch: Floats, strips: Strips) -> Noise:
@@ -177,8 +199,11 @@ def estimate_noise(
     sums: Sums, strips: Strips, options: CalibrationOptions, window: Window, notes: list[Note]
 ) -> Noise:
     """Return each module's noise, and note why any is left empty."""
+    _doubt_silent_stations(sums, notes)
     if window.fault:
         hot = "" if window.finds_hot_strips else ", and hot strips are not looked for"
+        if window.finds_hot_strips and not window.is_quiet:
+            hot = ", and hot strips may be missed"
         text = f"module_noise_hits is left empty{hot}: {window.fault}"
         notes.append(Note("missing", "noise", text))
         return Noise(np.full(len(sums.units), np.nan), np.full(len(sums.units), np.nan))

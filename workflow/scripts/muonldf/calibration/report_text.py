@@ -44,15 +44,21 @@ def _strips_line(result: xr.Dataset) -> str:
     dead = np.count_nonzero(state == StripState.DEAD)
     hot = np.count_nonzero(state == StripState.HOT)
     masked = np.count_nonzero(state == StripState.MASKED)
-    line = f"{dead:,} dead and {hot:,} hot found"
+    has_window = np.isfinite(result["quiet_to_ns"].item())
+    line = f"{dead:,} dead and {hot:,} hot found" if has_window else f"{dead:,} dead found"
     if masked:
         line += f", and {masked:,} in your mask"
     line += f", of {np.count_nonzero(state != StripState.ABSENT):,}"
     dead_modules = int(result["module_is_dead"].sum())
     if dead_modules:
         line += f"; {_counted(dead_modules, 'module')} wholly dead"
-    if any(note.kind == "missing" and note.about == "strips" for note in notes_of(result)):
+    unchecked = int(result["has_too_few_events"].sum())
+    if unchecked:
+        line += f"; too few events to find the dead ones of {_counted(unchecked, 'module')}"
+    elif any(note.kind == "missing" and note.about == "strips" for note in notes_of(result)):
         line += "; not all could be checked"
+    if not has_window:
+        line += "; hot ones were not looked for"
     return line
 
 

@@ -48,6 +48,7 @@ VARIABLES = {
     # What the tables hold.
     "strip_state": Field(_STRIP, "1", "state of the strip", _STATES),
     "module_is_dead": Field(_UNIT, "1", "whether the whole module is dead"),
+    "has_too_few_events": Field(_UNIT, "1", "whether dead strips could not be looked for"),
     "module_noise_hits": Field(_UNIT, "1", "noise hits in a whole trace of all strips"),
     "module_noise_hits_error": Field(_UNIT, "1", "error of the noise"),
     "corner_clipping": Field(_UNIT, "1", "clipping at no slant, or its mean if there is no slope"),

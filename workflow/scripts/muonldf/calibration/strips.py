@@ -62,6 +62,7 @@ class Strips(NamedTuple):
     is_working: Flags  # with a strip whose number is in doubt, as the fit will take it
     is_alive: Flags  # working or hot: it takes part in the pile-up
     module_is_dead: Flags
+    has_too_few_events: Flags  # to tell a dead strip from chance
     # The strips of the unit's station over those that are alive, which corrects the pile-up.
     crowding: Floats
 
@@ -264,5 +265,6 @@ def find_faults(sums: Sums, numbering: Numbering, has_quiet: bool, notes: list[N
         is_working=is_alive & ~is_hot,
         is_alive=is_alive,
         module_is_dead=module_is_dead,
+        has_too_few_events=is_unjudged,
         crowding=sums["most_segments"][station] / np.maximum(alive_in_station, 1),
     )

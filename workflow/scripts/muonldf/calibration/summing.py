@@ -111,6 +111,8 @@ def _station_sums(
     _, first_trace = np.unique(stations.modules.station, return_index=True)
     ring_station = traces.ring[first_trace] * count + hardware.of_station
     readouts = _binned((_RINGS, count), ring_station, traces.is_used[first_trace])
+    is_pulse = ~np.isnan(stations.table.numbers["time_ns"])
+    pulses = np.bincount(stations.of_row[is_pulse], minlength=stations.count)
     least_segments = np.full(count, np.inf)
     most_segments = np.zeros(count)
     np.minimum.at(least_segments, hardware.of_station, segments.astype(float))
@@ -118,6 +120,7 @@ def _station_sums(
     return {
         "readouts": readouts,
         "placed_readouts": np.count_nonzero(traces.is_placed[first_trace]),
+        "sparse_readouts": np.bincount(pulses, minlength=3)[:3],
         "timed_readouts": 0 if np.isnan(trace_ns) else readouts.sum(),
         "readout_ns": readouts.sum(axis=0) * np.nan_to_num(trace_ns),
         "least_segments": least_segments,

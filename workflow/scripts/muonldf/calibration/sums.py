@@ -50,6 +50,7 @@ LAYOUT = {
     "events": Field((), "1", "events"),
     "readouts": Field(("ring", "station"), "1", "events in which the station was read"),
     "placed_readouts": Field((), "1", "readouts with a known distance"),
+    "sparse_readouts": Field(("pulse_count",), "1", "readouts with no, one and two pulses"),
     "timed_readouts": Field((), "1", "readouts with a known length of the trace"),
     "readout_ns": Field(_STATION, "ns", "sum of the known lengths of the station's traces"),
     "least_segments": Field(_STATION, "1", "fewest strips that the station has had"),

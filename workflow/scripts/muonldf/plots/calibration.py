@@ -108,7 +108,8 @@ def draw_times(ax: Axes, result: xr.Dataset) -> None:
     quiet_ns = [result["quiet_from_ns"].item(), result["quiet_to_ns"].item()]
     is_quiet = (time_ns > quiet_ns[0]) & (time_ns < quiet_ns[1])
     if np.isfinite(quiet_ns).all():
-        ax.axvspan(*quiet_ns, color=PALE, linewidth=0, zorder=0, label="Quiet window")
+        # The edge keeps the legend's patch visible where it lies on the shade.
+        ax.axvspan(*quiet_ns, facecolor=PALE, zorder=0, label="Quiet window", ec=GREY, lw=0.5)
     if (rate_per_us[is_quiet] > 0).any():
         ax.axhline(rate_per_us[is_quiet].mean(), color=_MODEL_COLOUR, label="Its mean")
     ax.margins(x=0)
@@ -187,7 +188,9 @@ def draw_gains(ax: Axes, result: xr.Dataset) -> None:
 
 def draw_clipping(ax: Axes, result: xr.Dataset) -> None:
     """Draw the clipping against the slant, with the fitted line and its band of one sigma."""
-    ax.set(title="Corner clipping", xlabel="Slant across the strips", ylabel="Second strips a muon")
+    ax.set(
+        title="Corner clipping", xlabel="Slant across the strips", ylabel="Chance of a second strip"
+    )
     mean = result["mean_clipping"].item()
     if not np.isfinite(mean):
         _leave_empty(ax, "Not found")
@@ -242,7 +245,7 @@ def draw_charge(ax: Axes, result: xr.Dataset) -> None:
 
 def fits_figure(result: xr.Dataset) -> Figure:
     """Return the figure of all six panels, which is as wide as the text."""
-    figure, axes = panels(3, 2, size=(WIDE, 7.6))
+    figure, axes = panels(3, 2, size=(WIDE, 8.8))
     drawings = (draw_times, draw_quiet_hits, draw_noise, draw_clipping, draw_charge, draw_gains)
     for ax, draw in zip(axes.flat, drawings, strict=True):
         ax.locator_params(nbins=5)

@@ -27,12 +27,19 @@ _MARGIN = 0.7  # at the top and at the bottom
 _LINE_HEIGHT = 0.17
 _LETTERS_PER_INCH = 17.5
 _INDENT = 0.8  # of the text beside a short title
+_GAP = 0.06  # between panels, as a share of their size
 _MOST_NOTES = 40  # of one kind
 _MOST_FILES = 6
+_OPTIONS_OF_FITS = ("trigger_muons", "reference_area_m2", "charge_spread")
 
+_INTRODUCTION = (
+    "These values were found from the showers themselves. The faulty strips are in mask.csv, and "
+    "each module's values in modules.csv. A fit applies both with --calibration."
+)
 _MAP_CAPTION = (
     "A row is a module, and is labelled station/module; in a large array, a station's first "
-    "module has the label. The marked strips are those of mask.csv."
+    "module has the label. The marked strips are those of mask.csv. A module with too few events "
+    "may have dead strips that are not marked."
 )
 _FITS_CAPTION = (
     "The hits in the quiet window should be flat in time: they give the noise, and show the hot "
@@ -47,20 +54,23 @@ class _Pages:
 
     def __init__(self) -> None:
         self.figures: list[Figure] = []
-        self._filled = _PAGE_HEIGHT  # the height of the last page that is in use
+        self._begin_empty()
+
+    def _begin_empty(self) -> None:
+        page = Figure()
+        page.set_layout_engine("none")
+        self.begin(page)
 
     def begin(self, page: Figure) -> None:
         """Go on at the top of this figure, which gets the size of a page."""
         page.set_size_inches(_PAGE_WIDTH, _PAGE_HEIGHT)
         self.figures.append(page)
-        self._filled = _MARGIN
+        self._filled = _MARGIN  # the height of the last page that is in use
 
     def _write(self, text: str, indent: float = 0, **style: Any) -> None:
         """Write on the present line. Users' names may be in the text, so it is never a formula."""
         if self._filled > _PAGE_HEIGHT - _MARGIN:
-            page = Figure()
-            page.set_layout_engine("none")
-            self.begin(page)
+            self._begin_empty()
         x = (_SIDE_MARGIN + indent) / _PAGE_WIDTH
         y = 1 - self._filled / _PAGE_HEIGHT
         self.figures[-1].text(x, y, text, parse_math=False, **style)
@@ -85,13 +95,13 @@ class _Pages:
         self.begin(figure)
         self.add_heading(heading)
         self.add_paragraph(caption)
-        left = _SIDE_MARGIN / _PAGE_WIDTH
+        for legend in figure.legends:
+            legend.set_bbox_to_anchor((0, 0, 1, 1 - (self._filled - _LINE_HEIGHT) / _PAGE_HEIGHT))
+            self._filled += _LINE_HEIGHT
         top = 1 - self._filled / _PAGE_HEIGHT
         share = height / _PAGE_HEIGHT
-        frame = (left, top - share, width / _PAGE_WIDTH, share)
-        figure.set_layout_engine("constrained", rect=frame)
-        for legend in figure.legends:
-            legend.set_bbox_to_anchor((0, top - share, 1, share))
+        frame = (_SIDE_MARGIN / _PAGE_WIDTH, top - share, width / _PAGE_WIDTH, share)
+        figure.set_layout_engine("constrained", rect=frame, hspace=_GAP, wspace=_GAP)
 
 
 def _at_most(texts: list[str], most: int) -> list[str]:
@@ -101,15 +111,24 @@ def _at_most(texts: list[str], most: int) -> list[str]:
     return [*texts[:most], f"and {len(texts) - most} more"]
 
 
-def _options_text(result: xr.Dataset) -> str:
-    """Return the options that are set, as the result's attributes record them."""
-    settings = json.loads(result.attrs.get("settings", "{}"))
-    given = {name: value for name, value in settings.items() if value not in (None, [], {})}
-    return printable(";  ".join(f"{name}: {value}" for name, value in given.items()))
+def _option_lines(result: xr.Dataset) -> list[str]:
+    """Return a line for each option that is set and bears on the calibration."""
+    lines = []
+    for name, value in json.loads(result.attrs.get("settings", "{}")).items():
+        is_set = bool(value) or (name == "dead_time_ns" and value is not None)
+        if name in _OPTIONS_OF_FITS or not is_set:
+            continue
+        if isinstance(value, dict):
+            value = [f"{theirs}={ours}" for theirs, ours in value.items()]
+        parts = value if isinstance(value, list) else [value]
+        texts = [f"{part:.10g}" if isinstance(part, float) else str(part) for part in parts]
+        lines.append(f"{name}: {', '.join(texts)}")
+    return lines
 
 
 def _add_summary(pages: _Pages, result: xr.Dataset) -> None:
     pages.add_heading("Calibration")
+    pages.add_paragraph(_INTRODUCTION)
     for title, line in findings(result).items():
         pages.add_paragraph(line.replace("+-", "±"), title=title.capitalize(), indent=_INDENT)
     for heading, kind in (("What could not be found", "missing"), ("Warnings", "warning")):
@@ -122,8 +141,9 @@ def _add_summary(pages: _Pages, result: xr.Dataset) -> None:
 
     pages.add_heading("Input")
     files = _at_most(result["file"].values.tolist(), _MOST_FILES)
-    pages.add_paragraph(printable(", ".join(files)), title="Files", indent=_INDENT)
-    pages.add_paragraph(_options_text(result), title="Options", indent=_INDENT)
+    for title, lines in (("Files", files), ("Options", _option_lines(result))):
+        for number, line in enumerate(lines):
+            pages.add_paragraph(printable(line), title="" if number else title, indent=_INDENT)
 
 
 def write_report(result: xr.Dataset, path: Path, *, keywords: str = "") -> None:

@@ -30,6 +30,7 @@ FAULT_LOOKS = {
     StripState.HOT: ("Hot", "o", "#D55E00"),
     StripState.MASKED: ("In your mask", "X", INK),
 }
+_UNCHECKED_COLOUR = "#CC78BC"
 _ROWS_IN_BLOCK = 66  # as long as there is room for another block
 _MOST_BLOCKS = 4
 _LONGEST_ID = 12
@@ -99,6 +100,20 @@ def _draw_block(ax: Axes, block: xr.Dataset, *, rows: int, row_points: float) ->
             symbol = {"color": colour, "markersize": marker_points, "markeredgewidth": 0}
             ax.plot(column, row, marker, label=label, clip_on=False, **symbol)
 
+    unchecked = np.flatnonzero(block["has_too_few_events"].values)
+    if len(unchecked):
+        ax.plot(
+            np.full(len(unchecked), 1.02),
+            unchecked,
+            "<",
+            transform=ax.get_yaxis_transform(),
+            color=_UNCHECKED_COLOUR,
+            markersize=marker_points,
+            markeredgewidth=0,
+            label="Too few events",
+            clip_on=False,
+        )
+
     # Plain texts in the margin are drawn several times faster than ticks.
     most_labels = int(block.sizes["unit"] * row_points / _LABEL_POINTS)
     for index, label in module_labels(block, max(most_labels, 1)).items():
@@ -115,7 +130,7 @@ def _draw_block(ax: Axes, block: xr.Dataset, *, rows: int, row_points: float) ->
     ticked = np.arange(0, len(segments), math.ceil(len(segments) / 4))
     ax.set_xticks(ticked, [str(number) for number in segments[ticked]])
     ax.set(xlabel="Strip", yticks=[], ylim=(rows - 0.5, -0.5))
-    ax.tick_params(direction="out", labeltop=rows > _ROWS_IN_BLOCK / 2)
+    ax.tick_params(direction="out", top=False)
     return image
 
 

@@ -191,7 +191,7 @@ def _parser() -> argparse.ArgumentParser:
         "release",
         nargs="?",
         default=LAST_RELEASE,
-        help="a commit from a24bfa6 on, or the folder of a checkout, run by its .venv if it has one",
+        help="a commit from a24bfa6 on, or the folder of a checkout, whose .venv is used if any",
     )
     parser.add_argument("--showers", type=int, default=30_000, help="in each file")
     parser.add_argument("--files", type=int, default=10, help="in the longer commands")

@@ -9,6 +9,7 @@ import xarray as xr
 
 from helpers import ROOT
 from muonldf import fit_files
+from muonldf.measured.pulse_order import pulse_order
 from muonldf.simulation.mock.array import draw_array
 from muonldf.simulation.mock.files import write_array
 from muonldf.simulation.mock.run import simulate_run
@@ -94,3 +95,12 @@ def test_renamed_traces_and_tables_give_identical_fits(folder, tmp_path):
     rename = {theirs: ours for ours, theirs in THEIR_TITLES.items()}
     fits = fit(tmp_path, "joined", "text", rename=rename, **options)
     assert_same_fits(fits, fit(folder, "joined", "pulses", **options))
+
+
+def test_pulses_are_sorted_stably_in_small_and_large_stations():
+    rng = np.random.default_rng(2)
+    sizes = [0, 1, 2, 30, 100, 101, 0, 900]
+    station = rng.permutation(np.arange(len(sizes), dtype=np.int32).repeat(sizes))
+    time_ns = 3.125 * rng.integers(0, 50, len(station))
+    order = pulse_order(station, time_ns, first=np.cumsum([0, *sizes]))
+    np.testing.assert_array_equal(order, np.lexsort((time_ns, station)))

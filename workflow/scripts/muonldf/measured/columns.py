@@ -80,6 +80,8 @@ def hardware_name(text: str) -> str:
     >>> [hardware_name(text) for text in ("07", "7.0", "7.0e+00", "７", "7e0", "north", "'=A")]
     ['7', '7', '7', '7', '7e0', 'north', '=A']
     """
+    if text.isascii() and text.isdecimal() and text[0] != "0":
+        return text  # the quick way for nearly all ids
     text = re.sub(r"^'(?=[=+\-@#%])", "", text)
     whole = re.fullmatch(r"(\d{1,30})(?:[.,]0*)?", text)
     return str(int(whole[1])) if whole else integer_spelling(text)

@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from muonldf.arrays import Counts, Floats
-from muonldf.compiled import allocating, kernel
 from muonldf.detector import MOST_SEGMENTS
 from muonldf.fitting.live_strips import Pulses
 from muonldf.fitting.readings import starts
 from muonldf.measured.doubts import doubt_precision, doubt_strips, doubt_times
 from muonldf.measured.mask import Masked
+from muonldf.measured.pulse_order import pulse_order
 from muonldf.measured.stations import Stations, module_codes
 from muonldf.tabular.numbers import EXACT_ABOVE
 from muonldf.tabular.table import InputTable, Labels, changes
@@ -136,25 +136,6 @@ def _refuse_too_many_strips(
     stations.refuse(fired > working, cause)
 
 
-@allocating
-def _sort_by_time(order: NDArray[np.intp], time_ns: Floats) -> None:
-    """Sort indices of pulses by their times, in place. Those with equal times keep their order."""
-    in_order = order[np.argsort(time_ns[order], kind="mergesort")]
-    for place in range(len(order)):
-        order[place] = in_order[place]
-
-
-@kernel
-def _sort_each_station(first: NDArray[np.int64], order: NDArray[np.intp], time_ns: Floats) -> None:
-    """Sort by time each station's part of `order`, which runs from first[s] up to first[s + 1].
-
-    Many short sorts are several times quicker than one of all pulses.
-    """
-    for station in range(len(first) - 1):
-        if first[station + 1] - first[station] > 1:
-            _sort_by_time(order[first[station] : first[station + 1]], time_ns)
-
-
 def checked_pulses(
     stations: Stations, segments: NDArray[np.int32], masked: Masked, window_ns: float
 ) -> tuple[Pulses, NDArray[np.intp]]:
@@ -191,8 +172,7 @@ def checked_pulses(
 
     time_ns = _times_ns(stations, is_pulse, window_ns)
     first = starts(np.bincount(station, minlength=stations.count))
-    order = np.argsort(station, kind="stable")
-    _sort_each_station(first, order, time_ns)
+    order = pulse_order(station, time_ns, first)
     rows = np.flatnonzero(is_pulse)[order]
     pulses = Pulses(
         first=first,

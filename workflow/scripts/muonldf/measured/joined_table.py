@@ -59,8 +59,7 @@ class _IdFinder:
         # The codes of the ids that are spelt in an unusual way, such as 007, by their plain name.
         self._unusual: dict[str, list[int]] = {}
         for code, name in enumerate(names):
-            is_plain_number = name.isascii() and name.isdecimal() and name[0] != "0"
-            if not is_plain_number and hardware_name(name) != name:
+            if hardware_name(name) != name:
                 self._unusual.setdefault(hardware_name(name), []).append(code)
         # The id of the events that each of the table's has stood for, or None.
         self._matched = np.full(len(names), None, object)

@@ -34,6 +34,8 @@ def values_of_parts(stations: Stations, name: str, least: float, most: float) ->
     """Return each module's checked value, or else that of its station's rows without a module."""
     modules = stations.modules
     values = stations.of_modules(name, least, most)
+    if modules.is_part.all():
+        return values
     of_unnamed = station_means(stations, values, ~modules.is_part)[modules.station]
     is_own = modules.is_part & ~np.isnan(values)
     lowest = np.full(stations.count, np.nan)
@@ -56,6 +58,8 @@ def filled_from_siblings(
     stations: Stations, name: str, values: Floats, counts: NDArray[np.bool_]
 ) -> Floats:
     """Return the modules' values, with the mean of its station for one that counts and has none."""
+    if not (counts & np.isnan(values)).any():
+        return values
     means = station_means(stations, values, counts)[stations.modules.station]
     is_filled = counts & np.isnan(values) & ~np.isnan(means)
     if is_given_by_module(stations, name):

@@ -289,6 +289,27 @@ def test_what_a_calibration_lacks_comes_from_the_options(lacks_rows, tmp_path, w
     assert_close(fits, fit(PULSES, SHOWERS, changed(ARRAY, lacking, **taken)))
 
 
+def test_a_station_that_was_mistyped_in_a_calibrations_mask_is_named(tmp_path, warned):
+    mask = "station,module,segment\n101,1,4\n0106,1,4\n1O2,1,4\n"
+    fit(
+        PULSES.query("station != 106"),
+        SHOWERS,
+        DIRECTED,
+        calibration=calibration(tmp_path, mask=mask),
+    )
+    assert warned() == f"{tmp_path / 'mask.csv'}: no event has the station 1O2"
+
+
+def test_a_note_of_several_lines_in_a_calibration_changes_nothing(tmp_path):
+    mask = "station,fault,module,segment\n101,{},1,4\n102,hot,2,\n"
+    folder = calibration(tmp_path, mask=mask.format("dead"))
+    expected = fit(PULSES, SHOWERS, DIRECTED, calibration=folder, modules=3)
+    modules = CALIBRATED.copy()
+    modules.insert(2, "note", ['new cable,\n\n5" long', *[""] * 16, "see\nlog"])
+    calibration(tmp_path, modules, mask=mask.format('"dead\nsince May"'))
+    xr.testing.assert_equal(fit(PULSES, SHOWERS, DIRECTED, calibration=folder, modules=3), expected)
+
+
 def test_a_calibration_without_modules_has_the_noise_of_stations(tmp_path):
     stations = pd.DataFrame({"station": range(101, 107), "module": "", "module_noise_hits": 0.6})
     fits = fit(PULSES, SHOWERS, PLACES, calibration=calibration(tmp_path, stations))

@@ -156,6 +156,13 @@ def test_a_mask_holds_for_the_events_that_it_names(warned, scope, expected):
     assert not warned()
 
 
+def test_na_among_a_masks_events_means_all(warned):
+    named = pd.concat([STATIONS.assign(run=1, event="7"), STATIONS.assign(run=2, event="NA")])
+    fits = fit_events(UNSATURATED, mask=named)
+    assert (fits["mu0"] != fit_events(UNSATURATED)["mu0"]).values.tolist() == [True, False, True]
+    assert not warned()
+
+
 def test_a_masks_id_that_two_runs_have_is_refused():
     STATIONS.assign(event=7).to_csv("mask.csv", index=False)
     files = saved(**{f"run{run}": rows for run, rows in UNSATURATED.groupby("run")})

@@ -262,6 +262,13 @@ def test_a_column_trace_beside_whole_hits_or_counts_is_not_read(tmp_path, signal
     assert ("rename it to trace_start_ns" in said) == ("time_ns" in signals)
 
 
+@pytest.mark.parametrize("empty", ["run", "module"])
+def test_an_empty_column_of_ids_hides_no_second_trace(empty):
+    strips = STRIPS.assign(trace=TEXTS, **{empty: ""})
+    with pytest.raises(InputError, match="row 6: a second trace of"):
+        read(pd.concat([strips, strips[:1]], ignore_index=True))
+
+
 def test_the_start_of_a_trace_is_added_with_all_its_digits(tmp_path):
     start_ns = 1_400_000_000_123_456_789
     frame = STRIPS.assign(trace=TEXTS, trace_start_ns=start_ns)

@@ -87,7 +87,10 @@ class Joins:
         self._met_titles = set(mask.renamed_titles if mask else ())
         self._tables = [self._read(source, name) for name, source in options.joined.items()]
         if options.calibration_modules is not None:
-            self._tables.append(_read_calibration(options.calibration_modules))
+            calibration = _read_calibration(options.calibration_modules)
+            self._tables.append(calibration)
+            if mask is not None:
+                mask.doubt_uncalibrated(calibration.ids["station"].names)
 
     def _read(self, source: Any, name: str) -> JoinedTable:
         """Return the table in a file or a DataFrame, which messages call by this name."""

@@ -8,7 +8,7 @@ on a dead part are dropped. A *build* is a station with one number of segments.
 
 import os
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from typing import Any, NamedTuple, TypeAlias
 
@@ -132,7 +132,8 @@ class Mask:
         self.renamed_titles: set[str] = set()  # the keys of `renamed` that the user's mask has
         self._users_name = mask_name(source)
         users_rows = self._read(source, MASK_COLUMNS._replace(renamed=renamed or {}))
-        rows = self._read(calibration, MASK_COLUMNS) + users_rows
+        calibrations_rows = self._read(calibration, MASK_COLUMNS)
+        rows = calibrations_rows + users_rows
 
         self._parts: dict[tuple[Scope, str], DeadParts] = {}  # by scope and the station's id
         self._named_modules: dict[str, set[str]] = {}  # by the station's id
@@ -140,8 +141,11 @@ class Mask:
             self._parts.setdefault((row.scope, row.station), {})[row.part] = row.place
             self._named_modules.setdefault(row.station, set()).add(row.part.module)
         self._scopes = Scopes(rows, self.name)
-        # A calibration covers the whole array, and has no typing errors to warn of.
         self._unused_stations = {row.station for row in users_rows}
+        # A calibration covers the whole array, so the events may well lack some of its stations.
+        self._calibrations_name = mask_name(calibration)
+        self._calibrations_stations = {row.station for row in calibrations_rows}
+        self._doubted_stations: set[str] = set()
         # What all tables so far have shown, and the numbers of modules that were inferred from it.
         self._shown: dict[Build, StripsByModule] = {}
         self._inferred: dict[Build, int] = {}
@@ -229,15 +233,25 @@ class Mask:
             ),
         )
 
+    def doubt_uncalibrated(self, calibrated_stations: Iterable[str]) -> None:
+        """Note the stations of the calibration's mask that are not among those of its modules.
+
+        They were typed by hand, so `warn_of_unused` names those that no event has either.
+        """
+        known = set(map(hardware_name, calibrated_stations))
+        self._doubted_stations = self._calibrations_stations - known
+
     def warn_of_unused(self) -> None:
         """Warn of the stations, runs and events that no table had, since they may be mistyped."""
         warn_of_unmet(self._users_name, "station", self._unused_stations)
+        warn_of_unmet(self._calibrations_name, "station", self._doubted_stations)
         self._scopes.warn_of_unused()
 
     def _groups(self, stations: Stations, segments: NDArray[np.int32]) -> Iterator[_Group]:
         """Yield the stations that have dead parts, in groups that share them."""
         station_ids = [hardware_name(name) for name in stations.table.labels["station"].names]
         self._unused_stations.difference_update(station_ids)
+        self._doubted_stations.difference_update(station_ids)
         combinations, combination_of_event = self._scopes.of_events(stations.table)
         combination = combination_of_event[stations.event]
 

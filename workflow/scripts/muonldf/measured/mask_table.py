@@ -57,7 +57,8 @@ def _ids(table: InputTable, column: str) -> list[str]:
     if column not in table.labels:
         return [""] * len(table.labels["station"].codes)
     labels = table.labels[column]
-    spelt = [hardware_name(name) for name in labels.names]
+    gaps = labels.gaps()
+    spelt = ["" if name in gaps else hardware_name(name) for name in labels.names]
     return [spelt[code] for code in labels.codes]
 
 

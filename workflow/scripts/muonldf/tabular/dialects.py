@@ -3,7 +3,8 @@
 The *header* is the line of the columns' titles. R's write.table and pandas' to_string begin each
 row with a *row name*, which has no title. NumPy's savetxt writes the header as it was typed, so
 its delimiter may not be that of the rows. ROOT's TTree::Scan cuts titles and numbers short. A
-table that is aligned with spaces may have a *hole*: an empty cell before the last value of a row.
+table that is aligned with spaces may have a *hole*: an empty cell before the last value of a row. A
+spreadsheet puts a cell with line breaks in quotes, so that its row has several lines.
 """
 
 import re
@@ -54,6 +55,27 @@ def with_empty_last_cells(cells: list[str], line: str) -> list[str]:
 def _rows(lines: Sequence[str], delimiter: str) -> list[list[str]]:
     """Return the cells of each line. Each is split alone, so a stray quote spoils only one."""
     return [next(split_lines([line], delimiter)) for line in lines]
+
+
+def rows_with_line_breaks(lines: Sequence[str], delimiter: str, width: int) -> list[list[str]]:
+    """Return the cells of each line, with all those of a row of several lines on its first.
+
+    Such a row has `width` cells, and none of its later lines could be a row by itself. Any other
+    open quote is a stray one, and spoils only its own line.
+
+    >>> rows_with_line_breaks(['7,"too', 'noisy"', '8,"a', '9,b"'], ",", width=2)
+    [['7', 'too noisy'], [], ['8', 'a'], ['9', 'b"']]
+    """
+    rows = _rows(lines, delimiter)
+    with_odd_quote = [index for index, line in enumerate(lines) if line.count('"') % 2]
+    for first, last in pairwise(with_odd_quote):
+        leaves_quote_open = len(list(split_lines([lines[first], ""], delimiter))) == 1
+        later_rows = rows[first + 1 : last + 1]
+        if rows[first] and leaves_quote_open and max(map(len, later_rows)) < width:
+            whole_row = next(split_lines([" ".join(lines[first : last + 1])], delimiter))
+            if len(whole_row) == width:
+                rows[first : last + 1] = [whole_row, *([] for _ in later_rows)]
+    return rows
 
 
 def _delimiter_of_rows(header: Header, lines: Sequence[str]) -> str:

@@ -30,6 +30,7 @@ from muonldf.tabular.dialects import (
     matched_to_rows,
     refuse_named_index,
     refuse_scan,
+    rows_with_line_breaks,
     with_empty_last_cells,
 )
 from muonldf.tabular.header import (
@@ -131,8 +132,8 @@ class _BlockParser:
         try:
             rows = list(split_lines(block, delimiter))
             if len(rows) != len(block):
-                # A stray quote has swallowed the lines after it, so take each line alone.
-                rows = [next(split_lines([line], delimiter)) for line in block]
+                # A quote has swallowed the lines after it.
+                rows = rows_with_line_breaks(block, delimiter, len(self._header.titles))
         except csv.Error as error:
             raise InputError(f"after {self._line_word} {line_numbers[0] - 1}: {error}") from None
         is_ragged = set(map(len, rows)) != {len(self._header.titles)}

@@ -60,6 +60,18 @@ class Labels(NamedTuple):
         passes: NDArray[np.bool_] = np.array([test(text) for text in self.names], bool)[self.codes]
         return passes
 
+    def gaps(self) -> set[str]:
+        """Return the texts that mean an empty cell.
+
+        Among numbers, a text such as NA or nan does. Among names it is a name.
+        """
+        gaps = {text for text in self.names if text.lower() in MISSING}
+        if not gaps:
+            return gaps
+        others = [text for text in self.names if text not in gaps]
+        is_among_numbers = bool(others) and all(map(_NUMERAL.fullmatch, others))
+        return gaps if is_among_numbers else gaps & {""}
+
 
 class TraceLengths(NamedTuple):
     """What is left to know of a table's traces after they have been turned into pulses."""
@@ -168,15 +180,9 @@ class InputTable:
         return labels
 
     def filled(self, name: str) -> Labels:
-        """Return a column of text, after checking that no cell is empty or an error.
-
-        Among numbers, a text such as NA or nan is an empty cell. Among names it is a name.
-        """
+        """Return a column of text, after checking that no cell is empty or an error."""
         labels = self.texts(name)
-        gaps = {text for text in labels.names if text.lower() in MISSING}
+        gaps = labels.gaps()
         if gaps:
-            others = [text for text in labels.names if text not in gaps]
-            if not others or not all(map(_NUMERAL.fullmatch, others)):
-                gaps &= {""}
             self.refuse(labels.where(gaps.__contains__), lambda _: f"{name} is missing")
         return labels

@@ -212,8 +212,9 @@ class TraceReader:
             for index, column in enumerate(self._id_columns)
         ]
         order = np.lexsort((spans.first_segment, *ids))
-        # A row that lacks an id is refused for that, later.
-        order = order[np.min(ids, axis=0)[order] >= 0]
+        # A row that lacks its event or its station is refused for that, later.
+        for column in ("event", "station"):
+            order = order[ids[self._id_columns.index(column)][order] >= 0]
         is_same_module = ~changes(*(codes[order] for codes in ids))[1:]
         end_segment = (spans.first_segment + spans.size)[order]
         overlaps = is_same_module & (spans.first_segment[order][1:] < end_segment[:-1])

@@ -107,7 +107,8 @@ class _ChargeReader:
         takes_common = ~modules.is_part & np.isnan(gain) & self.is_whole_station()[modules.station]
         is_unequal = np.bincount(modules.station, np.abs(gain - common) > 0)[modules.station] > 0
         cause = "its modules differ in charge_gain, so its charge must be given for each module"
-        self.refuse(takes_common & is_unequal, cause)
+        # A silent station's row need name no module, and has no charge to share out.
+        self.refuse(takes_common & is_unequal & (np.abs(self.charge) > 0), cause)
         return np.where(takes_common, common, gain)
 
     def is_whole_station(self) -> NDArray[np.bool_]:
@@ -191,6 +192,16 @@ def _refuse_shared_charge(stations: Stations) -> None:
         lacking = [key for key in keys if key not in joined.ids]
         if lacking:
             raise InputError(f"{joined.name} has the charge, and so needs the column {lacking[0]}")
+
+
+def module_charges(stations: Stations, masked: Masked) -> tuple[Floats, NDArray[np.bool_]]:
+    """Return each module's own charge, or NaN if it has none, and whether that is saturated."""
+    count = len(stations.modules.station)
+    if not stations.has("charge"):
+        return np.full(count, np.nan), np.zeros(count, bool)
+    _refuse_shared_charge(stations)
+    reader = _ChargeReader(stations, masked.dead_modules)
+    return reader.charge, reader.is_saturated()
 
 
 def charge_muons(

@@ -19,6 +19,7 @@ _PUBLIC = {
     "calibrate": "muonldf.tasks.calibrate",
     "fit_events": "muonldf.measured.fit",
     "fit_files": "muonldf.tasks.fit_files",
+    "measure": "muonldf.tasks.measure",
     "simulate_events": "muonldf.study.simulate",
 }
 __all__ = sorted(_PUBLIC)

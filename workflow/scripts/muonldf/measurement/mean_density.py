@@ -28,9 +28,8 @@ from muonldf.errors import InputError
 
 REFERENCE_ZENITH_DEG = 35.0
 LG_EEV = 18.0  # lg(1 EeV / eV)
-_MOST_ROUNDS = 50
-# The rounds end when no shower's expected density changes by more than this share.
-_TOLERANCE = 1e-7
+# The law and the model variance are fitted in turns. The last rounds hardly change either.
+_ROUNDS = 8
 # A residual counts in the model variance as at most this many standard deviations.
 _LARGEST_PULL = 6.0
 # This keeps the weights finite if the densities follow the law exactly.
@@ -195,26 +194,22 @@ def _sandwich_covariance(gradient: Floats, ratio: Floats, weight: Floats) -> Flo
 
 
 def fit_law(points: Points) -> LawFit:
-    """Fit the law and the model variance in turns, until neither changes."""
-    law = Law(float(np.median(points.density / points.energy_eev)), 1.0, 0.0, 0.0)
-    if law.rho35 == 0:
-        law = law._replace(rho35=float(np.mean(points.density / points.energy_eev)))
+    """Fit the law, with the weights of a model variance that is fitted to its residuals."""
+    law = Law(float(np.mean(points.density / points.energy_eev)), 1.0, 0.0, 0.0)
     variance = ModelVariance(1.0, 0.0)
     mean = points.expected(law)
-    for _ in range(_MOST_ROUNDS):
+    for number in range(_ROUNDS):
+        if number:
+            variance = _model_variance(points, mean, variance)
         errors = mean * np.sqrt(variance.relative(mean, points.zenith_deg))
         law = _weighted_law(points, errors, law)
-        last_mean = mean
         mean = points.expected(law)
         if not (law.rho35 > 0 and np.all(mean > 0)):
-            break
-        variance = _model_variance(points, mean, variance)
-        if np.allclose(mean, last_mean, rtol=_TOLERANCE, atol=0):
-            ratio = points.density / mean
-            weight = 1 / variance.relative(mean, points.zenith_deg)
-            covariance = _sandwich_covariance(points.ln_gradient(law), ratio, weight)
-            return LawFit(points, law, covariance, variance, ratio, weight)
-    raise InputError(
-        f"no law with a positive density fits the {len(mean)} showers: they are too few or too "
-        "faint, or some densities are far off. Look at density_per_m2 against energy_eev"
-    )
+            raise InputError(
+                f"no law with a positive density fits the {len(mean)} showers: they are too few "
+                "or too faint, or some are far off. Look at density_per_m2 against energy_eev"
+            )
+    ratio = points.density / mean
+    weight = (mean / errors) ** 2
+    covariance = _sandwich_covariance(points.ln_gradient(law), ratio, weight)
+    return LawFit(points, law, covariance, variance, ratio, weight)

@@ -23,6 +23,8 @@ from muonldf.files.netcdf import Field
 
 PARAMETERS = ("rho35", "energy_index", "a1", "a2")
 PRIMARIES = ("proton", "iron")
+# The chance that faultless data fail one check.
+FALSE_ALARM = 0.002
 
 
 class Verdict(StrEnum):
@@ -79,6 +81,7 @@ VARIABLES = {
     "shower_scatter": Field((), "1", "relative scatter of one shower about the law, at 1 EeV"),
     "reference_m": Field((), "m", "distance from the axis of all densities"),
     # The data and the cuts.
+    "uses_charge": Field((), "1", "whether the fits are known to have used the charge"),
     "showers": Field((), "1", "showers that pass all cuts"),
     "empty_showers": Field((), "1", "those of them that have no hit, and count as density 0"),
     "period_files": Field(("period",), "1", "files of events"),
@@ -108,6 +111,7 @@ VARIABLES = {
     "z": Field(("model",), "1", "ln(density / protons') / ln(iron's / protons'), at 1 EeV"),
     "z_error": Field(("model",), "1", "statistical error of z"),
     "z_systematic": Field(("model",), "1", "known systematic error of z"),
+    "model_note": _text(("model",), "why the model lacks a z, or a doubt of it; or empty"),
     "model_rho35": Field(("model", "primary"), "m-2", "the model's density that z refers to"),
     "energy_bin_z": Field(("model", *_ENERGY), "1", "z in the bin"),
     "energy_bin_z_error": Field(("model", *_ENERGY), "1", "statistical error of z in the bin"),
@@ -118,6 +122,7 @@ VARIABLES = {
     "systematic_error": Field(("source", "parameter"), "1", "error of a parameter, in its unit"),
     "z_systematic_error": Field(("source", "model"), "1", "error of z"),
     # The slope law, beta = b0 + b1 / cos(zenith), and the free slopes that it was fitted to.
+    "slope_is_fitted": Field((), "1", "whether the fits took their slope from this law"),
     "slope_law": Field(("slope_term",), "1", "b0 and b1"),
     "slope_law_error": Field(("slope_term",), "1", "statistical error of b0 and b1"),
     "slope_bin_secant": Field(("slope_bin",), "1", "mean 1 / cos(zenith) in the bin"),
@@ -127,9 +132,9 @@ VARIABLES = {
     # The mean LDF, in rings of distance from the axis.
     "ring_m": Field(("ring",), "m", "distance that the ring's values refer to"),
     "ring_counters": Field(("ring",), "1", "readouts of counters in the ring"),
-    "ring_ldf": Field(("ring",), "1", "muons counted, over their showers' mu0"),
+    "ring_ldf": Field(("ring",), "1", "density counted, over the law's for those showers"),
     "ring_ldf_error": Field(("ring",), "1", "statistical error of ring_ldf"),
-    "ring_fitted_ldf": Field(("ring",), "1", "muons that the fits expect, over their mu0"),
+    "ring_fitted_ldf": Field(("ring",), "1", "the same by the fitted shape of the LDF"),
     # The checks, and what they looked at.
     "check_verdict": _text(("check",), "passed, failed, or could not be made"),
     "check_text": _text(("check",), "what the check found"),
@@ -142,7 +147,7 @@ VARIABLES = {
     "run_group_is_off": Field(_RUNS, "1", "whether the runs differ from the rest beyond chance"),
     "station_name": _text(("station",), "id of the station"),
     "station_counters": Field(("station",), "1", "readouts of the station"),
-    "station_ratio": Field(("station",), "1", "muons counted, over those that the fits expect"),
+    "station_ratio": Field(("station",), "1", "muons counted, over those that the law expects"),
     "station_ratio_error": Field(("station",), "1", "statistical error of the ratio"),
     "station_is_off": Field(("station",), "1", "whether it differs from the rest beyond chance"),
     "azimuth_showers": Field((), "1", "showers that were fitted with each convention"),

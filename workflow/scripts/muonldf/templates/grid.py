@@ -131,6 +131,20 @@ class PrimaryGrid:
             return density0
         return self.ldf(distance_m, density0, beta)
 
+    def relative_error(self, lg_energy: ArrayLike, zenith_deg: float, distance_m: float) -> Floats:
+        """Return the statistical error of `density`, over it. The templates count as independent.
+
+        Away from the reference distance, the slope's error is added as if it were independent too.
+        """
+        by_energy = _energy_weights(np.asarray(lg_energy, float), self.lg_energies)
+        by_zenith = _zenith_weights(_cos_squared(zenith_deg), _cos_squared(self.zeniths_deg))
+        lever = self.ldf.lever(distance_m)
+        errors = [
+            [np.hypot(each.density0_error / each.density0, lever * each.beta_error) for each in row]
+            for row in self._rows
+        ]
+        return np.asarray(np.sqrt(by_energy**2 @ (by_zenith**2 @ np.square(errors))))
+
     def extrapolations(self, lg_energy: ArrayLike, zenith_deg: ArrayLike) -> list[str]:
         """Return a sentence for each end of the templates that these values lie beyond."""
         sentences = []

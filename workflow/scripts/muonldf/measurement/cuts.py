@@ -1,0 +1,150 @@
+"""The cuts that choose the showers of a measurement, and the refusal of those that fix no law.
+
+A cut looks only at what the surface array has measured. One that looked at the muons would bias
+their mean. So does the loss of showers whose fit has failed, which is the last cut.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from muonldf.errors import InputError, warn
+from muonldf.measurement.mean_density import LG_EEV, REFERENCE_ZENITH_DEG
+from muonldf.measurement.options import MeasurementOptions
+
+_FEWEST_SHOWERS = 20
+# With fewer showers the errors are themselves uncertain by more than a tenth.
+_FEW_SHOWERS = 100
+_TOLERATED_SHARE_OF_FAILURES = 0.01
+# This keeps a shower on the edge of the range, whatever the rounding of its logarithm.
+_LG_MARGIN = 1e-9
+# Energies and zenith angles count as distinct if they differ by about these steps.
+_LG_ENERGY_STEP = 0.01
+_ZENITH_STEP_DEG = 0.5
+
+
+class Selection(NamedTuple):
+    """The outcome of the cuts."""
+
+    meanings: dict[str, str]  # by each cut's name, in the order of use, what a shower needs
+    passed: NDArray[np.bool_]  # for each cut and shower, whether it has passed all cuts so far
+
+    @property
+    def is_kept(self) -> NDArray[np.bool_]:
+        """Return for each shower whether it passes all cuts."""
+        return np.asarray(self.passed[-1])
+
+    @property
+    def removed_by(self) -> NDArray[Any]:
+        """Return the name of the cut that has removed each shower, which is empty if none has."""
+        names = np.array([*self.meanings, ""], object)
+        return np.asarray(names[self.passed.sum(axis=0)])
+
+    def in_words(self) -> str:
+        """Return the count after each cut, for a message."""
+        counts = zip(self.meanings.values(), self.passed.sum(axis=1), strict=True)
+        return "; ".join(f"{meaning}: {count}" for meaning, count in counts)
+
+
+def select(showers: pd.DataFrame, options: MeasurementOptions) -> Selection:
+    """Apply the cuts, and raise an InputError unless the showers that are left can fix the law."""
+    low, high = options.lg_energy_range
+    energy_eev = showers["energy_eev"].to_numpy()
+    zenith_deg = showers["zenith_deg"].to_numpy()
+    least_eev = 10 ** (low - LG_EEV - _LG_MARGIN)
+    most_eev = 10 ** (high - LG_EEV + _LG_MARGIN)
+    cuts = {
+        "all": ("all showers", np.ones(len(showers), bool)),
+        # An energy such as 0 or -999 stands for a missing one.
+        "known": ("energy and zenith are given", (energy_eev > 0) & np.isfinite(zenith_deg)),
+        "energy": (
+            f"lg(E / eV) from {low:g} to {high:g}",
+            (energy_eev >= least_eev) & (energy_eev <= most_eev),
+        ),
+        "zenith": (
+            f"zenith up to {options.max_zenith_deg:g} degrees",
+            zenith_deg <= options.max_zenith_deg,
+        ),
+        "fitted": ("the fit gives a density", np.isfinite(showers["density_per_m2"].to_numpy())),
+    }
+    selection = Selection(
+        meanings={name: meaning for name, (meaning, _) in cuts.items()},
+        passed=np.logical_and.accumulate([passes for _, passes in cuts.values()]),
+    )
+    _check_count(selection)
+    kept = showers.loc[selection.is_kept, ["energy_eev", "zenith_deg", "density_per_m2"]]
+    _refuse_unfit_for_law(kept)
+    _warn_of_losses(showers, selection)
+    _warn_of_extrapolation(kept)
+    return selection
+
+
+def _check_count(selection: Selection) -> None:
+    count = selection.is_kept.sum()
+    if count < _FEWEST_SHOWERS:
+        raise InputError(
+            f"{count} showers pass the cuts, and a measurement needs at least {_FEWEST_SHOWERS} "
+            f"({selection.in_words()})"
+        )
+    if count < _FEW_SHOWERS:
+        warn(f"only {count} showers pass the cuts, so the statistical errors are rough")
+
+
+def _refuse_unfit_for_law(kept: pd.DataFrame) -> None:
+    """Refuse showers of one energy, of fewer than three zenith angles, or with hardly a muon."""
+    subject = f"the {len(kept)} showers that pass the cuts"
+    if np.ptp(np.log10(kept["energy_eev"])) < _LG_ENERGY_STEP:
+        energy = f"{kept['energy_eev'].median():.3g} EeV"
+        raise InputError(f"{subject} all have the energy {energy}, so they fix no energy_index")
+    largest_zenith = kept["zenith_deg"].max()
+    if 0 < largest_zenith <= np.pi / 2:
+        raise InputError(f"zenith_deg is at most {largest_zenith:.3g}, so it is not in degrees")
+    zeniths = np.unique(np.round(kept["zenith_deg"] / _ZENITH_STEP_DEG)) * _ZENITH_STEP_DEG
+    if len(zeniths) < 3:
+        listed = " or ".join(f"{zenith:g}" for zenith in zeniths)
+        raise InputError(
+            f"{subject} all have the zenith {listed} degrees, and the attenuation needs at least "
+            "three different ones"
+        )
+    with_muons = np.count_nonzero(kept["density_per_m2"])
+    if with_muons < _FEWEST_SHOWERS:
+        raise InputError(
+            f"of {subject}, {with_muons or 'none'} have a density above 0, and a measurement needs "
+            f"{_FEWEST_SHOWERS}. See that the hits are read, and that no mask or min_width_ns "
+            "removes them all"
+        )
+
+
+def _warn_of_losses(showers: pd.DataFrame, selection: Selection) -> None:
+    """Warn if many showers lack an energy or a zenith, and if many fits have failed."""
+    removed_by = selection.removed_by
+    unknown = np.count_nonzero(removed_by == "known")
+    if unknown > _TOLERATED_SHARE_OF_FAILURES * len(showers):
+        warn(f"{unknown} of {len(showers)} showers lack energy_eev or zenith_deg, and are left out")
+    has_failed = removed_by == "fitted"
+    failed = np.count_nonzero(has_failed)
+    tried = failed + selection.is_kept.sum()
+    if failed > _TOLERATED_SHARE_OF_FAILURES * tried:
+        counts = showers.loc[has_failed, "status"].value_counts()
+        statuses = ", ".join(
+            f"{status or 'no status'}: {count}" for status, count in counts.items()
+        )
+        warn(
+            f"{failed} of the {tried} showers within the cuts have no density ({statuses}). They "
+            "are left out, which biases the mean if they are fainter or brighter than the rest"
+        )
+
+
+def _warn_of_extrapolation(kept: pd.DataFrame) -> None:
+    """Warn if no shower is near the energy or the zenith to which rho35 refers."""
+    references = (("energy_eev", 1.0, "EeV"), ("zenith_deg", REFERENCE_ZENITH_DEG, "degrees"))
+    for column, reference, unit in references:
+        least = kept[column].min()
+        most = kept[column].max()
+        if not 0.97 * least <= reference <= 1.03 * most:
+            warn(
+                f"the showers reach from {least:.3g} to {most:.3g} {unit}, so rho35 and z, which "
+                f"refer to {reference:g} {unit}, are extrapolated"
+            )

@@ -1,0 +1,90 @@
+"""The showers of a measurement in the one form that its last step takes, and the workflow's in it.
+
+The workflow's files hold each shower's density under every *variation*, which is a refit with one
+value of the calibration, the efficiency or the slope moved by its error.
+"""
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from muonldf.arrays import Floats
+from muonldf.fitting.results import Status
+from muonldf.measurement.shower_table import SHOWER_LAYOUT, VARIATIONS
+from muonldf.measurement.systematics import VariedDensities
+
+STATUS_WORDS = {status.value: status.name.lower() for status in Status}
+
+
+class Sample(NamedTuple):
+    """All showers, before any cut, and what is known of their fits."""
+
+    # A row a shower, with at least energy_eev, zenith_deg, density_per_m2, and the texts period,
+    # file, run, event and status. A text that is not known is empty, and a number NaN.
+    showers: pd.DataFrame
+    reference_m: float  # the distance from the axis of all densities
+    varied: Sequence[VariedDensities]
+    fit_settings: Mapping[str, Any]  # the recorded options of the fits, by period, if known
+    checksums: Mapping[str, str]  # of the user's files
+    notes: Sequence[str]  # what the user has been warned of before, or need not be
+
+
+def _varied_parts(batches: xr.Dataset, names: Sequence[str]) -> list[Floats] | None:
+    """Return the densities of each independent part of some variations; None if one is unknown.
+
+    Each period has its own calibration, whose errors are independent of the other periods'.
+    """
+    measured = batches["density_per_m2"].values
+    in_periods = [batches["period"].values == period for period in batches["period_name"].values]
+    parts = []
+    for name in names:
+        varied = batches["varied_density_per_m2"].sel(variation=name).values
+        for in_period in in_periods:
+            with_muons = in_period & (measured > 0)
+            if with_muons.any() and np.isnan(varied[with_muons]).all():
+                return None
+        if VARIATIONS[name].is_common:
+            parts.append(varied)
+        else:
+            parts += [np.where(in_period, varied, measured) for in_period in in_periods]
+    return parts
+
+
+def _meaning(batches: xr.Dataset, names: Sequence[str]) -> str:
+    """Return the words for some variations, with each period's apart where they differ."""
+    by_period = {}
+    for period in batches["period_name"].values:
+        meanings = batches["variation_meaning"].sel(period_name=period, variation=list(names))
+        by_period[period] = "; ".join(dict.fromkeys(filter(None, meanings.values.tolist())))
+    if len(set(by_period.values())) == 1:
+        return next(iter(by_period.values()))
+    return ". ".join(f"{period}: {meaning}" for period, meaning in by_period.items())
+
+
+def sample_of_batches(batches: xr.Dataset) -> Sample:
+    """Return the sample of the workflow's fitted showers, as `read_showers` gives them."""
+    names = [name for name, field in SHOWER_LAYOUT.items() if field.dims == ("event",)]
+    showers = pd.DataFrame({name: batches[name].values for name in names})
+    showers["status"] = showers["status"].map(STATUS_WORDS)
+    by_source: dict[str, list[str]] = {}
+    for name in batches["variation"].values.tolist():
+        by_source.setdefault(VARIATIONS[name].source, []).append(name)
+    varied = [
+        VariedDensities(source, _meaning(batches, variations), _varied_parts(batches, variations))
+        for source, variations in by_source.items()
+    ]
+    fit_settings = json.loads(batches.attrs["settings"])
+    triggers = {period: each.get("trigger_muons") for period, each in fit_settings.items()}
+    showers["trigger_muons"] = showers["period"].map(triggers)
+    return Sample(
+        showers=showers,
+        reference_m=batches["reference_m"].item(),
+        varied=varied,
+        fit_settings=fit_settings,
+        checksums=json.loads(batches.attrs["input_sha256"]),
+        notes=batches["note_text"].values.tolist(),
+    )

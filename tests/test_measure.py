@@ -246,11 +246,11 @@ def test_a_spreadsheets_file_gives_the_same_as_the_frame(showers, tmp_path):
 
 def test_fits_in_every_form_count_the_showers_without_a_hit(tmp_path):
     observatory = Observatory(
-        rings=1, module_area_m2=0.3, module_noise_hits=0, hot_share=0, dead_share=0
+        rings=1, module_area_m2=0.3, module_noise_hits=0, hot_share=0, dead_share=0, core_error_m=0
     )
     array = draw_array(observatory, 1)
     run = simulated(observatory, array, seed=1, showers=300)
-    keywords = observatory.fit_options() | {"core": "fixed", "beta": 2.3}
+    keywords = observatory.fit_options() | {"beta": 2.3}
     keywords |= {"join": [run.showers, array.table], "keep": ["energy_eev", "zenith_deg"]}
     run.pulses.to_csv(tmp_path / "pulses.csv", index=False)
     with warnings.catch_warnings(action="ignore"):

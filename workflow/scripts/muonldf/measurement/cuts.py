@@ -133,7 +133,8 @@ def _warn_of_losses(showers: pd.DataFrame, selection: Selection) -> None:
         )
         warn(
             f"{failed} of the {tried} showers within the cuts have no density ({statuses}). They "
-            "are left out, which biases the mean if they are fainter or brighter than the rest"
+            "are left out, which makes the mean too high if they are faint, as most such are, and "
+            "too low if they are saturated"
         )
 
 

@@ -263,7 +263,7 @@ def test_fits_in_every_form_count_the_showers_without_a_hit(tmp_path):
     options = {"energy_resolution": 0.15, "spectral_index": 3}
 
     result = measure(fits, **options)
-    assert result["showers"] == 300
+    assert result["showers"] == (fits["energy_eev"] <= 10).sum()
     assert result["empty_showers"] == (fits["triggered"] == 0).sum() > 20
     frame = fits.to_dataframe().assign(trigger_muons=1)
     for form in (forms[0], tmp_path / "fits.nc", frame):

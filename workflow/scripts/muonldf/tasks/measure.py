@@ -240,7 +240,7 @@ def _named_models(
         entries = SHIPPED
     if isinstance(entries, str | Mapping) or not isinstance(entries, Sequence):
         entries = [entries]
-    models = []
+    models: list[Model] = []
     all_files = []
     with located("models"):
         for entry in entries:

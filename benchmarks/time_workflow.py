@@ -22,13 +22,15 @@ STUDIES = {
 }
 
 
-def stage_costs(study: Path) -> pd.DataFrame:
-    """Return a row for each stage, from the .tsv file that Snakemake writes beside a job's log."""
-    # The config may name another folder of logs.
-    logs = next((study / "logs").rglob("collect_fits.tsv")).parent
+def stage_costs(logs: Path, *inner: Path) -> pd.DataFrame:
+    """Return a row for each stage, from the .tsv file that Snakemake writes beside a job's log.
+
+    The `inner` folders lie within that of the logs, and hold stages of their own.
+    """
     jobs = []
     for path in logs.rglob("*.tsv"):
-        stage = path.relative_to(logs).parts[0].removesuffix(".tsv")
+        folder = next(folder for folder in (*inner, logs) if path.is_relative_to(folder))
+        stage = path.relative_to(folder).parts[0].removesuffix(".tsv")
         jobs.append(pd.read_csv(path, sep="\t").assign(stage=stage))
     by_stage = pd.concat(jobs).groupby("stage")
     return pd.DataFrame(
@@ -48,6 +50,7 @@ def main() -> None:
             folder = Path(temporary)
             command = [sys.executable, "-m", "muonldf", "run", "--cores", "2", *options]
             cost = process_cost(command, cwd=folder, env=with_kernel_cache(folder))
-            stages = stage_costs(folder)
+            # The config may name another folder of logs.
+            stages = stage_costs(next((folder / "logs").rglob("collect_fits.tsv")).parent)
         print(f"\n{name}: {cost.seconds:.0f} s, and at most {cost.peak_mb:.0f} MB in any process")
         print_table(["stage", *stages.columns], stages.map("{:.0f}".format).itertuples())

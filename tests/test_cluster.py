@@ -6,10 +6,11 @@ import sys
 
 import pytest
 import xarray as xr
+import yaml
 
 from helpers import ROOT
 from private_slurm import TOOLS
-from workflow_runs import fits_in, planned, snakemake
+from workflow_runs import SMALL_PERIOD, example_with, fits_in, planned, snakemake
 
 pytestmark = pytest.mark.cluster
 SMOKE = ROOT / "config" / "smoke.yaml"
@@ -18,12 +19,12 @@ SMALL_CLUSTER = """--cores 2 --slurm-status-command squeue --seconds-between-sta
     --slurm-init-seconds-before-status-checks 2""".split()
 
 
-def on_slurm(folder, *options, env=None):
+def on_slurm(folder, *options, config=SMOKE, env=None):
     missing = [tool for tool in TOOLS if not shutil.which(tool)]
     assert not missing, "as root: apt-get install slurmctld slurmd slurm-client munge iproute2"
     run = [sys.executable, "-m", "muonldf", "run", *options, "--workflow-profile", "slurm"]
     arguments = [sys.executable, ROOT / "tests" / "private_slurm.py", *run, *SMALL_CLUSTER]
-    arguments += ["--configfile", SMOKE, "--default-resources", "slurm_partition=all"]
+    arguments += ["--configfile", config, "--default-resources", "slurm_partition=all"]
     return subprocess.run(arguments, cwd=folder, env=env, capture_output=True, text=True)
 
 
@@ -38,6 +39,23 @@ def test_slurm_gives_the_local_fits(tmp_path):
     snakemake(tmp_path / "local", SMOKE, "results/fits.nc")
     xr.testing.assert_equal(fits_in(queued), fits_in(tmp_path / "local"))
     assert planned(queued, SMOKE) == {}
+
+
+def test_slurm_gives_the_local_measurement(tmp_path):
+    config = tmp_path / "small.yaml"
+    config.write_text(yaml.safe_dump(example_with(data=[SMALL_PERIOD], lg_energy_range=[18, 19])))
+    (queued := tmp_path / "on slurm").mkdir()
+    done = on_slurm(queued, config=config)
+    assert done.returncode == 0, done.stderr[-6000:]
+    assert done.stderr.endswith("Report: results/measurement.pdf\n")
+    local = tmp_path / "local"
+    snakemake(local, config, "results/measurement.nc")
+    results = [xr.load_dataset(folder / "results/measurement.nc") for folder in (queued, local)]
+    assert results[0]["rho35"] > 0
+    xr.testing.assert_equal(*results)
+    tables = [(folder / "results/showers.csv").read_text() for folder in (queued, local)]
+    assert tables[0] == tables[1]
+    assert planned(queued, config) == {}
 
 
 def test_a_job_that_dies_on_its_node_is_retried_and_given_slurm_s_log(tmp_path):

@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import sysconfig
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -13,11 +14,20 @@ import stand_in_conda
 import surface
 from corsika_writer import file_bytes, transport_shower
 from environments import RULES, env_of, make_venv, pins, shared_venv
-from helpers import ROOT, template
+from helpers import DEFAULT, ROOT, template
+from muonldf.simulation.mock.array import draw_array
+from muonldf.simulation.mock.files import write_array
+from muonldf.simulation.mock.settings import Observatory
 from muonldf.templates import export
-from workflow_runs import TINY, snakemake
+from workflow_runs import SMALL_PERIOD, TINY, example_with, snakemake
 
 pytestmark = pytest.mark.install
+
+# The scripts that no study runs.
+MEASUREMENT_SCRIPTS = set(
+    """simulate_array simulate_run sum_files list_events check_events calibrate_period
+    fit_free_slope fit_slope_law fit_showers measure""".split()
+)
 
 # Snakemake's own preamble would lend a script the host's packages, so this one replaces it.
 BARE_PREAMBLE = """
@@ -71,6 +81,13 @@ def test_an_install_builds_the_article_in_an_empty_folder(tmp_path, kind):
     check(muonldf, "run", "--cores", "2", "--configfile", "my.yaml", "--config", *small, cwd=study)
     assert (study / "results" / "paper.pdf").exists()
     check(muonldf, "fit", ROOT / "resources" / "example_hits.csv", "--plot", "plots", cwd=study)
+    if kind == "wheel":
+        # The example must need no extra, such as the reader of Parquet.
+        check(muonldf, "init", "--measurement", "example.yaml", cwd=study)
+        smaller = f"measurement={json.dumps({'data': [SMALL_PERIOD]})}"
+        options = ["--cores", "2", "--configfile", "example.yaml", "--config", smaller]
+        check(muonldf, "run", *options, cwd=study)
+        assert (study / "results" / "measurement.pdf").exists()
 
 
 def generated_scripts(study):
@@ -172,12 +189,12 @@ def study_of_every_rule(folder):
     }
 
 
-def test_each_script_runs_with_only_its_envs_packages(tmp_path, venv_store):
-    """Under `--sdm conda` a script falls back on the host's packages, which hides a missing one."""
-    study = tmp_path / "study"
-    study.mkdir()
-    snakemake(study, study_of_every_rule(study), "--skip-script-cleanup")
-    job_file = tmp_path / "job.json"
+def rerun_in_bare_envs(study, venv_store):
+    """Run each job of a finished run again with only its env's packages, and return the scripts.
+
+    Under `--sdm conda` a script falls back on the host's packages, which hides a missing one.
+    """
+    job_file = study / "job.json"
     ran = set()
     for generated in generated_scripts(study):
         name = script_name(generated)
@@ -188,4 +205,35 @@ def test_each_script_runs_with_only_its_envs_packages(tmp_path, venv_store):
         script = ROOT / "workflow" / "scripts" / f"{name}.py"
         check(python, "-I", "-c", BARE_PREAMBLE, script, job_file, cwd=study)
         ran.add(name)
-    assert ran == set(RULES)
+    return ran
+
+
+def test_each_script_of_a_study_runs_with_only_its_envs_packages(tmp_path, venv_store):
+    study = tmp_path / "study"
+    study.mkdir()
+    snakemake(study, study_of_every_rule(study), "--skip-script-cleanup")
+    assert rerun_in_bare_envs(study, venv_store) == set(RULES) - MEASUREMENT_SCRIPTS
+
+
+def test_each_script_of_a_measurement_runs_with_only_its_envs_packages(tmp_path, venv_store):
+    observatory = Observatory(**SMALL_PERIOD["simulate"]["observatory"])
+    write_array(tmp_path, draw_array(observatory, DEFAULT["seed"]))
+    simulation = SMALL_PERIOD["simulate"] | {"runs": 1}
+    periods = [
+        {"name": "calibrated", "simulate": simulation},
+        {
+            "name": "named",
+            "simulate": simulation | {"first_run": 2, "format": "parquet"},
+            "calibration": "truth",
+        },
+    ]
+    snakemake(tmp_path, example_with(data=periods), "--skip-script-cleanup")
+    assert rerun_in_bare_envs(tmp_path, venv_store) > MEASUREMENT_SCRIPTS
+
+
+def test_the_env_that_reads_events_has_the_reader_of_every_format():
+    extras = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"][
+        "optional-dependencies"
+    ]
+    readers = {requirement.partition(">")[0] for requirement in extras["formats"]}
+    assert readers < {pin.partition("=")[0] for pin in pins(env_of("sum_files"))}

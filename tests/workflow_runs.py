@@ -18,6 +18,17 @@ TINY = {
     "cross_check": {"events": 0},
     "models": [{"name": "transport", "muons": 30000}],
 }
+EXAMPLE = ROOT / "config" / "measurement.yaml"
+# In the example's place, few showers that are bright enough to give the slope.
+SMALL_PERIOD = {
+    "name": "small",
+    "simulate": {"runs": 2, "showers": 150, "observatory": {"rings": 2, "lg_energy_threshold": 18}},
+}
+
+
+def example_with(**section):
+    """The config of the example measurement, with other values for these keys."""
+    return {"measurement": yaml.safe_load(EXAMPLE.read_text())["measurement"] | section}
 
 
 def command(folder, config, *options, project=ROOT):

@@ -94,10 +94,12 @@ rule list_events:
 
 
 rule check_events:
-    """Refuse a run and event that is in two files, of one period or of two."""
+    """Refuse a run and event that is in two files, and warn of a mask's ids that no file has."""
     input:
         rerun_if_outdated("check_events"),
         listings=listings(),
+        mask=lambda w: outside(mask_files(w)),
+        calibrations=lambda w: outside(named_calibration_files()),
     output:
         "<results>/measurement/files.csv",
     log:
@@ -117,6 +119,14 @@ rule check_events:
             period.name: resolved(listings(folder))
             for folder, period in measurement.periods.items()
         },
+        # What it takes to read the user's mask, whose ids some file should have.
+        mask=given({key: measurement.fit.get(key) for key in ("mask", "rename")}),
+        calibrations=lambda w: {
+            period.name: period.calibration
+            for period in measurement.periods.values()
+            if period.calibration
+        },
+        user_files=lambda w: mask_files(w) + named_calibration_files(),
         results=results_folder,
     script:
         "../scripts/check_events.py"

@@ -109,10 +109,15 @@ def joined_tables(wildcards):
     return [showers, array, *period_of(wildcards).join]
 
 
+def mask_files(wildcards):
+    """Return the user's own mask, if `fit` names one."""
+    return files_of([measurement.fit["mask"]] if "mask" in measurement.fit else [])
+
+
 def data_files(wildcards):
     """Return the user's files that a batch is read from: events, joined tables and the mask."""
-    mask = [measurement.fit["mask"]] if "mask" in measurement.fit else []
-    return files_of([*batch_of(wildcards).sources, *period_of(wildcards).join, *mask])
+    sources = batch_of(wildcards).sources + period_of(wildcards).join
+    return files_of(sources) + mask_files(wildcards)
 
 
 # A period's calibration

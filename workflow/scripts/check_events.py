@@ -4,9 +4,12 @@ from typing import Any
 
 from prelude import running
 
+from muonldf.measured.options import CounterOptions
 from muonldf.tasks.batch_listing import check_events
 
 snakemake: Any
 
 with running(snakemake):
-    check_events(snakemake.params.listings, snakemake.output[0])
+    params = snakemake.params
+    mask = CounterOptions(**params.mask).read_mask()
+    check_events(params.listings, snakemake.output[0], mask=mask, calibrations=params.calibrations)

@@ -4,7 +4,7 @@ from typing import Any
 
 from prelude import output_folder, running
 
-from muonldf.calibration.options import CalibrationOptions
+from muonldf.measurement.shower_options import ShowerCalibrationOptions
 from muonldf.tasks.period_calibration import sum_batch
 
 snakemake: Any
@@ -12,7 +12,7 @@ snakemake: Any
 with running(snakemake):
     sum_batch(
         snakemake.params.sources,
-        CalibrationOptions(**snakemake.params.options),
+        ShowerCalibrationOptions(**snakemake.params.options),
         folder=output_folder(snakemake),
         listing=snakemake.output.listing,
     )

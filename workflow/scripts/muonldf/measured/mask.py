@@ -241,6 +241,13 @@ class Mask:
         known = set(map(hardware_name, calibrated_stations))
         self._doubted_stations = self._calibrations_stations - known
 
+    def note_used(self, stations: list[str], events: list[str], runs: list[str]) -> None:
+        """Note the ids of a table that another process reads. Each event has its run, or none."""
+        station_ids = set(map(hardware_name, stations))
+        self._unused_stations -= station_ids
+        self._doubted_stations -= station_ids
+        self._scopes.note_used(events, runs)
+
     def warn_of_unused(self) -> None:
         """Warn of the stations, runs and events that no table had, since they may be mistyped."""
         warn_of_unmet(self._users_name, "station", self._unused_stations)

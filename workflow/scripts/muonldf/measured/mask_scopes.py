@@ -87,6 +87,13 @@ class Scopes:
             )
         return scopes
 
+    def note_used(self, events: list[str], runs: list[str]) -> None:
+        """Note the scopes that hold for these events, each of which has its run."""
+        if self._place:
+            for event, run in zip(events, runs, strict=True):
+                scopes = self._of_event(hardware_name(event), hardware_name(run))
+                self._unused.difference_update(scopes)
+
     def warn_of_unused(self) -> None:
         """Warn of the runs and events that no table had, since they may be mistyped."""
         runs = [scope.run for scope in self._unused if not scope.event]

@@ -17,6 +17,7 @@ from muonldf.errors import InputError
 from muonldf.ldf import Ldf
 from muonldf.measured.options import FitOptions
 from muonldf.measurement.options import GivenErrors, MeasurementOptions
+from muonldf.measurement.shower_options import shower_options
 from muonldf.simulation.mock.settings import Observatory
 from muonldf.study.config import check_models, full_schema
 from muonldf.study.locations import MEASUREMENT_SCHEMA
@@ -50,7 +51,7 @@ def checked_measurement(section: Mapping[str, Any]) -> dict[str, Any]:
     _check_simulations(settings["data"])
     with at_key(SECTION, "fit"):
         # Its folder is checked where a period takes it.
-        FitOptions(**settings["fit"] | {"calibration": None})
+        shower_options(settings["fit"] | {"calibration": None})
     with at_key(SECTION, "calibration"):
         CalibrationOptions(**calibration_keywords(settings))
     with at_key(SECTION):

@@ -1,4 +1,4 @@
-"""The first reading of a batch's files, which finds the events that are in two of them.
+"""The first reading of a batch's files, which checks them before any costly work.
 
 A *batch* is the files of events that one job of the workflow reads. Its *listing* is a JSON file
 with what later jobs must know of each, so that they need not read it again.
@@ -15,9 +15,11 @@ import pandas as pd
 from muonldf.errors import held_warnings, located, warn
 from muonldf.files.atomic import PathLike, write_text
 from muonldf.files.provenance import checksums
+from muonldf.measured.joins import Joins
 from muonldf.measured.mask import Mask
-from muonldf.measured.options import CounterOptions
+from muonldf.measured.options import FitOptions
 from muonldf.measured.stations import Stations
+from muonldf.measurement.shower_options import ShowerCalibrationOptions, check_shower_columns
 from muonldf.tabular.runs import EventIds
 from muonldf.tasks.event_files import input_files, through_files
 from muonldf.tasks.seen_events import SeenEvents
@@ -29,6 +31,7 @@ class ListedFile(NamedTuple):
     source: str  # its path, with the name of a tree or sheet
     ids: list[str]  # of its events
     runs: list[str]  # of each event; empty where it has none
+    stations: list[str]  # the ids of all that it has
     warnings: list[str]  # those that reading it gave
     checksums: dict[str, str]  # of the file and the tables that were read with it
 
@@ -48,18 +51,21 @@ def _warnings_for_later() -> Iterator[list[str]]:
 
 def listed_file(
     source: str,
-    options: CounterOptions,
+    options: ShowerCalibrationOptions,
     mask: Mask,
     work: Callable[[Iterator[Stations]], object] | None = None,
 ) -> ListedFile:
-    """Read a file of events, and return its entry of a listing.
+    """Read a file of events, refuse it if it lacks what a measurement needs, and list it.
 
     `work` is given the file's chunks of whole events on the way, with the columns of the charge.
     """
+    station_ids: set[str] = set()
     events = EventIds(ids=[], runs=[])
 
     def noted(chunks: Iterator[Stations]) -> Iterator[Stations]:
         for stations in chunks:
+            check_shower_columns(stations)
+            station_ids.update(stations.table.labels["station"].names)
             events.ids.extend(stations.table.labels["event"].names)
             events.runs.extend(stations.table.event_runs())
             yield stations
@@ -75,7 +81,7 @@ def listed_file(
         done = through_files([source], options, note_and_work, step="", charge=True, mask=mask)
         list(done)
     of_files = checksums(input_files([source], options))
-    return ListedFile(source, events.ids, events.runs, warnings, of_files)
+    return ListedFile(source, events.ids, events.runs, sorted(station_ids), warnings, of_files)
 
 
 def write_listing(path: PathLike, files: Sequence[ListedFile]) -> None:
@@ -88,16 +94,38 @@ def read_listing(path: PathLike) -> list[ListedFile]:
     return [ListedFile(**entry) for entry in json.loads(Path(path).read_bytes())]
 
 
-def check_events(listings: Mapping[str, Sequence[str]], output: PathLike) -> None:
+def _mask_of_calibration(folder: str) -> Mask:
+    """Return a calibration's mask, which knows the stations that its table of modules lacks."""
+    options = FitOptions(calibration=folder)
+    mask = options.read_mask()
+    Joins(options, mask=mask)  # reads that table, and tells the mask
+    return mask
+
+
+def check_events(
+    listings: Mapping[str, Sequence[str]],
+    output: PathLike,
+    *,
+    mask: Mask,
+    calibrations: Mapping[str, str],
+) -> None:
     """Refuse an event that is in two files, and write a table with each file's number of events.
 
-    `listings` has those of each period, by its name.
+    `listings` has those of each period, by its name, and `calibrations` the folder that a period
+    names. No batch can tell whether their masks, or the user's own `mask`, have a station, run or
+    event that no file has. So that is checked here too.
     """
+    mask_in = {folder: _mask_of_calibration(folder) for folder in calibrations.values()}
     seen = SeenEvents()
     rows = []
     for period, paths in listings.items():
+        masks = [mask, mask_in[calibrations[period]]] if period in calibrations else [mask]
         for file in (file for path in paths for file in read_listing(path)):
             with located(file.source):
                 seen.add(EventIds(file.ids, file.runs), file.source)
+                for each in masks:
+                    each.note_used(file.stations, file.ids, file.runs)
             rows.append({"period": period, "file": file.source, "events": len(file.ids)})
+    for each in (mask, *mask_in.values()):
+        each.warn_of_unused()
     write_text(output, pd.DataFrame(rows).to_csv(index=False, lineterminator="\n"))

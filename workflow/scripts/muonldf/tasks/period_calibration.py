@@ -16,12 +16,13 @@ from muonldf.files.atomic import PathLike, atomic
 from muonldf.files.netcdf import ENGINE
 from muonldf.files.provenance import provenance
 from muonldf.measured.stations import Stations
+from muonldf.measurement.shower_options import ShowerCalibrationOptions
 from muonldf.tasks.batch_listing import listed_file, read_listing, write_listing
 from muonldf.tasks.repeated_warnings import RepeatedWarnings
 
 
 def sum_batch(
-    sources: Sequence[str], options: CalibrationOptions, *, folder: Path, listing: PathLike
+    sources: Sequence[str], options: ShowerCalibrationOptions, *, folder: Path, listing: PathLike
 ) -> None:
     """Write the sums of each source into a folder, and the listing of their events."""
     mask = options.read_mask()

@@ -1,0 +1,205 @@
+"""From a config's `measurement` to jobs, without running any."""
+
+import datetime
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+import yaml
+
+from helpers import DEFAULT
+from muonldf import InputError
+from muonldf.cli.main import main
+from muonldf.simulation.mock.settings import Observatory
+from muonldf.study.file_batches import batches_of, files_of
+from muonldf.study.measurement_plan import MeasurementPlan
+from muonldf.study.plan import Study
+from workflow_runs import EXAMPLE, example_with, job_counts, planned, snakemake
+
+A = {"name": "a", "files": "a*.csv"}
+MOCK = {"name": "mock", "simulate": {}}
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    for name in ("a1.csv", "a2.csv", "a10.csv", "b.csv", "half/mask.csv"):
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_text("event\n")
+    (tmp_path / "link.csv").symlink_to("a1.csv")
+    monkeypatch.chdir(tmp_path)
+
+
+def plan_of(top=(), **section):
+    section = {"data": [A], "energy_resolution": 0} | section
+    return MeasurementPlan(Study(DEFAULT | dict(top) | {"measurement": section}).settings)
+
+
+def sources_of(plan):
+    batches = [batch for period in plan.periods.values() for batch in period.batches.values()]
+    return [source for batch in batches for source in batch.sources]
+
+
+@pytest.mark.parametrize(
+    ("section", "message"),
+    [
+        ({"max_zenith": 40}, ".max_zenith': unknown key; did you mean 'max_zenith_deg'"),
+        ({"data": None}, "': 'data' is a required"),
+        ({"data": []}, ".data'"),
+        ({"data": A}, ".data': must be a list"),
+        ({"data": [{"name": "a", "file": "b.csv"}]}, ".data[0].file': unknown key; did you mean"),
+        ({"data": [{"name": "a"}]}, ".data[0]': give either `files`, or `simulate`"),
+        ({"data": [A | MOCK]}, ".data[0]': give either `files`, or `simulate`"),
+        ({"data": [A | {"files": ["b.csv", "c*"]}]}, ".data[0].files': 'c*' matches no file"),
+        ({"data": [A | {"files": {"b.csv": 1}}]}, ".data[0].files': must be a list"),
+        ({"data": [A | {"join": "c.csv"}]}, ".data[0].join': there is no file 'c.csv'"),
+        ({"data": [A | {"files": "b*", "join": "b.csv"}]}, ".data[0].files': it matches only"),
+        ({"data": [A | {"calibration": "c"}]}, ".data[0].calibration': there is no folder 'c'"),
+        ({"data": [A | {"calibration": "half"}]}, ".data[0].calibration': a calibration has mask"),
+        ({"data": [A, {"name": "A", "files": "b.csv"}]}, ".data[1]': 'A' is listed twice"),
+        (
+            {"data": [A, {"name": "b", "files": "./a2.csv"}]},
+            ".data[1].files': a2.csv is in the period 'a' too",
+        ),
+        (
+            {"data": [A, {"name": "b", "files": "link.csv"}]},
+            ".data[1].files': link.csv is in the period 'a' too, as a1.csv",
+        ),
+        ({"fit": {"windows_ns": 3}}, ".fit.windows_ns': unknown key; did you mean 'window_ns'"),
+        ({"fit": {"efficiency": 97}}, ".fit.efficiency': 97.0 is greater than the maximum"),
+        ({"fit": {"core": "loose"}}, ".fit': unknown core 'loose'"),
+        ({"fit": {"core": "free"}}, ".fit': a measurement cannot use a free core"),
+        ({"fit": {"core_error_m": 20}}, ".fit': an error of the core is used only"),
+        ({"fit": {"ldf": {"r1": 3}}}, ".fit.ldf.r1': unknown key"),
+        ({"fit": {"mask": "c.csv"}}, ".fit.mask': there is no file 'c.csv'"),
+        ({"fit": {"join": ["c.csv"]}}, ".fit.join': there is no file 'c.csv'"),
+        ({"calibration": "half"}, ".calibration': must be a mapping"),
+        ({"calibration": {"quiet_ns": [9, 1]}}, ".calibration': the end of the quiet window"),
+        ({"energy_resolution": None}, "': energy_resolution must be given"),
+        ({"energy_resolution": 15}, ".energy_resolution': 15.0 is greater"),
+        ({"errors": {"energy_scal": 0.1}}, ".errors.energy_scal': unknown key; did you mean"),
+        ({"models": [{"name": "epos", "source": "shipped"}]}, ".models[0].name': the shipped"),
+        ({"data": [A, MOCK]}, ".data[1]': simulated periods and periods of files cannot"),
+        ({"data": [MOCK, MOCK | {"name": "b"}]}, ".data[1].simulate.first_run': the period 'mock'"),
+        ({"data": [MOCK | {"simulate": {"model": "epos"}}]}, ".data[0].simulate.model': unknown"),
+        (
+            {"data": [MOCK, {"name": "b", "simulate": {"observatory": {"iron_share": 1}}}]},
+            ".data[1].simulate': its iron_share differs",
+        ),
+    ],
+)
+def test_a_wrong_section_names_its_key_and_the_cause(section, message):
+    with pytest.raises(InputError, match=re.escape(f"config key 'measurement{message}")):
+        plan_of(**section)
+
+
+def test_files_are_taken_once_each_in_natural_order_without_the_joined_tables():
+    plan = plan_of(data=[{"name": "a", "files": ["a2.csv", "*.csv"], "join": "b.csv"}])
+    assert sources_of(plan) == ["a2.csv", "a1.csv", "a10.csv"]
+    assert sources_of(plan_of(data=[A | {"files": "a?.csv:hits"}])) == [
+        "a1.csv:hits",
+        "a2.csv:hits",
+    ]
+
+
+def test_a_dataset_s_folder_is_one_source_whose_files_are_all_watched():
+    assert sources_of(plan_of(data=[A | {"files": "half"}])) == ["half"]
+    assert files_of(["half", "b.csv:hits"]) == ["half/mask.csv", "b.csv"]
+
+
+def test_any_name_of_a_period_stays_text_and_gets_a_safe_folder():
+    names = ["../up", "été {1}", "ete {1}", 2024, datetime.date(2024, 1, 31)]
+    files = ["a1.csv", "a2.csv", "a10.csv", "b.csv", "half"]
+    plan = plan_of(data=[{"name": n, "files": f} for n, f in zip(names, files, strict=True)])
+    assert [period.name for period in plan.periods.values()] == list(map(str, names))
+    assert list(plan.periods)[3:] == ["2024", "2024-01-31"]
+    assert all(re.fullmatch(r"[\w-]+", folder, re.ASCII) for folder in plan.periods)
+
+
+def test_numbers_that_arrive_as_text_and_keys_that_are_taken_back():
+    plan = plan_of(fit={"window_ns": "3.125", "charge_spread": None}, max_zenith_deg="4e1")
+    assert plan.fit == {"trigger_muons": 1, "window_ns": 3.125}
+    assert plan.options["max_zenith_deg"] == 40
+
+
+def test_the_options_of_the_fit_alone_do_not_reach_the_calibration():
+    fit = {"efficiency": 0.9, "charge_spread": 0.5, "beta": 2, "trigger_muons": 2}
+    assert plan_of(fit=fit, calibration={"trace_ns": 9}).calibration == {
+        "efficiency": 0.9,
+        "trace_ns": 9,
+    }
+
+
+def test_templates_are_of_protons_and_iron_at_the_fit_s_distance():
+    models = [{"name": "sibyll-2.3d"}, {"name": "transport"}]
+    top = {"primaries": ["helium"], "zeniths": [20, 40], "lg_energies": [18, 19]}
+    plan = plan_of(top, models=models, fit={"ldf": {"reference_m": 600}})
+    shipped, transport = plan.planned_models.values()
+    assert (len(shipped.cells), len(transport.cells)) == (42, 8)
+    assert {cell.primary for cell in transport.cells} == {"proton", "iron"}
+    assert shipped.ldf["reference_m"] == 600
+    with pytest.raises(InputError, match="'zeniths': give two or more"):
+        plan_of({"zeniths": [35]}, models=models)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_batches_keep_the_order_and_the_size_and_a_new_file_moves_few(seed):
+    rng = np.random.default_rng(seed)
+    sizes = {f"{seed}/run{run}": size for run, size in enumerate(rng.lognormal(-1.5, 1.2, 400))}
+    batches = list(batches_of(sizes, 2))
+    assert [source for batch in batches for source in batch] == list(sizes)
+    shared = [[sizes[source] for source in batch] for batch in batches if len(batch) > 1]
+    assert max(map(max, shared)) < 2
+    assert max(map(sum, shared)) <= 4
+    assert len(batches) < len(sizes) / 3
+    for left_out in rng.choice(list(sizes), 10):
+        before = batches_of({name: sizes[name] for name in sizes if name != left_out}, 2)
+        assert sum(batch not in batches for batch in before) <= 4
+
+
+def test_the_example_tells_the_fit_what_its_observatory_is(capsys):
+    assert main(["init", "--measurement", "my.yaml"]) == 0
+    assert "--configfile my.yaml" in capsys.readouterr().out
+    section = yaml.safe_load(Path("my.yaml").read_text())["measurement"]
+    observatory = Observatory(**section["data"][0]["simulate"]["observatory"])
+    assert plan_of(**section).fit == observatory.fit_options(charge=True)
+    assert section["energy_resolution"] == observatory.energy_resolution
+    assert section["spectral_index"] == observatory.spectral_index
+
+
+def test_planning_imports_no_compiler_and_no_plots():
+    code = f"""import sys
+from muonldf.study.config_files import merged_config
+from muonldf.study.measurement_plan import MeasurementPlan
+from muonldf.study.plan import Study
+MeasurementPlan(Study(merged_config([{str(EXAMPLE)!r}])).settings)
+print({{"numba", "xarray", "matplotlib", "netCDF4", "scipy"}} & set(sys.modules))"""
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
+
+
+def test_the_default_target_is_the_report_and_no_job_of_the_study(tmp_path):
+    jobs = planned(tmp_path, EXAMPLE)
+    assert (jobs["simulate_run"], jobs["fit_showers"], jobs["typeset_report"]) == (4, 4, 1)
+    of_study = {"sample_events", "fit_events", "export_templates", "typeset_article"}
+    assert not of_study & set(jobs)
+    assert "Congratulations" in snakemake(tmp_path, EXAMPLE, "--lint")
+
+
+def test_every_source_of_muons_has_templates_apart_from_the_study_s(tmp_path):
+    (tmp_path / "DAT1").touch()
+    models = [
+        {"name": "transport", "muons": 20_000},  # the study has another of this name
+        {"name": "c", "source": "corsika", "files": "DAT1"},
+        {"name": "t", "source": "tables", "ldf": "a1.csv", "times": "a2.csv"},
+        {"name": "h", "source": "cascade", "generator": "sibyll-2.1"},
+    ]
+    config = example_with(models=models) | {"zeniths": [0, 45], "lg_energies": [17.5, 18]}
+    targets = ["results/measurement.nc", "results/templates/transport/ldf.csv"]
+    printed = snakemake(tmp_path, config, *targets, "--dry-run")
+    jobs = job_counts(printed)
+    # Two energies for each of these and for the study, and the shipped seven to simulate from.
+    assert (jobs["make_template"], jobs["read_source"], jobs["run_cascade"]) == (17, 2, 8)
+    assert "output: results/templates/measurement/transport/e18\n" in printed
+    assert "output: results/templates/transport/e18\n" in printed

@@ -55,7 +55,7 @@ def with_convention(events: Measured, azimuth_deg: Floats, convention: str) -> R
 
 def _wrong_convention(convention: str, errors_apart: float, showers: int) -> str:
     sign, offset_deg = _SIGNS_AND_OFFSETS[convention]
-    mended = f"{offset_deg} {'+' if sign > 0 else '-'} azimuth_deg".removeprefix("0 ")
+    mended = f"{offset_deg or 360} {'+' if sign > 0 else '-'} azimuth_deg"
     return (
         f"{showers:,} inclined showers fit better, by {errors_apart:.0f} standard errors, if "
         f"azimuth_deg counts {convention}, where it must count {CONVENTIONS[0]}. Give {mended} in "

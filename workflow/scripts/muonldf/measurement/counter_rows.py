@@ -73,16 +73,44 @@ def nearest_distances_m(readings: Readings) -> Floats:
     return np.asarray(np.fmin.reduceat(distance_m, readings.first_station[:-1]))
 
 
-def slope_information(readings: Readings, settings: FitSettings) -> Floats:
-    """Return 1 / error^2 of each event's free slope, for Poisson counters and mu0 = 1.
-
-    It is sum(mu (lever - mean lever)^2), where the lever is the derivative of ln mu by the slope.
-    """
+def _muons_and_levers(readings: Readings, settings: FitSettings) -> tuple[Floats, Floats]:
+    """Return each counter's mu if mu0 is 1, and its *lever*, which is d ln(mu) / d beta."""
     distance_m = np.maximum(readings.distance_m, _NEAREST_FOR_SLOPE_M)
     mu = readings.relative_area * assumed_shapes(readings, settings, distance_m)
-    lever = settings.ldf.lever(distance_m)
-    mean_lever = sum_by_event(readings, mu * lever) / sum_by_event(readings, mu)
-    return sum_by_event(readings, mu * (lever - readings.at_stations(mean_lever)) ** 2)
+    return mu, settings.ldf.lever(distance_m)
+
+
+def _moments(readings: Readings, weight: Floats, lever: Floats) -> tuple[Floats, Floats]:
+    """Return each event's weighted sums of the squares and the cubes of lever - mean lever."""
+    mean_lever = sum_by_event(readings, weight * lever) / sum_by_event(readings, weight)
+    deviation = lever - readings.at_stations(mean_lever)
+    squares = sum_by_event(readings, weight * deviation**2)
+    return squares, sum_by_event(readings, weight * deviation**3)
+
+
+def slope_information(readings: Readings, settings: FitSettings) -> Floats:
+    """Return 1 / error^2 of each event's free slope, for Poisson counters and mu0 = 1."""
+    squares, _ = _moments(readings, *_muons_and_levers(readings, settings))
+    return squares
+
+
+def slope_biases(readings: Readings, settings: FitSettings, mu0: Floats) -> Floats:
+    """Return by how much the free slope of a shower with this mu0 is too large, on average.
+
+    A few muons less in the far counters steepen a fit more than a few more flatten it. To first
+    order in one over the muons, the maximum of the likelihood is off by
+
+        -sum(w d^3) / (2 sum(w d^2)^2),
+
+    where d is a counter's lever less the mean, and w its signal^2 / variance.
+    """
+    relative_mu, lever = _muons_and_levers(readings, settings)
+    response = CounterResponse.of(readings)
+    signal = response.hits_per_muon * relative_mu * readings.at_stations(mu0)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        weight = response.mean_over_variance * signal**2 / (signal + response.noise_hits)
+        squares, cubes = _moments(readings, weight, lever)
+        return np.asarray(-cubes / (2 * squares**2))
 
 
 def silent_counters(readings: Readings, mu: Floats) -> tuple[int, float]:

@@ -77,6 +77,11 @@ class CounterResponse(NamedTuple):
         clipping = response["corner_clipping"]
         return cls(response["efficiency"] * (1 + clipping), response["noise_hits"], clipping)
 
+    @property
+    def mean_over_variance(self) -> Floats:
+        """Return that ratio for the hits, which is below 1 since clipped hits come in pairs."""
+        return (1 + self.clipping) / (1 + 3 * self.clipping)
+
 
 class _PoissonCounters(NamedTuple):
     """The counters of some events, without their pile-up."""
@@ -143,7 +148,7 @@ def _poisson_counters(readings: Readings, settings: FitSettings) -> _PoissonCoun
         hits=sum_runs(readings.k, readings.first_bin),
         gain=response.hits_per_muon * readings.relative_area * shape,
         noise=response.noise_hits,
-        weight=(1 + response.clipping) / (1 + 3 * response.clipping),
+        weight=response.mean_over_variance,
     )
 
 

@@ -56,7 +56,8 @@ def free_columns(showers: Showers, options: ShowerOptions) -> Columns:
     return {
         "energy_eev": showers.energy_eev,
         "zenith_deg": showers.zenith_deg,
-        "beta": fits["beta"].copy(),
+        "nearest_m": counter_rows.nearest_distances_m(readings),
+        "beta": fits["beta"] - counter_rows.slope_biases(readings, settings, rough_mu0),
         "rough_mu0": rough_mu0,
         "information": counter_rows.slope_information(readings, settings),
     }

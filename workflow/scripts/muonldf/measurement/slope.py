@@ -24,14 +24,14 @@ from muonldf.files import netcdf
 from muonldf.files.atomic import PathLike
 from muonldf.files.netcdf import Field
 from muonldf.files.provenance import FORMAT_VERSION
-from muonldf.fitting.results import FIT_LAYOUT
 from muonldf.measurement.shower_table import SHOWER_LAYOUT
 
 # The file of one batch's free fits.
 FREE_FITS_LAYOUT = {
     "energy_eev": SHOWER_LAYOUT["energy_eev"],
     "zenith_deg": SHOWER_LAYOUT["zenith_deg"],
-    "beta": FIT_LAYOUT["beta"],
+    "nearest_m": SHOWER_LAYOUT["nearest_m"],
+    "beta": Field(("event",), "1", "free slope, less its bias; NaN if there is no fit"),
     "rough_mu0": Field(("event",), "1", "mu0 with a typical slope, and without pile-up"),
     "information": Field(("event",), "1", "1 / error^2 of the slope, if mu0 were 1"),
 }
@@ -44,10 +44,12 @@ _WANTED_SHOWERS = 100
 _FEWEST_SHOWERS = 20
 # Beyond this the LDF is no longer round, and 1 / cos(zenith) would give single showers much pull.
 _MOST_ZENITH_DEG = 60.0
-# These two set only the choice and the weights, so rough values do: the power of the energy with
-# which mu0 grows, and the scatter of the slope that even the brightest showers have.
+# These set only the choice and the weights, so rough values do. The first is the power of the
+# energy in mu0, and the second the scatter of the slope that even bright showers have. The
+# third, over the nearest station's distance, is the scatter that comes from the core's error.
 _TYPICAL_INDEX = 0.9
 _OWN_SCATTER = 0.15
+_CORE_SCATTER_M = 40.0
 # If 1 / cos(zenith) spreads less than this, the showers have one zenith angle, and b1 is 0.
 _LEAST_SPREAD = 1e-3
 _MOST_BINS = 8
@@ -157,7 +159,8 @@ def slope_law(free: Mapping[str, Floats]) -> SlopeLaw:
         )
     secant = secants(free["zenith_deg"][is_chosen])
     beta = free["beta"][is_chosen]
-    weight = 1 / (errors[is_chosen] ** 2 + _OWN_SCATTER**2)
+    core_scatter = _CORE_SCATTER_M / np.maximum(free["nearest_m"][is_chosen], 1.0)
+    weight = 1 / (errors[is_chosen] ** 2 + _OWN_SCATTER**2 + core_scatter**2)
 
     design = np.column_stack([np.ones(count), secant])
     terms = 2 if secant.std() > _LEAST_SPREAD else 1

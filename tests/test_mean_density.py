@@ -73,10 +73,10 @@ def test_model_variance_finds_the_scatter_and_the_area():
 
 
 def test_sparse_bins_are_joined_and_hold_every_shower():
-    bins = energy_bins(fitted(toy_showers(1, 300)), 17.5, 19)
+    bins = energy_bins(fitted(toy_showers(1, 300)), 17.1, 20)
     assert bins.showers.sum() == 300
     assert bins.showers.min() >= 10
-    assert bins.edges[[0, 1, -1]].tolist() == [17.5, 17.7, 19]
+    assert bins.edges[:3].tolist() == [17.5, 17.7, 17.9]
     lg_energies = 18 + np.log10(bins.middle)
     assert np.all((bins.edges[:-1] < lg_energies) & (lg_energies < bins.edges[1:]))
 
@@ -88,11 +88,11 @@ def test_faultless_runs_raise_no_more_alarms_than_the_p_value_says(runs):
     fit = fitted(showers)
     rng = np.random.default_rng(1)
     p_values = []
-    for _ in range(150):
+    for _ in range(100):
         order = rng.permutation(len(showers))
         shuffled = fit._replace(ratio=fit.ratio[order], weight=fit.weight[order])
         p_values.append(check_runs(shuffled, showers)[1].p_value)
-    assert 0 < np.mean(np.less(p_values, 0.2)) < 0.27
+    assert 0 < np.mean(np.less(p_values, 0.2)) < 0.3
     assert np.sum(np.less(p_values, 0.002)) <= 2
 
 

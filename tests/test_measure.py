@@ -59,6 +59,7 @@ def test_cuts_are_counted_in_turn_and_include_their_edges(showers):
     table.loc[4:5, "density_per_m2"] = [10, 0.5]
     table.loc[6:8, "zenith_deg"] = [np.nan, 45.1, 45]
     table.loc[[7, 1999], "density_per_m2"] = np.nan
+    table.loc[1999, "energy_eev"] = 0.5
     left = measure(table, **OPTIONS)["showers_left"]
     assert left["cut"].values.tolist() == ["all", "known", "energy", "zenith", "fitted"]
     assert left.sel(period="early").values.tolist() == [1500, 1497, 1495, 1494, 1494]
@@ -70,6 +71,8 @@ def test_errors_that_are_not_given_are_unknown(showers):
     assert result["source"][result["source_is_known"]].values.tolist() == ["templates"]
     assert result["systematic_error"].drop_sel(source="templates").isnull().all()
     assert np.isnan(result["rho35_systematic"]) and result["z_systematic"].isnull().all()
+    lacks = measure(showers, **OPTIONS, errors={"energy_scale": 0.1})["z_systematic"].attrs["lacks"]
+    assert lacks == "noise, clipping, gain, slope, efficiency, energy_resolution"
 
 
 def test_given_errors_move_the_result_as_the_formulas_say(showers):
@@ -212,6 +215,9 @@ DOUBTFUL_TABLES = {
     "only 60 showers": lambda t: t[:60],
     "100 of the 2000 showers within the cuts have no": lambda t: with_density(
         t, t.index < 100, np.nan
+    ),
+    r"3 of the \d\d showers from lg\(E / eV\) 18.5 to 19 have no": lambda t: with_density(
+        t, t["energy_eev"].rank(ascending=False) <= 3, np.nan
     ),
     "500 of 2000 showers lack": lambda t: t.assign(zenith_deg=t["zenith_deg"].where(t["run"] > 1)),
     "refer to 35 degrees, are extrapolated": lambda t: t[t["zenith_deg"] < 25],

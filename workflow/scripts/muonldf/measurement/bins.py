@@ -74,7 +74,9 @@ def _full_bins(values: Floats, edges: Floats) -> tuple[Floats, Indices]:
     counts = np.bincount(narrow_bin, minlength=len(edges) - 1)
     joined = joined_until_full(counts, _FEWEST_IN_BIN)
     _, first_narrow_bins = np.unique(joined, return_index=True)
-    return np.append(edges[first_narrow_bins], edges[-1]), joined[narrow_bin]
+    # The outer edges are those of the outermost narrow bins that hold a value.
+    first_narrow_bins[0] = narrow_bin.min()
+    return np.append(edges[first_narrow_bins], edges[narrow_bin.max() + 1]), joined[narrow_bin]
 
 
 def _bins(

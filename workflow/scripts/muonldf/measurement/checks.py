@@ -17,8 +17,10 @@ from scipy.special import exprel
 from muonldf.arrays import Floats
 from muonldf.measurement.bins import Bins, Indices, joined_until_full, mean_ratios
 from muonldf.measurement.mean_density import LawFit
-from muonldf.measurement.result import FALSE_ALARM, Check, Verdict
+from muonldf.measurement.result import Check, Verdict
 
+# The chance that faultless data fail one check.
+_FALSE_ALARM = 0.002
 # Runs that follow each other are taken together until they have this many showers.
 _FEWEST_IN_GROUP = 50
 # Pulls are cut off here, so that one wild fit does not pass for a bad run.
@@ -94,7 +96,7 @@ def check_runs(fit: LawFit, kept: pd.DataFrame) -> tuple[dict[str, Any], Check]:
     of_steps = tests * len(steps) * _chances(sums_before, np.cumsum(counts)[steps], pulls)
     of_scatter = tests * stats.chi2.sf(np.sum(sums**2 / counts), len(names) - 1)
     p_value = float(min(of_groups.min(), of_steps.min(), of_scatter, 1))
-    is_off = of_groups < FALSE_ALARM
+    is_off = of_groups < _FALSE_ALARM
 
     has_periods = len(set(periods)) > 1
     labels = [
@@ -102,9 +104,9 @@ def check_runs(fit: LawFit, kept: pd.DataFrame) -> tuple[dict[str, Any], Check]:
         for name, period in zip(names, periods, strict=True)
     ]
     subject = f"{len(names)} runs or groups of small runs"
-    if p_value >= FALSE_ALARM:
+    if p_value >= _FALSE_ALARM:
         text = f"The density is stable over {subject}, each known to {np.median(ratio_error):.1%}."
-    elif of_scatter < FALSE_ALARM and not is_off.any() and of_scatter < of_steps.min():
+    elif of_scatter < _FALSE_ALARM and not is_off.any() and of_scatter < of_steps.min():
         text = f"The density scatters by {np.std(ratio):.1%} over {subject}, more than by chance."
     elif of_groups.min() <= of_steps.min():
         worst = np.argsort(of_groups)[: min(is_off.sum(), _NAMED_GROUPS)]
@@ -114,7 +116,7 @@ def check_runs(fit: LawFit, kept: pd.DataFrame) -> tuple[dict[str, Any], Check]:
         last = steps[np.argmin(of_steps)]
         (before, after), _ = mean_ratios(fit, (group > last).astype(np.intp))
         text = f"The density steps or drifts by {after - before:+.1%} after run {labels[last]}."
-    if p_value < FALSE_ALARM:
+    if p_value < _FALSE_ALARM:
         text += " Calibrate such runs as a period of their own, or leave them out."
     values = {
         "run_group_name": names,
@@ -124,7 +126,7 @@ def check_runs(fit: LawFit, kept: pd.DataFrame) -> tuple[dict[str, Any], Check]:
         "run_group_ratio_error": ratio_error,
         "run_group_is_off": is_off,
     }
-    verdict = Verdict.FAILED if p_value < FALSE_ALARM else Verdict.PASSED
+    verdict = Verdict.FAILED if p_value < _FALSE_ALARM else Verdict.PASSED
     return values, Check("runs", verdict, text, p_value)
 
 
@@ -149,7 +151,7 @@ def check_law(by_energy: Bins, by_zenith: Bins) -> Check:
         return Check("law", Verdict.NOT_MADE, "The showers fill too few bins to test the law.")
     least_chance, its_chi_square, misfit = min(findings.values())
     p_value = min(len(findings) * least_chance, 1.0)
-    if p_value < FALSE_ALARM:
+    if p_value < _FALSE_ALARM:
         text = (
             f"The law misses the mean density by {misfit}, with a chi-square of {its_chi_square}. "
             "Quote the bins, or narrow the cuts to where the trigger is full and one law holds."
@@ -188,9 +190,9 @@ def check_spectrum(fit: LawFit) -> Check:
     shift = migration.factor(index) / migration._replace(spectral_index=gamma).factor(index) - 1
     text = (
         f"The energies fall with the index {gamma:.2f} ± {error:.2f}. In place of the "
-        f"spectral_index {migration.spectral_index:g}, that would move rho35 by {shift:+.1%}."
+        f"spectral_index {migration.spectral_index:g}, that would move rho35 by {shift:+z.1%}."
     )
-    if p_value < FALSE_ALARM and abs(shift) > _MIGRATION_TOLERANCE:
+    if p_value < _FALSE_ALARM and abs(shift) > _MIGRATION_TOLERANCE:
         text += " Correct it, or raise lg_energy_range to where the trigger is full."
         return Check("spectrum", Verdict.FAILED, text, p_value)
     return Check("spectrum", Verdict.PASSED, text, p_value)

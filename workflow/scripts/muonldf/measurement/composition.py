@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from muonldf.arrays import Floats
-from muonldf.errors import located
+from muonldf.errors import InputError, located
 from muonldf.files import netcdf
 from muonldf.files.atomic import PathLike
 from muonldf.measurement.mean_density import LG_EEV, REFERENCE_ZENITH_DEG
@@ -39,6 +39,8 @@ class Model(NamedTuple):
         """Read the workflow's template files of one model."""
         for path in files:
             with located(path), netcdf.opened(path) as file:
+                if "density0" not in file.variables:
+                    raise InputError("it is no template")
                 settings = json.loads(getattr(file, "settings", "{}"))
             if settings.get("model", {}).get("source") == TUNED_SOURCE:
                 return cls(name, None)

@@ -17,7 +17,11 @@ from muonldf.measurement.options import MeasurementOptions
 _FEWEST_SHOWERS = 20
 # With fewer showers the errors are themselves uncertain by more than a tenth.
 _FEW_SHOWERS = 100
-_TOLERATED_SHARE_OF_FAILURES = 0.01
+# The shares of showers that may be lost without a warning: for want of an energy or a zenith, by
+# a failed fit, and by failed fits within half a decade of energy.
+_TOLERATED_UNKNOWN = 0.01
+_TOLERATED_FAILURES = 0.003
+_TOLERATED_FAILURES_AT_ONE_ENERGY = 0.05
 # This keeps a shower on the edge of the range, whatever the rounding of its logarithm.
 _LG_MARGIN = 1e-9
 # Energies and zenith angles count as distinct if they differ by about these steps.
@@ -121,21 +125,29 @@ def _warn_of_losses(showers: pd.DataFrame, selection: Selection) -> None:
     """Warn if many showers lack an energy or a zenith, and if many fits have failed."""
     removed_by = selection.removed_by
     unknown = np.count_nonzero(removed_by == "known")
-    if unknown > _TOLERATED_SHARE_OF_FAILURES * len(showers):
+    if unknown > _TOLERATED_UNKNOWN * len(showers):
         warn(f"{unknown} of {len(showers)} showers lack energy_eev or zenith_deg, and are left out")
-    has_failed = removed_by == "fitted"
-    failed = np.count_nonzero(has_failed)
-    tried = failed + selection.is_kept.sum()
-    if failed > _TOLERATED_SHARE_OF_FAILURES * tried:
-        counts = showers.loc[has_failed, "status"].value_counts()
-        statuses = ", ".join(
-            f"{status or 'no status'}: {count}" for status, count in counts.items()
-        )
-        warn(
-            f"{failed} of the {tried} showers within the cuts have no density ({statuses}). They "
-            "are left out, which makes the mean too high if they are faint, as most such are, and "
-            "too low if they are saturated"
-        )
+
+    tried = showers[selection.is_kept | (removed_by == "fitted")]
+    has_failed = tried["density_per_m2"].isna()
+    if has_failed.mean() > _TOLERATED_FAILURES:
+        _warn_of_failures(tried, "within the cuts")
+        return
+    # The brightest showers are few, and may all be lost unnoticed among the rest.
+    lower_edge = np.floor(2 * (LG_EEV + np.log10(tried["energy_eev"]))) / 2
+    for low, failed in has_failed.groupby(lower_edge):
+        if failed.mean() > _TOLERATED_FAILURES_AT_ONE_ENERGY:
+            _warn_of_failures(tried.loc[failed.index], f"from lg(E / eV) {low:g} to {low + 0.5:g}")
+
+
+def _warn_of_failures(tried: pd.DataFrame, which: str) -> None:
+    counts = tried.loc[tried["density_per_m2"].isna(), "status"].value_counts()
+    statuses = ", ".join(f"{status or 'no status'}: {count}" for status, count in counts.items())
+    warn(
+        f"{counts.sum()} of the {len(tried)} showers {which} have no density ({statuses}). They "
+        "are left out, which makes the mean too high if they are faint, and too low if they are "
+        "saturated"
+    )
 
 
 def _warn_of_extrapolation(kept: pd.DataFrame) -> None:

@@ -55,7 +55,7 @@ class Analysis:
         self.fit = fit_law(points)
         self.by_energy = energy_bins(self.fit, *options.lg_energy_range)
         self.by_zenith = zenith_bins(self.fit)
-        self.sources = systematic_sources(self.fit, sample.varied, self.selection.is_kept, options)
+        self.sources = systematic_sources(self.fit, sample.varied, self.kept, options)
         self.curve_eev = 10 ** (np.linspace(*options.lg_energy_range, _CURVE_POINTS) - LG_EEV)
 
     @property
@@ -240,6 +240,10 @@ def estimate(
         warn(str(note))
     if truth:
         values |= law_values(truth, "true_{}")
-    return result_dataset(
-        {"is_simulated": False, "slope_is_fitted": False, **values, **further_values}
-    )
+    flags = {"is_simulated": False, "slope_is_fitted": False}
+    result = result_dataset({**flags, **values, **further_values})
+    unknown = [source.name for source in analysis.sources if source.parts is None]
+    for name in result:
+        if str(name).endswith("_systematic"):
+            result[name].attrs["lacks"] = ", ".join(unknown) or "nothing"
+    return result

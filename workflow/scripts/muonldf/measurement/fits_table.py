@@ -18,11 +18,12 @@ from muonldf.errors import InputError, check_number, located, warn
 from muonldf.files import netcdf
 from muonldf.files.atomic import PathLike
 from muonldf.files.provenance import checksums
-from muonldf.fitting.results import Status
+from muonldf.fitting.results import CORE_LAYOUT, FIT_LAYOUT, Status
 from muonldf.ldf import Ldf
 from muonldf.measurement.sample import STATUS_WORDS, Sample
 from muonldf.measurement.shower_options import refuse_other_energy_units
-from muonldf.measurement.systematics import VariedDensities, not_given
+from muonldf.measurement.shower_table import SHOWER_LAYOUT
+from muonldf.measurement.systematics import Refit, VariedDensities, not_given
 from muonldf.tabular.frame import frame_rows
 from muonldf.tabular.header import Columns
 from muonldf.tabular.ids import integer_spelling
@@ -34,13 +35,19 @@ Fits = xr.Dataset | pd.DataFrame | PathLike
 _TEXTS = ("period", "file", "run", "event", "status")
 _NUMBERS = ("energy_eev", "zenith_deg", "density_per_m2", "mu0", "triggered")
 _SETTINGS = ("reference_m", "reference_area_m2", "trigger_muons")
+_READ = (*_TEXTS, *_NUMBERS, *_SETTINGS)
+# What a fit or the workflow writes beside those needs no warning that it is ignored.
+_WRITTEN = (
+    *(FIT_LAYOUT | CORE_LAYOUT | SHOWER_LAYOUT),
+    *("density_per_m2_low", "density_per_m2_high", "method", "cut"),
+)
 _COLUMNS = Columns(
     required=(),
-    optional=(*_TEXTS, *_NUMBERS, *_SETTINGS),
+    optional=_READ,
     text=_TEXTS,
     ids=("period", "file", "run", "event"),
     any_of=("density_per_m2", "mu0"),
-    passed_over=("mu0_low", "mu0_high", "density_per_m2_low", "density_per_m2_high"),
+    passed_over=tuple(name for name in _WRITTEN if name not in _READ),
 )
 _ONE_PERIOD = "all"
 _LARGEST = 1e100
@@ -78,6 +85,12 @@ def _read(fits: Fits) -> tuple[InputTable, Mapping[str, Any]]:
         frame = fits.reset_index(in_index) if in_index else fits
         return frame_rows(frame, _COLUMNS).table(), fits.attrs
     raise InputError(f"fits must be a Dataset, a DataFrame or a path, not a {type(fits).__name__}")
+
+
+def _recorded(attrs: Mapping[str, Any], name: str) -> dict[str, Any]:
+    """Return a mapping that our fit has recorded. Another program's attributes mean nothing."""
+    is_ours = "format_version" in attrs and "muonldf" in str(attrs.get("versions"))
+    return dict(json.loads(attrs.get(name, "{}"))) if is_ours else {}
 
 
 def _texts(table: InputTable, name: str) -> Any:
@@ -169,7 +182,7 @@ def _varied(
     efficiency = settings.get("efficiency", 1.0)
     meaning = f"all densities, as if the efficiency were {efficiency_error:g} above {efficiency:g}"
     scaled = density * efficiency / (efficiency + efficiency_error)
-    return [*varied, VariedDensities("efficiency", meaning, [scaled])]
+    return [*varied, VariedDensities("efficiency", meaning, [Refit(scaled)])]
 
 
 def _showers(table: InputTable, reference_area_m2: float | None) -> pd.DataFrame:
@@ -205,9 +218,9 @@ def sample_of_fits(
         table, attrs = _read(fits)
         showers = _showers(table, reference_area_m2)
         reference_m = _single_value(table, "reference_m")
-        settings = json.loads(attrs.get("settings", "{}"))
+        settings = _recorded(attrs, "settings")
         _warn_of_trigger(table, settings)
-    inputs = json.loads(attrs.get("input_sha256", "{}"))
+    inputs = _recorded(attrs, "input_sha256")
     path, _ = file_and_part(source)
     if os.path.isfile(path):
         inputs |= checksums([path])

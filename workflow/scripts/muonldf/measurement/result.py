@@ -8,8 +8,9 @@ Its mean at a true energy E is described by the *law*
 where x = cos^2(zenith) - cos^2(35 degrees), and the pair (a1, a2) is the *attenuation*.
 
 Every `_error` is one statistical standard deviation, and a `_systematic` is the sum in squares of
-those systematic errors that are known. A value that is not known is NaN, and a dimension of which
-nothing is known is empty: a plain table of fits has no rings, stations or bins of the slope.
+those systematic errors that are known; its attribute `lacks` names the others. A value that is not
+known is NaN, and a dimension of which nothing is known is empty: a plain table of fits has no
+rings, stations or bins of the slope.
 """
 
 from collections.abc import Mapping
@@ -23,8 +24,6 @@ from muonldf.files.netcdf import Field
 
 PARAMETERS = ("rho35", "energy_index", "a1", "a2")
 PRIMARIES = ("proton", "iron")
-# The chance that faultless data fail one check.
-FALSE_ALARM = 0.002
 
 
 class Verdict(StrEnum):

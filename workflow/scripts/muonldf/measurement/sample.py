@@ -12,10 +12,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from muonldf.arrays import Floats
 from muonldf.fitting.results import Status
 from muonldf.measurement.shower_table import SHOWER_LAYOUT, VARIATIONS
-from muonldf.measurement.systematics import VariedDensities
+from muonldf.measurement.systematics import Refit, VariedDensities
 
 STATUS_WORDS = {status.value: status.name.lower() for status in Status}
 
@@ -23,8 +22,8 @@ STATUS_WORDS = {status.value: status.name.lower() for status in Status}
 class Sample(NamedTuple):
     """All showers, before any cut, and what is known of their fits."""
 
-    # A row a shower, with at least energy_eev, zenith_deg, density_per_m2, and the texts period,
-    # file, run, event and status. A text that is not known is empty, and a number NaN.
+    # A row a shower, indexed from 0, with at least energy_eev, zenith_deg, density_per_m2, and the
+    # texts period, file, run, event and status. An unknown text is empty, and a number NaN.
     showers: pd.DataFrame
     reference_m: float  # the distance from the axis of all densities
     varied: Sequence[VariedDensities]
@@ -33,25 +32,24 @@ class Sample(NamedTuple):
     notes: Sequence[str]  # what the user has been warned of before, or need not be
 
 
-def _varied_parts(batches: xr.Dataset, names: Sequence[str]) -> list[Floats] | None:
-    """Return the densities of each independent part of some variations; None if one is unknown.
+def _refits(batches: xr.Dataset, names: Sequence[str]) -> list[Refit] | None:
+    """Return the independent parts of some variations, or None if one is unknown in any period.
 
     Each period has its own calibration, whose errors are independent of the other periods'.
     """
-    measured = batches["density_per_m2"].values
-    in_periods = [batches["period"].values == period for period in batches["period_name"].values]
-    parts = []
+    periods = batches["period"].values
+    has_muons = batches["density_per_m2"].values > 0
+    periods_with_muons = sorted(set(periods[has_muons]))
+    refits = []
     for name in names:
         varied = batches["varied_density_per_m2"].sel(variation=name).values
-        for in_period in in_periods:
-            with_muons = in_period & (measured > 0)
-            if with_muons.any() and np.isnan(varied[with_muons]).all():
-                return None
+        if sorted(set(periods[has_muons & np.isfinite(varied)])) != periods_with_muons:
+            return None
         if VARIATIONS[name].is_common:
-            parts.append(varied)
+            refits.append(Refit(varied))
         else:
-            parts += [np.where(in_period, varied, measured) for in_period in in_periods]
-    return parts
+            refits += [Refit(varied, period) for period in periods_with_muons]
+    return refits
 
 
 def _meaning(batches: xr.Dataset, names: Sequence[str]) -> str:
@@ -74,7 +72,7 @@ def sample_of_batches(batches: xr.Dataset) -> Sample:
     for name in batches["variation"].values.tolist():
         by_source.setdefault(VARIATIONS[name].source, []).append(name)
     varied = [
-        VariedDensities(source, _meaning(batches, variations), _varied_parts(batches, variations))
+        VariedDensities(source, _meaning(batches, variations), _refits(batches, variations))
         for source, variations in by_source.items()
     ]
     fit_settings = json.loads(batches.attrs["settings"])

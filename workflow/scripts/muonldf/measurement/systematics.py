@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from muonldf.arrays import Floats
@@ -19,12 +20,19 @@ from muonldf.measurement.options import MeasurementOptions
 Quantity = Callable[[Law], ArrayLike]
 
 
+class Refit(NamedTuple):
+    """All showers' densities with one value moved by its error."""
+
+    density: Floats
+    period: str | None = None  # the one period whose showers take these densities; None for all
+
+
 class VariedDensities(NamedTuple):
     """A source that changes the showers' densities, by way of their fits."""
 
     name: str
     meaning: str  # what was varied and how far, or why that is unknown
-    parts: Sequence[Floats] | None  # for each part, all showers' densities; None if unknown
+    parts: Sequence[Refit] | None  # None if the source is unknown
 
 
 class Source(NamedTuple):
@@ -51,15 +59,18 @@ def not_given(name: str) -> str:
     return f"errors.{name} is not given"
 
 
-def _of_densities(fit: LawFit, varied: VariedDensities, kept: ArrayLike) -> Source:
-    """Return the source that these densities stand for, of which the fit has those marked kept."""
+def _of_densities(fit: LawFit, varied: VariedDensities, kept: pd.DataFrame) -> Source:
+    """Return the source that these densities stand for."""
     if varied.parts is None:
         return Source(varied.name, varied.meaning, None)
     parts = []
-    for all_densities in varied.parts:
-        density = all_densities[np.asarray(kept)]
+    for refit in varied.parts:
+        density = refit.density[kept.index]
         # A shower whose refit has failed stays as it was, so that the sample is the same.
-        density = np.where(np.isfinite(density), density, fit.points.density)
+        is_varied = np.isfinite(density)
+        if refit.period is not None:
+            is_varied &= (kept["period"] == refit.period).to_numpy()
+        density = np.where(is_varied, density, fit.points.density)
         parts.append([fit.refitted(fit.points._replace(density=density))])
     return Source(varied.name, varied.meaning, parts)
 
@@ -86,9 +97,9 @@ def _of_energy_resolution(fit: LawFit, error: float | None) -> Source:
 
 
 def systematic_sources(
-    fit: LawFit, varied: Sequence[VariedDensities], kept: ArrayLike, options: MeasurementOptions
+    fit: LawFit, varied: Sequence[VariedDensities], kept: pd.DataFrame, options: MeasurementOptions
 ) -> list[Source]:
-    """Return all sources of the law's systematic error. `kept` marks the showers of the fit."""
+    """Return all sources of systematic error. `kept` has the fit's rows of the sample."""
     return [
         *(_of_densities(fit, each, kept) for each in varied),
         _of_energy_scale(fit, options.errors.energy_scale),

@@ -25,6 +25,9 @@ _MATH = {
     "|": "|",
     "₀": "_0",
     "₁": "_1",
+    "₂": "_2",
+    "₃": "_3",
+    "₅": "_5",
     "²": "^2",
 }
 _IN_MATH_MODE = {symbol: rf"\ensuremath{{{tex}}}" for symbol, tex in _MATH.items()}

@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from muonldf.article.latex import to_latex
+from muonldf.errors import printable
 from muonldf.fitting.methods import METHODS
 
 if TYPE_CHECKING:
@@ -53,12 +54,14 @@ class Column(NamedTuple):
     scale: float = 1.0  # the factor from the rows' unit to the printed one
 
     def cell(self, row: Any) -> str:
-        """Return what this column prints for a row: a label, or a number with its error if any."""
+        """Return what this column prints for a row: a text, or a number with its error if any."""
         value = row[self.key]
+        if self.key == "method":
+            return METHODS[value].label
+        if isinstance(value, str):
+            return printable(value)
         if self.digits is None:
-            if self.key == "method":
-                return METHODS[value].label
-            return value if isinstance(value, str) else f"{value:g}"
+            return f"{value:g}"
 
         text = number(value, self.digits, self.scale)
         error = row.get(f"{self.key}_error", 0.0)
@@ -117,7 +120,9 @@ def printed_energies(scope: Scope) -> list[float]:
 
 
 def _latex_row(cells: Sequence[str]) -> str:
-    return " & ".join(to_latex(cell) for cell in cells) + r" \\"
+    row = " & ".join(to_latex(cell) for cell in cells) + r" \\"
+    # The command that ends the row above would take these as its own argument.
+    return "{}" + row if row.startswith(("[", "*")) else row
 
 
 @dataclass

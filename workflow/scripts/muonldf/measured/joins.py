@@ -56,7 +56,7 @@ def _frame_rows(frame: pd.DataFrame, columns: Columns, name: str) -> Rows:
         raise InputError(f"{name}: {str(error).removeprefix(f'{name}: ')}") from None
 
 
-def _read_calibration(path: str) -> JoinedTable:
+def read_calibration(path: str) -> JoinedTable:
     """Return a calibration's table of modules."""
     with located(path):
         table = read_rows(path, _CALIBRATION_COLUMNS).table()
@@ -87,7 +87,7 @@ class Joins:
         self._met_titles = set(mask.renamed_titles if mask else ())
         self._tables = [self._read(source, name) for name, source in options.joined.items()]
         if options.calibration_modules is not None:
-            calibration = _read_calibration(options.calibration_modules)
+            calibration = read_calibration(options.calibration_modules)
             self._tables.append(calibration)
             if mask is not None:
                 mask.doubt_uncalibrated(calibration.ids["station"].names)

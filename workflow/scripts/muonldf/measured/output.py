@@ -70,10 +70,14 @@ def as_text(fits: xr.Dataset) -> str:
     return f"{table}\nmu0: muons in a counter{area} at {fits['reference_m'].item():g} m"
 
 
+def spreadsheet_text(text: str) -> str:
+    """Return a text that a spreadsheet will show and not run."""
+    return "'" + text if _FORMULA.match(text) else text
+
+
 def _csv_text(text: str) -> str:
-    """Return a text as a cell of a CSV file, which a spreadsheet will show and not run."""
-    if _FORMULA.match(text):
-        text = "'" + text
+    """Return a text as a cell of a CSV file."""
+    text = spreadsheet_text(text)
     if set(text) & set(',"\r\n'):
         text = '"' + text.replace('"', '""') + '"'
     return text

@@ -87,11 +87,22 @@ def label_curves(
 
 
 def draw_estimates(
-    ax: Axes, table: pd.DataFrame, *, x: str, y: str, by: str, looks: Mapping[str, Look]
+    ax: Axes,
+    table: pd.DataFrame,
+    *,
+    x: str,
+    y: str,
+    by: str,
+    looks: Mapping[str, Look],
+    **style: Any,
 ) -> None:
-    """Draw labelled curves with markers, and with error bars if the table has `<y>_error`."""
-    draw_curves(ax, table, x=x, y=y, by=by, looks=looks, linewidth=0.9)
-    label_curves(ax, table, y=y, by=by, looks=looks, linewidth=0.9)
+    """Draw labelled curves with markers, and with error bars if the table has `<y>_error`.
+
+    `style` takes other properties of a Matplotlib line, such as `linestyle="none"`.
+    """
+    is_joined = style.get("linestyle") != "none"
+    draw_curves(ax, table, x=x, y=y, by=by, looks=looks, lines=is_joined, linewidth=0.9, **style)
+    label_curves(ax, table, y=y, by=by, looks=looks, linewidth=0.9, **style)
     if f"{y}_error" not in table:
         return
     # seaborn can only draw errors that it has estimated itself.

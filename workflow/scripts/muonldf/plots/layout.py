@@ -93,3 +93,22 @@ def dotted_level(ax: Axes, level: float) -> None:
 def note(ax: Axes, text: str) -> None:
     """Write in the middle of a panel why it is empty."""
     ax.text(0.5, 0.5, text, transform=ax.transAxes, ha="center", va="center", color=GREY)
+
+
+def leave_empty(ax: Axes, reason: str) -> None:
+    """Take a panel's ticks away, and write in it why it is empty."""
+    note(ax, reason)
+    ax.set(xticks=[], yticks=[])
+
+
+def use_log_scale(ax: Axes, which: str) -> None:
+    """Make the axis "x" or "y" logarithmic, with plain labels, which need no slow typesetting."""
+    from matplotlib.ticker import LogLocator, NullLocator
+
+    ax.set(**{f"{which}scale": "log"})
+    axis = ax.xaxis if which == "x" else ax.yaxis
+    low, high = axis.get_view_interval()
+    if high < 100 * low:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    axis.set_major_formatter("{x:g}")
+    axis.set_minor_locator(NullLocator())

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import logging
 import os
+import warnings
 from collections.abc import Iterable
 from logging.handlers import BufferingHandler
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -132,8 +133,10 @@ def overlay_style(style: str) -> None:
 
 def save(figure: Figure, pdf: PathLike, png: PathLike) -> None:
     """Write the figure in both formats. The PDF has no date, so a rerun gives the same bytes."""
-    with atomic(png) as scratch:
-        figure.savefig(scratch, format="png")
-    figure.set_layout_engine("none")  # the layout is done, and is the slow part
-    with atomic(pdf) as scratch:
-        figure.savefig(scratch, format="pdf", metadata={"CreationDate": None})
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")  # a user's name may be in any script
+        with atomic(png) as scratch:
+            figure.savefig(scratch, format="png")
+        figure.set_layout_engine("none")  # the layout is done, and is the slow part
+        with atomic(pdf) as scratch:
+            figure.savefig(scratch, format="pdf", metadata={"CreationDate": None})

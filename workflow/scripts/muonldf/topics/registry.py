@@ -21,4 +21,15 @@ CHAPTERS = {
 
 # The measurement's report, paper/measurement.typ. The topic "measurement/NAME" is the module NAME
 # of the package `measurement` here, and its section is paper/measurement/NAME.typ.
-REPORT_CHAPTERS: dict[str, tuple[str, ...]] = {}
+REPORT_CHAPTERS = {
+    "findings": (
+        "measurement/overview",
+        "measurement/calibration",
+        "measurement/lateral",
+        "measurement/density",
+        "measurement/composition",
+        "measurement/systematics",
+        "measurement/checks",
+    ),
+    "closing": ("measurement/provenance",),
+}

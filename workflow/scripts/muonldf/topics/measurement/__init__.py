@@ -1,0 +1,1 @@
+"""The topics of the measurement's report, each with its section in paper/measurement."""

@@ -53,7 +53,9 @@ def test_the_docs_list_the_public_names_and_every_config_key():
     assert [key for key in config_keys() if f"{key.rpartition('.')[2]}`" not in described] == []
 
 
-@pytest.mark.parametrize("page", ["fitting.md", "real-arrays.md", "charge.md", "interface.md"])
+@pytest.mark.parametrize(
+    "page", ["fitting.md", "real-arrays.md", "charge.md", "calibration.md", "interface.md"]
+)
 def test_the_examples_in_the_docs(page, tmp_path, monkeypatch, capsys):
     shutil.copytree(ROOT / "resources", tmp_path / "resources")
     monkeypatch.chdir(tmp_path)

@@ -108,8 +108,8 @@ def draw_times(ax: Axes, result: xr.Dataset) -> None:
     quiet_ns = [result["quiet_from_ns"].item(), result["quiet_to_ns"].item()]
     is_quiet = (time_ns > quiet_ns[0]) & (time_ns < quiet_ns[1])
     if np.isfinite(quiet_ns).all():
-        # The edge keeps the legend's patch visible where it lies on the shade.
-        ax.axvspan(*quiet_ns, facecolor=PALE, zorder=0, label="Quiet window", ec=GREY, lw=0.5)
+        # The shade ends below the legend, whose patch it would hide.
+        ax.axvspan(*quiet_ns, ymax=0.87, color=PALE, linewidth=0, zorder=0, label="Quiet window")
     if (rate_per_us[is_quiet] > 0).any():
         ax.axhline(rate_per_us[is_quiet].mean(), color=_MODEL_COLOUR, label="Its mean")
     ax.margins(x=0)

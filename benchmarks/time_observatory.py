@@ -161,10 +161,17 @@ def timed_cases(released: Path) -> list[Case]:
     return [release, release_on_cut, fit, calibrate]
 
 
-def print_costs(cases: list[Case], folder: Path, files: int) -> None:
-    """Print each case's CPU time and peak memory, for one file and for all in one command."""
-    of_one = [case.cost(folder, files=1) for case in cases]
-    of_all = [case.cost(folder, files) for case in cases]
+def print_costs(cases: list[Case], parent: Path, *, showers: int, files: int) -> None:
+    """Print each case's CPU time and peak memory, for one file and for all in one command.
+
+    The one file has a folder of its own, so that its table of showers has no other runs.
+    """
+    with_one = prepared_folder(parent, showers=showers, files=1)
+    with_all = prepared_folder(parent, showers=showers, files=files)
+    times_ns = pd.read_parquet(with_one / file_name("pulses", 1), columns=["time_ns"])["time_ns"]
+    print(f"A file has {showers:,} showers and {times_ns.count():,} pulses.", flush=True)
+    of_one = [case.cost(with_one, files=1) for case in cases]
+    of_all = [case.cost(with_all, files) for case in cases]
     rows = [
         [
             case.label,
@@ -211,12 +218,8 @@ def main(arguments: Sequence[str] = ()) -> None:
             case.require_own_library(warm_up)
             case.cost(warm_up, files=1)  # compiles
 
-        folder = prepared_folder(parent, showers=options.showers, files=options.files)
-        times = pd.read_parquet(folder / file_name("pulses", 1), columns=["time_ns"])
-        pulses = times["time_ns"].count()
         print(f"\nThe release is {options.release}.")
-        print(f"A file has {options.showers:,} showers and {pulses:,} pulses.")
-        print_costs(cases, folder, options.files)
+        print_costs(cases, parent, showers=options.showers, files=options.files)
 
 
 if __name__ == "__main__":

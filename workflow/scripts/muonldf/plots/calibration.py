@@ -105,11 +105,12 @@ def draw_times(ax: Axes, result: xr.Dataset) -> None:
         legend=False,
         ax=ax,
     )
-    quiet_ns = [result["quiet_from_ns"].item(), result["quiet_to_ns"].item()]
-    is_quiet = (time_ns > quiet_ns[0]) & (time_ns < quiet_ns[1])
-    if np.isfinite(quiet_ns).all():
+    start_ns = result["quiet_from_ns"].item()
+    end_ns = result["quiet_to_ns"].item()
+    is_quiet = (time_ns > start_ns) & (time_ns < end_ns)
+    if np.isfinite(end_ns):
         # The shade ends below the legend, whose patch it would hide.
-        ax.axvspan(*quiet_ns, ymax=0.87, color=PALE, linewidth=0, zorder=0, label="Quiet window")
+        ax.axvspan(start_ns, end_ns, ymax=0.87, color=PALE, lw=0, zorder=0, label="Quiet window")
     if (rate_per_us[is_quiet] > 0).any():
         ax.axhline(rate_per_us[is_quiet].mean(), color=_MODEL_COLOUR, label="Its mean")
     ax.margins(x=0)

@@ -12,9 +12,13 @@ import xarray as xr
 from mock_calibrations import TEMPLATES, simulated
 from muonldf import InputError, InputWarning, fit_events, fit_files, measure
 from muonldf.cell import Cell
+from muonldf.errors import held_warnings
 from muonldf.files.provenance import provenance
 from muonldf.ldf import Ldf
-from muonldf.measurement.composition import Model, band, model_note
+from muonldf.measurement.composition import Model
+from muonldf.measurement.estimates import Analysis, estimate
+from muonldf.measurement.fits_table import sample_of_fits
+from muonldf.measurement.options import MeasurementOptions
 from muonldf.measurement.result import Verdict, checks_of
 from muonldf.simulation.mock.array import draw_array
 from muonldf.simulation.mock.settings import Observatory
@@ -112,9 +116,8 @@ def test_templates_from_files_give_their_own_z(showers, templates, tmp_path):
         (tmp_path / folder).mkdir()
         attrs = provenance({"model": {"source": source}}, {})
         for number, template in enumerate(templates):
-            if template.cell.lg_energy in (17.5, 18, 19):
-                brighter = dataclasses.replace(template, density0=1.1 * template.density0)
-                brighter.save(tmp_path / folder / f"{number}.nc", attrs)
+            brighter = dataclasses.replace(template, density0=1.1 * template.density0)
+            brighter.save(tmp_path / folder / f"{number}.nc", attrs)
     own = [{"name": name, "templates": f"{tmp_path}/{name}/*.nc"} for name in ("mine", "tuned")]
     models = [{"name": "shipped", "source": "shipped"}, *own, "transport"]
     with pytest.warns(InputWarning, match="gets no z: its number of muons is tuned"):
@@ -125,34 +128,66 @@ def test_templates_from_files_give_their_own_z(showers, templates, tmp_path):
     assert np.isnan(tuned).all()
 
 
+def compared(showers, templates, **options):
+    """Return the measurement of some showers with one model, and without its warnings."""
+    sample = sample_of_fits(showers, reference_area_m2=None, efficiency_error=None)
+    analysis = Analysis(sample, MeasurementOptions(**OPTIONS | options))
+    models = [Model("mine", TemplateGrid(templates))]
+    with held_warnings():
+        result = estimate(analysis, models, further_values={}, further_checks=[])
+    return result.sel(model="mine")
+
+
+@pytest.mark.parametrize(("primary", "z"), [("proton", 0), ("iron", 1)])
+def test_a_models_own_mean_densities_have_its_z_exactly(showers, templates, primary, z):
+    place = (18 + np.log10(showers["energy_eev"]), showers["zenith_deg"])
+    table = showers.assign(density_per_m2=TemplateGrid(templates)[primary].density(*place))
+    result = compared(table, templates, energy_resolution=0)
+    assert np.append(result["z"], result["energy_bin_z"]) == pytest.approx(z, abs=0.002)
+
+
 @pytest.mark.parametrize(
     ("has", "note", "known"),
     [
         (lambda cell: cell.primary == "iron", "no templates of proton", [False] * 3),
         (lambda cell: cell.zenith <= 30, "(0, 30) do not lie on both sides", [False] * 3),
-        (lambda cell: cell.lg_energy >= 18, "outside lg(E / eV) 18 to 19", [False, True, True]),
-        (lambda cell: cell.lg_energy == 18, "outside lg(E / eV) 18 to 18", [False, True, False]),
+        (lambda cell: cell.zenith >= 30, "is extrapolated for the showers", [True] * 3),
+        (lambda cell: cell.lg_energy >= 18, "outside lg(E / eV) 18 to 19", [True, False, True]),
+        (lambda cell: cell.lg_energy > 18, "outside lg(E / eV) 18.25 to", [False, False, True]),
+        (lambda cell: cell.lg_energy == 18, "outside lg(E / eV) 18 to 18", [True, False, False]),
     ],
 )
-def test_a_model_has_no_z_beyond_its_templates(templates, has, note, known):
-    model = Model("mine", TemplateGrid(each for each in templates if has(each.cell)))
-    assert np.isfinite(band(model, [0.5, 1, 10], 450).z(1.0)).tolist() == known
-    assert note in model_note(model, [0.5, 1, 10], 450)
+def test_a_model_has_no_z_beyond_its_templates(showers, templates, has, note, known):
+    result = compared(showers, [each for each in templates if has(each.cell)])
+    assert np.isfinite([result["z"], *result["energy_bin_z"][[0, -1]]]).tolist() == known
+    assert note in result["model_note"].item()
 
 
-def test_templates_are_read_at_the_distance_of_the_fits(showers):
-    with pytest.warns(InputWarning, match="read at the measurement's 600 m"):
-        result = measure(showers.assign(reference_m=600), **OPTIONS)
-    at_600 = shipped_grid(TEMPLATES, Ldf(reference_m=600))
-    expected = [at_600[primary].density(18, 35) for primary in ("proton", "iron")]
-    assert result["model_rho35"].values[0] == pytest.approx(expected)
+def test_templates_are_read_at_the_distance_of_the_fits(showers, templates):
+    far = showers.assign(reference_m=600)
+    ldf = Ldf(reference_m=600)
+    at_600 = [fit_template(each.cell, each.profile, ldf, (100, 2000)) for each in templates]
+    result = compared(far, templates)
+    assert "read at the measurement's 600 m" in result["model_note"].item()
+    assert result["z"] == pytest.approx(compared(far, at_600)["z"].item())
 
 
-def test_the_error_of_templates_is_their_own_at_a_node(templates):
-    template = templates[10]
-    grid = TemplateGrid(templates)[template.cell.primary]
-    error = grid.relative_error(template.cell.lg_energy, template.cell.zenith, 450)
-    assert error == pytest.approx(template.density0_error / template.density0)
+def test_the_error_from_the_templates_is_the_scatter_of_z_when_they_are_drawn_anew(
+    showers, templates
+):
+    sample = sample_of_fits(showers, reference_area_m2=None, efficiency_error=None)
+    analysis = Analysis(sample, MeasurementOptions(**OPTIONS))
+    rng = np.random.default_rng(1)
+    drawn = []
+    for _ in range(200):
+        scattered = [
+            dataclasses.replace(each, density0=rng.normal(each.density0, each.density0_error))
+            for each in templates
+        ]
+        band = analysis.averaging.band(Model("mine", TemplateGrid(scattered)), 450)
+        drawn.append(band.z(analysis.fit.law.rho35)[0])
+    error = compared(showers, templates)["z_systematic_error"].sel(source="templates")
+    assert error == pytest.approx(np.std(drawn), rel=0.15)
 
 
 BAD_TABLES = {

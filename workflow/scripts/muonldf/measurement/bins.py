@@ -31,6 +31,7 @@ class Bins(NamedTuple):
     ratio_error: Floats  # with the law taken as exact
     value: Floats  # the density at 35 degrees, or the density over that at 35 degrees
     error: Floats  # with the part that comes from the law's own errors
+    shares: Floats  # for each bin and shower, the derivative of value / law by the shower's ratio
 
 
 def weighted_means(fit: LawFit, group: Indices, values: Floats) -> Floats:
@@ -84,19 +85,25 @@ def _bins(
 ) -> Bins:
     """Return the bins whose values are their mean ratios times `law`, which has this gradient.
 
-    A change of the parameters moves ln value by d = ln_gradient - m, where m is the mean gradient
-    of the bin's showers. The mean ratio has the covariance C m with the parameters, whose own is C.
-    So the law adds d C d + 2 d C m to the relative variance.
+    A shower has its share in the mean of its own bin. It also moves the law a little, and with that
+    the way in which the showers of every bin are carried to their middle.
     """
     ratio, ratio_error = mean_ratios(fit, group)
-    gradient = fit.points.ln_gradient(fit.law)
-    information = gradient.T @ (fit.weight[:, None] * gradient)
-    covariance = np.mean(fit.pulls**2) * np.linalg.inv(information)
-    mean_gradient = np.column_stack([weighted_means(fit, group, column) for column in gradient.T])
-    shift = ln_gradient - mean_gradient
-    of_law = np.sum((shift @ covariance) * (shift + 2 * mean_gradient), axis=1)
-    error = law * np.sqrt(np.maximum(ratio_error**2 + of_law, 0))
-    return Bins(edges, middle, np.bincount(group), ratio, ratio_error, ratio * law, error)
+    is_in_bin = group == np.arange(len(ratio))[:, None]
+    in_mean = is_in_bin * fit.weight / np.bincount(group, fit.weight)[:, None]
+    mean_gradient = in_mean @ fit.points.ln_gradient(fit.law)
+    shares = in_mean + (ln_gradient - mean_gradient) @ fit.influence.T
+    variance = np.mean(fit.pulls**2) * shares**2 @ (1 / fit.weight)
+    return Bins(
+        edges=edges,
+        middle=middle,
+        showers=np.bincount(group),
+        ratio=ratio,
+        ratio_error=ratio_error,
+        value=law * ratio,
+        error=law * np.sqrt(variance),
+        shares=shares,
+    )
 
 
 def energy_bins(fit: LawFit, low: float, high: float) -> Bins:

@@ -2,8 +2,11 @@
 
     z = ln(density / protons' density) / ln(iron's density / protons' density)
 
-All three are means at 35 degrees and one energy, so z is 0 for protons and 1 for iron. The model's
-densities are interpolated between its templates, and never extrapolated: beyond them z is NaN.
+All three are means at 35 degrees and one energy, so z is 0 for protons and 1 for iron.
+
+A measured value is a weighted mean over showers of many energies and zeniths, and templates follow
+the law only to about 1%, which is 0.025 in z. So a model's value is that same mean, of the
+densities that its templates give for those showers. At an energy beyond them, z is NaN.
 """
 
 import json
@@ -11,13 +14,14 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from muonldf.arrays import Floats
 from muonldf.errors import InputError, located
 from muonldf.files import netcdf
 from muonldf.files.atomic import PathLike
-from muonldf.measurement.mean_density import LG_EEV, REFERENCE_ZENITH_DEG
+from muonldf.measurement.bins import energy_bins
+from muonldf.measurement.mean_density import LG_EEV, REFERENCE_ZENITH_DEG, LawFit, Migration
 from muonldf.measurement.result import PRIMARIES
 from muonldf.templates.grid import PrimaryGrid, TemplateGrid
 
@@ -97,42 +101,88 @@ def _lg_energy_span(model: Model) -> tuple[float, float]:
     return max(each.min() for each in energies), min(each.max() for each in energies)
 
 
-def band(model: Model, energy_eev: ArrayLike, reference_m: float) -> Band:
-    """Return a model's densities at a list of energies, at this distance from the axis."""
+def _is_covered(model: Model, energy_eev: ArrayLike) -> NDArray[np.bool_]:
+    """Return for each energy whether the model has densities at 35 degrees there."""
     lg_energy = LG_EEV + np.log10(energy_eev)
-    density = np.full((len(PRIMARIES), len(lg_energy)), np.nan)
+    if _unusable(model):
+        return np.zeros(lg_energy.shape, bool)
+    low, high = _lg_energy_span(model)
+    return np.asarray((lg_energy >= low - _LG_MARGIN) & (lg_energy <= high + _LG_MARGIN))
+
+
+def _has_trends(model: Model) -> bool:
+    """Return whether the templates say how the density changes with energy and with zenith."""
+    return all(min(len(grid.lg_energies), len(grid.zeniths_deg)) > 1 for grid in _grids(model))
+
+
+def band(model: Model, energy_eev: Floats, reference_m: float) -> Band:
+    """Return a model's own densities at 35 degrees, at this distance from the axis."""
+    density = np.full((len(PRIMARIES), len(energy_eev)), np.nan)
     relative_error = density.copy()
-    if not _unusable(model):
-        low, high = _lg_energy_span(model)
-        inside = (lg_energy >= low - _LG_MARGIN) & (lg_energy <= high + _LG_MARGIN)
+    inside = _is_covered(model, energy_eev)
+    if inside.any():
+        lg_energy = LG_EEV + np.log10(energy_eev[inside])
+        place = (lg_energy, np.full(len(lg_energy), REFERENCE_ZENITH_DEG), reference_m)
         for row, grid in enumerate(_grids(model)):
-            place = (lg_energy[inside], REFERENCE_ZENITH_DEG, reference_m)
             density[row, inside] = grid.density(*place)
-            relative_error[row, inside] = grid.relative_error(*place)
+            relative_error[row, inside] = grid.error_of_sums(np.eye(len(lg_energy)), *place)
     return Band(density, relative_error)
 
 
-def model_note(model: Model, energy_eev: ArrayLike, reference_m: float) -> str:
-    """Return what a reader must know of a model's z at these energies, or nothing."""
-    subject = f"model '{model.name}'"
-    if _unusable(model):
-        return f"{subject} gets no z: {_unusable(model)}"
-    sentences = []
-    at_energies = band(model, energy_eev, reference_m)
-    is_covered = np.isfinite(at_energies.density[0])
-    if not is_covered.all():
-        low, high = _lg_energy_span(model)
-        sentences.append(
-            f"gets no z outside lg(E / eV) {low:g} to {high:g}, where its templates are"
-        )
-    if np.isnan(at_energies.ln_width[is_covered]).any():
-        sentences.append(
-            "gets no z where its iron has hardly more muons than its protons, or fewer"
-        )
-    own_reference_m = _grids(model)[0].ldf.reference_m
-    if own_reference_m != reference_m:
-        sentences.append(
-            f"has templates that refer to {own_reference_m:g} m, so their fitted LDFs are read at "
-            f"the measurement's {reference_m:g} m"
-        )
-    return f"{subject} {', and '.join(sentences)}" if sentences else ""
+class Averaging(NamedTuple):
+    """How a measurement's values at 35 degrees follow from the densities of its showers."""
+
+    fit: LawFit
+    energy_eev: Floats  # of the values: 1 EeV, and then each bin's
+    shares: Floats  # for each value and shower, the derivative of ln value by ln density
+
+    @classmethod
+    def of(cls, fit: LawFit, lg_energy_range: Sequence[float]) -> "Averaging":
+        """Return the averaging of this fit, for densities that are known at true energies."""
+        exact = fit._replace(points=fit.points._replace(migration=Migration(0, 0)))
+        bins = energy_bins(exact, *lg_energy_range)
+        in_rho35 = exact.influence[:, 0] / fit.law.rho35
+        return cls(exact, np.append(1.0, bins.middle), np.vstack([in_rho35, bins.shares]))
+
+    @property
+    def lg_energies(self) -> Floats:
+        """Return each shower's lg(E / eV)."""
+        return np.asarray(LG_EEV + np.log10(self.fit.points.energy_eev))
+
+    def band(self, model: Model, reference_m: float) -> Band:
+        """Return the values that the measurement would find in a model's protons and iron."""
+        if _unusable(model) or not _has_trends(model):
+            return band(model, self.energy_eev, reference_m)
+        law = self.fit.law
+        place = (self.lg_energies, self.fit.points.zenith_deg, reference_m)
+        densities = []
+        errors = []
+        for grid in _grids(model):
+            ln_ratios = np.log(grid.density(*place) / self.fit.points.expected(law))
+            densities.append(law.density(self.energy_eev) * np.exp(self.shares @ ln_ratios))
+            errors.append(grid.error_of_sums(self.shares, *place))
+        inside = _is_covered(model, self.energy_eev)
+        return Band(np.where(inside, densities, np.nan), np.where(inside, errors, np.nan))
+
+    def note(self, model: Model, reference_m: float) -> str:
+        """Return what a reader must know of a model's z, or nothing."""
+        subject = f"model '{model.name}'"
+        if _unusable(model):
+            return f"{subject} gets no z: {_unusable(model)}"
+        remarks = []
+        inside = _is_covered(model, self.energy_eev)
+        if not inside.all():
+            low, high = _lg_energy_span(model)
+            remarks.append(f"gets no z outside lg(E / eV) {low:g} to {high:g}, its templates' span")
+        if np.isnan(band(model, self.energy_eev[inside], reference_m).ln_width).any():
+            remarks.append("gets no z where its iron has hardly more muons than protons, or fewer")
+        showers = (self.lg_energies.round(6), self.fit.points.zenith_deg)
+        if _has_trends(model) and any(grid.extrapolations(*showers) for grid in _grids(model)):
+            remarks.append("is extrapolated for the showers beyond its energies or zenith angles")
+        own_reference_m = _grids(model)[0].ldf.reference_m
+        if own_reference_m != reference_m:
+            remarks.append(
+                f"has templates that refer to {own_reference_m:g} m, so their fitted LDFs are read "
+                f"at the measurement's {reference_m:g} m"
+            )
+        return f"{subject} {', and '.join(remarks)}" if remarks else ""

@@ -14,7 +14,7 @@ from muonldf.arrays import Floats
 from muonldf.errors import warn
 from muonldf.measurement.bins import energy_bins, zenith_bins
 from muonldf.measurement.checks import check_law, check_runs, check_spectrum
-from muonldf.measurement.composition import Band, Model, band, model_note
+from muonldf.measurement.composition import Averaging, Model, band
 from muonldf.measurement.cuts import select
 from muonldf.measurement.mean_density import (
     LG_EEV,
@@ -55,6 +55,7 @@ class Analysis:
         self.fit = fit_law(points)
         self.by_energy = energy_bins(self.fit, *options.lg_energy_range)
         self.by_zenith = zenith_bins(self.fit)
+        self.averaging = Averaging.of(self.fit, options.lg_energy_range)
         self.sources = systematic_sources(self.fit, sample.varied, self.kept, options)
         self.curve_eev = 10 ** (np.linspace(*options.lg_energy_range, _CURVE_POINTS) - LG_EEV)
 
@@ -72,10 +73,6 @@ class Analysis:
     def relative_systematic_errors(self, energy_eev: Floats) -> Floats:
         """Return each source's error of ln density, at 35 degrees and some energies."""
         return self.systematic_errors(lambda law: np.log(law.density(energy_eev)))
-
-    def band(self, model: Model, energy_eev: Floats) -> Band:
-        """Return a model's protons and iron at the measurement's distance from the axis."""
-        return band(model, energy_eev, self.sample.reference_m)
 
 
 def law_values(law: Sequence[float] | Floats, pattern: str = "{}") -> Values:
@@ -161,10 +158,11 @@ def _of_model(analysis: Analysis, model: Model, truth: Law | None) -> Values:
     """Return one model's band and z. In the arrays here, 1 EeV stands before the bins."""
     fit = analysis.fit
     bins = analysis.by_energy
-    energy_eev = np.append(1.0, bins.middle)
+    reference_m = analysis.sample.reference_m
+    energy_eev = analysis.averaging.energy_eev
     density = np.append(fit.law.rho35, bins.value)
     density_error = np.append(fit.errors.rho35, bins.error)
-    of_model = analysis.band(model, energy_eev)
+    of_model = analysis.averaging.band(model, reference_m)
 
     z = of_model.z(density)
     z_error = density_error / np.where(density > 0, density, np.nan) / of_model.ln_width
@@ -174,8 +172,8 @@ def _of_model(analysis: Analysis, model: Model, truth: Law | None) -> Values:
     z_systematic = np.where(np.isnan(total(of_sources)), np.nan, total(by_source))
     return {
         "model": model.name,
-        "model_note": model_note(model, energy_eev, analysis.sample.reference_m),
-        "model_density": analysis.band(model, analysis.curve_eev).density,
+        "model_note": analysis.averaging.note(model, reference_m),
+        "model_density": band(model, analysis.curve_eev, reference_m).density,
         "model_rho35": of_model.density[:, 0],
         "z": z[0],
         "z_error": z_error[0],

@@ -143,6 +143,11 @@ class LawFit(NamedTuple):
         """Return each shower's residual, in standard deviations of the model variance."""
         return np.asarray((self.ratio - 1) * np.sqrt(self.weight))
 
+    @property
+    def influence(self) -> Floats:
+        """Return the derivatives of the parameters by each shower's ratio, with a row a shower."""
+        return _influence(self.points.ln_gradient(self.law), self.weight)
+
     def relative_error(self, energy_eev: ArrayLike) -> Floats:
         """Return the statistical error of the law at 35 degrees and some energies, over the law."""
         gradient = self.law.ln_gradient(energy_eev)
@@ -178,14 +183,19 @@ def _model_variance(points: Points, mean: Floats, before: ModelVariance) -> Mode
     return ModelVariance(*coefficients.tolist())
 
 
-def _sandwich_covariance(gradient: Floats, ratio: Floats, weight: Floats) -> Floats:
-    """Return A^-1 B A^-1, where A sums weight g g' and B sums (weight residual)^2 g g'.
+def _influence(gradient: Floats, weight: Floats) -> Floats:
+    """Return weight g A^-1 for each shower, where g is its gradient and A sums weight g g'."""
+    weighted = weight[:, None] * gradient
+    return np.asarray(weighted @ np.linalg.inv(gradient.T @ weighted))
 
-    Here g is a shower's gradient. The fit has moved towards each shower by the share that is its
-    leverage, so a residual is divided by 1 - leverage, as if its shower had been left out.
+
+def _sandwich_covariance(gradient: Floats, ratio: Floats, weight: Floats) -> Floats:
+    """Return the covariance of the parameters, as the sum of each shower's own effect on them.
+
+    The fit has moved towards each shower by the share that is its leverage, so a residual is
+    divided by 1 - leverage, as if its shower had been left out.
     """
-    inverse = np.linalg.inv(gradient.T @ (weight[:, None] * gradient))
-    influence = weight[:, None] * gradient @ inverse
+    influence = _influence(gradient, weight)
     leverage = np.sum(influence * gradient, axis=1)
     if leverage.max() > 1 - 1e-6:
         raise InputError("one shower alone fixes a parameter; more energies or zeniths are needed")

@@ -131,19 +131,23 @@ class PrimaryGrid:
             return density0
         return self.ldf(distance_m, density0, beta)
 
-    def relative_error(self, lg_energy: ArrayLike, zenith_deg: float, distance_m: float) -> Floats:
-        """Return the statistical error of `density`, over it. The templates count as independent.
+    def error_of_sums(
+        self, shares: Floats, lg_energy: Floats, zenith_deg: Floats, distance_m: float
+    ) -> Floats:
+        """Return the statistical error of sum(share ln density), for each row of `shares`.
 
-        Away from the reference distance, the slope's error is added as if it were independent too.
+        A sum runs over pairs of an energy and a zenith. The templates count as independent. Away
+        from the reference distance, the slope's error is added as if it were independent too.
         """
-        by_energy = _energy_weights(np.asarray(lg_energy, float), self.lg_energies)
+        by_energy = _energy_weights(lg_energy, self.lg_energies)
         by_zenith = _zenith_weights(_cos_squared(zenith_deg), _cos_squared(self.zeniths_deg))
+        by_template = np.einsum("sp,pz,pe->sze", shares, by_zenith, by_energy)
         lever = self.ldf.lever(distance_m)
         errors = [
             [np.hypot(each.density0_error / each.density0, lever * each.beta_error) for each in row]
             for row in self._rows
         ]
-        return np.asarray(np.sqrt(by_energy**2 @ (by_zenith**2 @ np.square(errors))))
+        return np.asarray(np.linalg.norm(by_template * errors, axis=(1, 2)))
 
     def extrapolations(self, lg_energy: ArrayLike, zenith_deg: ArrayLike) -> list[str]:
         """Return a sentence for each end of the templates that these values lie beyond."""

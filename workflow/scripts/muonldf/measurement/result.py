@@ -111,7 +111,7 @@ VARIABLES = {
     "z_error": Field(("model",), "1", "statistical error of z"),
     "z_systematic": Field(("model",), "1", "known systematic error of z"),
     "model_note": _text(("model",), "why the model lacks a z, or a doubt of it; or empty"),
-    "model_rho35": Field(("model", "primary"), "m-2", "rho35 that these showers would give by the model"),
+    "model_rho35": Field(("model", "primary"), "m-2", "rho35 of these showers, by the model"),
     "energy_bin_z": Field(("model", *_ENERGY), "1", "z in the bin"),
     "energy_bin_z_error": Field(("model", *_ENERGY), "1", "statistical error of z in the bin"),
     "energy_bin_z_systematic": Field(("model", *_ENERGY), "1", "known systematic error of it"),

@@ -58,8 +58,8 @@ def _wrong_convention(convention: str, errors_apart: float, showers: int) -> str
     mended = f"{offset_deg or 360} {'+' if sign > 0 else '-'} azimuth_deg"
     return (
         f"{showers:,} inclined showers fit better, by {errors_apart:.0f} standard errors, if "
-        f"azimuth_deg counts {convention}, where it must count {CONVENTIONS[0]}. Give {mended} in "
-        "its place, and check strip_azimuth_deg too."
+        f"azimuth_deg counts {convention}, where it must count {CONVENTIONS[0]} (the x axis). "
+        f"Give {mended} in its place, and check strip_azimuth_deg too."
     )
 
 

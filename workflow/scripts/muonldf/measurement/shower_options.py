@@ -82,7 +82,7 @@ def refuse_other_energy_units(energy_eev: Floats) -> None:
         raise InputError(
             f"energy_eev is typically {typical:.3g}; it must be in EeV, which is 1e18 eV"
         )
-    if len(np.unique(given)) < _FEWEST_FOR_LOGARITHM:
+    if len(given) < _FEWEST_FOR_LOGARITHM or given.min() == given.max():
         return
     advice = "it must be the energy itself, in EeV"
     if np.mean(given < 0) > 0.1:

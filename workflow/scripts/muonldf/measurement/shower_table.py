@@ -38,12 +38,12 @@ VARIATIONS = {
     "slope": Variation("slope", is_common=True),
     "slope_tilt": Variation("slope", is_common=True),
 }
-# The ways in which a table may count azimuth_deg. The first is ours.
+# The ways in which a table may count azimuth_deg. The first is ours. East is x, and north is y.
 CONVENTIONS = (
-    "anticlockwise from x",
-    "clockwise from y",
-    "anticlockwise from y",
-    "clockwise from x",
+    "anticlockwise from east",
+    "clockwise from north",
+    "anticlockwise from north",
+    "clockwise from east",
 )
 
 _EVENT = ("event",)

@@ -42,7 +42,8 @@ def with_convention(events: Measured, azimuth_deg: Floats, convention: str) -> R
     sign, offset_deg = _SIGNS_AND_OFFSETS[convention]
     is_fixed = not len(readings.core)
     core = given_cores(
-        *ground.core_m.T,
+        x_m=ground.core_m[:, 0],
+        y_m=ground.core_m[:, 1],
         error_m=0.0 if is_fixed else readings.core["error_m"],
         zenith=np.radians(events.zenith_deg),
         azimuth=np.radians(sign * azimuth_deg + offset_deg),

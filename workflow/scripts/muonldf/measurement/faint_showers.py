@@ -96,9 +96,14 @@ class _PoissonCounters(NamedTuple):
     def of_events(self, is_chosen: NDArray[np.bool_]) -> "_PoissonCounters":
         """Return the counters of the chosen events, which are numbered anew."""
         rows = is_chosen[self.event]
-        event = np.cumsum(is_chosen)[self.event[rows]] - 1
-        columns = (column[rows] for column in (self.hits, self.gain, self.noise, self.weight))
-        return _PoissonCounters(int(is_chosen.sum()), event, *columns)
+        return _PoissonCounters(
+            events=int(is_chosen.sum()),
+            event=np.cumsum(is_chosen)[self.event[rows]] - 1,
+            hits=self.hits[rows],
+            gain=self.gain[rows],
+            noise=self.noise[rows],
+            weight=self.weight[rows],
+        )
 
     def _summed(self, values: Floats) -> Floats:
         return np.bincount(self.event, self.weight * values, self.events).astype(float)

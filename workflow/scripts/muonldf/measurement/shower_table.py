@@ -100,7 +100,7 @@ def read_showers(paths: Sequence[PathLike]) -> xr.Dataset:
     batches = []
     meanings = {}
     settings = {}
-    checksums = {}
+    checksums: dict[str, str] = {}
     for path in paths:
         with located(path), netcdf.opened(path) as file:
             batch = {name: np.asarray(file[name][...]) for name in names}

@@ -17,7 +17,7 @@ JSON file in `.stamps/` among the results, with
 import hashlib
 import json
 import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
@@ -111,8 +111,10 @@ class Stamps:
         self._results = Path(results)
         # Inputs are recorded relative to these, so that either can be moved.
         self._bases = {"<results>": self._results.absolute(), "<workflow>": ROOT}
-        # Many jobs may read one large result. Its checksum is kept by its path and listing.
+        # Many jobs may read one large file. Its checksum is kept by its path and listing.
         self._checksums: dict[tuple[str, ...], str] = {}
+        # All jobs of a rule have the same code, so each module is compared once.
+        self._is_same_code: dict[tuple[str, ...], bool] = {}
 
     def _stamp_file(self, output: str) -> Path:
         within = os.path.relpath(output, self._results)
@@ -139,16 +141,18 @@ class Stamps:
         """Return a checksum of a result or of another file. None means that it is not known."""
         stamp = self._read(path)
         if stamp is None:
-            return identity(path) if os.path.isfile(path) else None
+            return self._kept_checksum(identity, path) if os.path.isfile(path) else None
         # A result that was deleted to make room still counts as what it was.
         if not os.path.exists(path):
             return str(stamp["checksum"])
-        listing = _listing(Path(path))
-        if listing == stamp["listing"]:
+        if _listing(Path(path)) == stamp["listing"]:
             return str(stamp["checksum"])
-        state = (path, *listing)
+        return self._kept_checksum(_checksum, path)
+
+    def _kept_checksum(self, checksum: Callable[[Path], str], path: str) -> str:
+        state = (checksum.__name__, path, *_listing(Path(path)))
         if state not in self._checksums:
-            self._checksums[state] = _checksum(Path(path))
+            self._checksums[state] = checksum(Path(path))
         return self._checksums[state]
 
     def input_marks(self, inputs: Iterable[str]) -> dict[str, str | None]:
@@ -178,7 +182,10 @@ class Stamps:
             for text in _differences(name, stamp["settings"].get(name), value):
                 yield Change("params", text, setting=name)
         for module, marks in stamp["code"].items():
-            if not _has_same_code(SCRIPTS / module, marks):
+            state = (module, *marks.values())
+            if state not in self._is_same_code:
+                self._is_same_code[state] = _has_same_code(SCRIPTS / module, marks)
+            if not self._is_same_code[state]:
                 yield Change("code", f"the code of {module} has changed")
         for portable, mark in stamp["inputs"].items():
             path = self._real(portable)

@@ -124,6 +124,11 @@ def test_numbers_that_arrive_as_text_and_keys_that_are_taken_back():
     assert plan.options["max_zenith_deg"] == 40
 
 
+def test_the_settings_have_the_default_cuts():
+    settings = plan_of().settings
+    assert (settings["lg_energy_range"], settings["max_zenith_deg"]) == ([17.5, 19], 45)
+
+
 def test_the_options_of_the_fit_alone_do_not_reach_the_calibration():
     fit = {"efficiency": 0.9, "charge_spread": 0.5, "beta": 2, "trigger_muons": 2}
     assert plan_of(fit=fit, calibration={"trace_ns": 9}).calibration == {

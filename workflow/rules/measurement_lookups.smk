@@ -24,9 +24,11 @@ with stopping_at_bad_input():
 for model_name, plan in measurement.planned_models.items():
     planned_models[f"measurement/{model_name}"] = plan
 
-# A bad file must not stop the jobs of the others. Snakemake documents this only as --keep-going.
-if not is_imported and workflow.execution_settings:
-    workflow.execution_settings.keep_going = True
+
+onstart:
+    # A bad file must not stop the jobs of the others. Snakemake documents this only as the option
+    # --keep-going, which a profile would set for a study too.
+    workflow.scheduler.keepgoing = True
 
 
 onsuccess:

@@ -55,7 +55,9 @@ def checked_measurement(section: Mapping[str, Any]) -> dict[str, Any]:
     with at_key(SECTION, "calibration"):
         CalibrationOptions(**calibration_keywords(settings))
     with at_key(SECTION):
-        MeasurementOptions.from_keywords(settings)
+        options = MeasurementOptions.from_keywords(settings)
+    settings["lg_energy_range"] = list(options.lg_energy_range)
+    settings["max_zenith_deg"] = options.max_zenith_deg
     return settings
 
 

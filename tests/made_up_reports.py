@@ -98,7 +98,7 @@ def made_up(
     values |= _of_checks(periods, list(runs), list(stations)) | changes
     names = [f"run{index}.csv" for index in range(files)] if isinstance(files, int) else files
     checksums = {name: f"{index:016x}" * 4 for index, name in enumerate(names)}
-    return result_dataset(values).assign_attrs(provenance({}, checksums))
+    return result_dataset(values).assign_attrs(provenance({"max_zenith_deg": 45}, checksums))
 
 
 def results_of(folder, result, *, mask="station,segment\n1,4\n", modules=None):
@@ -114,7 +114,7 @@ def results_of(folder, result, *, mask="station,segment\n1,4\n", modules=None):
         "calibrations": [],
         "true_tables": [],
     }
-    return ReportResults({"data": data, "max_zenith_deg": 45}, files)
+    return ReportResults({"data": data}, files)
 
 
 def write_report(folder: Path, results) -> Path:

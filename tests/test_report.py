@@ -12,6 +12,7 @@ import pytest
 
 from helpers import ROOT
 from made_up_reports import CHECKS, made_up, results_of, write_report
+from muonldf.analysis.report_results import ReportScope
 from muonldf.article.quoted import Facts
 from muonldf.article.topic import load_topic
 from muonldf.plots.measurement import plain_label
@@ -132,6 +133,7 @@ def test_a_report_leaves_out_what_the_data_lack(tmp_path):
     assert "The model 'transport' gets no z: it is tuned." in text
     assert "The config sets the slope" in text
     assert "2,500 showers in 3 files." in text
+    assert "max_zenith_deg 45" in text  # a default, which only the result records
     for absent in ("simulated", "Truth", "failed", "passed", "incomplete", "nan", "2401.12015"):
         assert absent not in text
     assert re.findall(r"Figure (\d)\. ", text) == ["1", "2"]  # the attenuation and the energy
@@ -175,6 +177,12 @@ def test_a_calibration_is_read_as_a_spreadsheet_saves_it(tmp_path):
     assert table["rows"] == [["all", "given", "2", "1", "1", "0.200 ± 0.020", "–", "–", "–"]]
     empty = printed(tmp_path, "calibration", "calibration", made_up(), mask="station,segment\n")
     assert empty["rows"] == [["all", "given", "0", "0", "–", "0.0500", "–", "–"]]
+
+
+def test_a_calibration_named_for_all_periods_is_not_the_workflow_s():
+    data = [{"name": "a"}, {"name": "b", "calibration": "mine"}]
+    assert ReportScope({"data": data, "fit": {}}).calibrated == ["a"]
+    assert ReportScope({"data": data, "fit": {"calibration": "ours"}}).calibrated == []
 
 
 def test_a_label_is_never_a_formula():

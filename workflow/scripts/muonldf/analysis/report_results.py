@@ -62,11 +62,10 @@ class ReportScope:
         self.settings = settings
         periods = settings["data"]
         self.periods: list[str] = [period["name"] for period in periods]
-        # The periods that the workflow calibrates, and those that it simulates.
-        self.calibrated: list[str] = [
-            each["name"] for each in periods if not each.get("calibration")
-        ]
-        self.simulated: list[str] = [each["name"] for each in periods if "simulate" in each]
+        # The workflow calibrates a period unless it, or the fit of all, names a calibration.
+        for_all = settings.get("fit", {})
+        self.calibrated = [each["name"] for each in periods if "calibration" not in for_all | each]
+        self.simulated = [each["name"] for each in periods if "simulate" in each]
 
 
 class ReportResults(ReportScope):
@@ -80,6 +79,13 @@ class ReportResults(ReportScope):
     def measurement(self) -> xr.Dataset:
         """Return the measurement's result, as measurement/result.py lays it out."""
         return _load(needed_files(self._files, "measurement")[0])
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """Return the options that the result records, which has the defaults too."""
+        from muonldf.analysis.datasets import settings_of
+
+        return settings_of(self.measurement)
 
     @cached_property
     def calibrations(self) -> dict[str, xr.Dataset]:

@@ -106,6 +106,11 @@ def prose(message: str) -> str:
     return re.sub(r"(?<=[\d%]) \+- (?=\d)", " ± ", printable(message))
 
 
+def cut_short(text: str, longest: int) -> str:
+    """Return a text, or its beginning if it is too long for a printed table."""
+    return text if len(text) <= longest else f"{text[:longest]} ... (more in the CSV file)"
+
+
 def first_of(texts: Iterable[str], most: int) -> list[str]:
     """Return some texts for a sentence to list. If there are too many, the last counts the rest.
 

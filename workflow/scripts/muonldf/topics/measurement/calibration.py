@@ -87,7 +87,7 @@ def _fits_figure(results: ReportResults) -> Figure:
     if result["charge_gain"].notnull().any():
         drawings += [drawn.draw_charge, drawn.draw_gains]
     rows = len(drawings) // 2
-    figure, axes = panels(rows, 2, size=(WIDE, 2.3 * rows))
+    figure, axes = panels(rows, 2, size=(WIDE, 2.2 * rows))
     for ax, draw in zip(axes.flat, drawings, strict=True):
         ax.locator_params(nbins=5)
         draw(ax, result)
@@ -150,7 +150,7 @@ def topic(scope: ReportScope) -> Topic:
             "the noise and shows the hot strips. Pairs of hits on neighbouring strips give the "
             "clipping, against the slant tan(zenith) |sin(azimuth − strip azimuth)|.",
         )
-    if len(scope.periods) > 1:
+    if len(scope.periods) > 2:  # the table does for two
         figures["calibration_periods"] = Exhibit(
             _periods_figure,
             "The calibration from period to period: the median of the modules, and the range of "
@@ -160,7 +160,8 @@ def topic(scope: ReportScope) -> Topic:
         _table,
         "The calibration: the entries of the mask by their fault, and the median over the modules "
         "of each value and of its error. The noise is that of a module's whole trace, and the gain "
-        "the charge of a vertical muon. A dash is a value that the calibration does not have.",
+        "the charge of a vertical muon. A dash marks a value that the calibration lacks, and so "
+        "does not correct for.",
     )
     needs = ("calibrations", "calibration_tables", "true_tables")
     return Topic(_quote, figures, {"calibration": table}, needs)

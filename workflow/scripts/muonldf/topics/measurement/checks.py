@@ -42,7 +42,7 @@ def _mark_periods(ax: Axes, periods: pd.Series) -> None:
     starts = np.flatnonzero(periods != periods.shift())
     for start in starts[1:]:
         ax.axvline(start - 0.5, color=LIGHT, linewidth=0.6, zorder=0)
-    if 1 < len(starts) <= _MOST_PERIODS_NAMED:
+    if len(starts) <= _MOST_PERIODS_NAMED:
         ends = np.append(starts[1:], len(periods))
         top = ax.secondary_xaxis("top")
         top.set_ticks((starts + ends - 1) / 2, [plain_label(name, 15) for name in periods[starts]])
@@ -52,7 +52,10 @@ def _mark_periods(ax: Axes, periods: pd.Series) -> None:
 def _ratios_figure(results: ReportResults, *, dim: str, x_label: str) -> Figure:
     """Draw each run's or station's residual, and mark those that are off."""
     rows = relative_to(_ratios(results, dim), "ratio", 1).reset_index(names="place")
-    figure, axes = panels(1, 1, size=(WIDE, 1.8))
+    # The legend and the periods' names stand above the panel, if there are any.
+    has_periods = "period" in rows and rows["period"].nunique() > 1
+    height = 1.7 + 0.3 * rows["is_off"].any() + 0.2 * has_periods
+    figure, axes = panels(1, 1, size=(WIDE, height))
     ax = axes[0, 0]
     if rows.empty:
         leave_empty(ax, "Nothing to compare")
@@ -63,13 +66,14 @@ def _ratios_figure(results: ReportResults, *, dim: str, x_label: str) -> Figure:
         off = rows[rows["is_off"]]
         draw_points(ax, off, x="place", y="ratio", look=_OFF)
         dotted_level(ax, 0)
+        ax.margins(y=0.12)
         name_ticks(figure, rows["name"].tolist())
         # The axis may have no room for every name.
         if len(off) <= _MOST_NAMED and len(ax.get_xticks()) < len(rows):
             for row in off.itertuples():
                 style = {"textcoords": "offset points", "color": _OFF.color, "size": 7.5}
                 ax.annotate(plain_label(row.name), (row.place, row.ratio), (4, -2), **style)
-        if "period" in rows:
+        if has_periods:
             _mark_periods(ax, rows["period"])
     ax.set(xlabel=x_label, ylabel="Residual (%)")
     legend_above(figure)

@@ -65,7 +65,7 @@ def _attenuation_figure(results: ReportResults) -> Figure:
     bins = tidy(result, "zenith_bin")
     bins["law"] = law.attenuation(bins["deg"])
 
-    zenith_deg = np.linspace(0, results.settings["max_zenith_deg"], 50)
+    zenith_deg = np.linspace(0, results.options["max_zenith_deg"], 50)
     # The difference of the two gradients is that of ln attenuation.
     gradient = law.ln_gradient(1.0, zenith_deg) - law.ln_gradient(1.0)
     relative_variance = np.sum(gradient @ result["covariance"].values * gradient, axis=1)

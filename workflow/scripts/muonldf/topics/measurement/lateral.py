@@ -117,8 +117,8 @@ def topic(scope: ReportScope) -> Topic:
         figures={
             "slope": Exhibit(
                 _slope_figure,
-                "The mean free slope of the well-measured showers against their zenith angle θ, "
-                "and the law that then fixes the slope of all.",
+                "The mean free slope of the well-measured showers, less a fit's own bias, against "
+                "their zenith angle θ. The law then fixes the slope of all.",
             ),
             "mean_ldf": Exhibit(
                 _ldf_figure,

@@ -188,7 +188,10 @@ def _quote(facts: Facts, results: ReportResults) -> None:
 
 def topic(scope: ReportScope) -> Topic:
     """Return the topic."""
-    of_truth = " The pull is the value less the truth, in statistical errors."
+    of_truth = (
+        " The truth is the law that best describes the simulation's mean densities, and the pull "
+        "is the value less the truth, in statistical errors."
+    )
     tables = {
         "result": Exhibit(
             _result_table,

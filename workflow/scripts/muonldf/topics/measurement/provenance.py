@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 from muonldf.article.quoted import Facts, listed
-from muonldf.article.report_tables import report_table
+from muonldf.article.report_tables import cut_short, report_table
 from muonldf.article.table import Column, Table, frame_of
 from muonldf.article.topic import Exhibit, Topic
 
@@ -40,8 +40,8 @@ def _is_set(value: Any) -> bool:
 
 
 def _config_rows(settings: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
-    """Yield a row for each key of the config, and for each of its periods and models."""
-    for key, value in settings.items():
+    """Yield a row for each key of the config, and for each period and model. The data lead."""
+    for key, value in {"data": settings["data"], **settings}.items():
         if _is_set(value):
             entries = value if key in ("data", "models") else [value]
             for place, entry in enumerate(entries, start=1):
@@ -50,9 +50,9 @@ def _config_rows(settings: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
 
 def _config_table(results: ReportResults) -> Table:
     """Tabulate the config. Long lists and values are printed in part."""
-    rows = frame_of(_config_rows(results.settings))
-    values = rows["value"]
-    values = values.where(values.str.len() <= _LONGEST_VALUE, values.str[:_LONGEST_VALUE] + " ...")
+    defaults = {key: value for key, value in results.options.items() if key not in results.settings}
+    rows = frame_of(_config_rows({**results.settings, **defaults}))
+    values = rows["value"].apply(cut_short, longest=_LONGEST_VALUE)
     left_out = rows.groupby("key")["entry"].transform("max") - _MOST_ENTRIES
     values = values.where(rows["entry"] <= _MOST_ENTRIES, left_out.map("and {} more".format))
     printed = rows.assign(value=values)[rows["entry"] <= _MOST_ENTRIES + 1]

@@ -10,7 +10,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from muonldf.article.quoted import Facts
-from muonldf.article.report_tables import PARAMETER_TITLES, decimals_for, prose, ready, report_table
+from muonldf.article.report_tables import (
+    PARAMETER_TITLES,
+    cut_short,
+    decimals_for,
+    prose,
+    ready,
+    report_table,
+)
 from muonldf.article.table import Column, Table, frame_of, number
 from muonldf.article.topic import Exhibit, Topic
 from muonldf.errors import printable
@@ -20,6 +27,8 @@ if TYPE_CHECKING:
     import xarray as xr
 
     from muonldf.analysis.report_results import ReportResults, ReportScope
+
+_LONGEST_MEANING = 240
 
 
 def _models_with_z(result: xr.Dataset) -> list[str]:
@@ -74,10 +83,10 @@ def _errors_table(results: ReportResults) -> Table:
     is_unknown = np.append(~result["source_is_known"].values.astype(bool), [False, False])
 
     sources = [source.replace("_", " ").capitalize() for source in result["source"].values]
+    # A variation may be worded for each of many periods.
+    meanings = rows["meaning"].map(prose).apply(cut_short, longest=_LONGEST_MEANING)
     total = "Sum of the known" if is_unknown.any() else "Sum"
-    printed = frame_of(
-        {"source": [*sources, total, "Statistical"], "meaning": rows["meaning"].map(prose)}
-    )
+    printed = frame_of({"source": [*sources, total, "Statistical"], "meaning": meanings})
     for key in titles:
         decimals = decimals_for(rows[key].iloc[-1])
         printed[key] = (
@@ -106,12 +115,18 @@ def _correlations_table(results: ReportResults) -> Table:
 def _quote(facts: Facts, results: ReportResults) -> None:
     """Quote the errors of rho35 as shares of it, and name its largest known source."""
     result = results.measurement
-    facts.number("density_statistical_share", result["rho35_error"] / result["rho35"], 1, "%")
-    facts.number("density_systematic_share", result["rho35_systematic"] / result["rho35"], 1, "%")
-    shares = (result["systematic_error"].sel(parameter="rho35") / result["rho35"]).to_series()
-    if (shares > 0).any():
-        facts.texts["largest_source"] = shares.idxmax().replace("_", " ")
-        facts.number("largest_share", shares.max(), 1, "%")
+
+    def quote_share(name: str, error: float) -> None:
+        share = error / result["rho35"].item()
+        digits = max(decimals_for(100 * share) - 1, 1)  # a small share is not printed as zero
+        facts.number(name, share, digits, "%")
+
+    quote_share("density_statistical_share", result["rho35_error"].item())
+    quote_share("density_systematic_share", result["rho35_systematic"].item())
+    by_source = result["systematic_error"].sel(parameter="rho35").to_series()
+    if (by_source > 0).any():
+        facts.texts["largest_source"] = by_source.idxmax().replace("_", " ")
+        quote_share("largest_share", by_source.max())
     models = _models_with_z(result)
     facts.logic["has_several_z"] = len(models) > 1
     if models:

@@ -232,6 +232,7 @@ def test_a_table_that_fixes_no_law_is_refused(showers, message):
         ({"lg_energy_range": 18}, "two numbers"),
         ({"errors": {"energy": 0.1}}, "there is no 'energy'"),
         ({"errors": {"energy_scale": 14}}, "errors: energy_scale must be a number from 0 to 0.5"),
+        ({"models": [{"name": "a", "templates": 3}]}, "models: templates"),
         ({"models": ["epos"]}, "'epos' is not the shipped"),
         ({"models": ["transport", "transport"]}, "two have the name"),
         ({"models": [{"name": "a", "templates": "absent/*.nc"}]}, "matches no file"),

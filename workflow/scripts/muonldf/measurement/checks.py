@@ -1,7 +1,7 @@
 """Checks of the fitted showers: their stability from run to run, the law, and the spectrum.
 
 A check's *p-value* is the chance that faultless data deviate as much. It allows for all the runs or
-bins that were tried, so faultless data fail one check in 500, however many runs they have.
+bins that were tried, so faultless data fail about one check in 500, however many runs there are.
 A shower's *pull* is its residual about the law, in standard deviations of the model variance.
 """
 
@@ -139,7 +139,8 @@ def check_law(by_energy: Bins, by_zenith: Bins) -> Check:
         freedom = len(bins.ratio) - parameters
         if freedom < 1:
             continue
-        pulls = (bins.ratio - 1) / np.hypot(bins.ratio_error, _LAW_TOLERANCE)
+        # A small bin's mean has a long tail upwards, and its cube root is nearly Gaussian.
+        pulls = 3 * (np.cbrt(bins.ratio) - 1) / np.hypot(bins.ratio_error, _LAW_TOLERANCE)
         chi_square = np.sum(pulls**2)
         worst = np.argmax(np.abs(pulls))
         findings[axis] = (
@@ -162,17 +163,22 @@ def check_law(by_energy: Bins, by_zenith: Bins) -> Check:
     return Check("law", Verdict.PASSED, text, p_value)
 
 
-def _fitted_spectral_index(energy_eev: Floats) -> tuple[float, float]:
-    """Return the gamma of dN/dE ~ E^-gamma between the extreme energies, and its error."""
+def _fitted_spectrum(energy_eev: Floats, given_index: float) -> tuple[float, float, float]:
+    """Fit dN/dE ~ E^-gamma between the extreme energies.
+
+    Return gamma, its error, and the p-value of the given index, by the ratio of their likelihoods.
+    """
     above_lowest = np.log(energy_eev / energy_eev.min())
     span = above_lowest.max()
 
     def cost(gamma: float) -> float:
-        """Return -ln(likelihood) of one shower, on average and but for a constant."""
-        return float((gamma - 1) * above_lowest.mean() + np.log(exprel((1 - gamma) * span)))
+        """Return -2 ln(likelihood), but for a constant."""
+        norm = exprel((1 - gamma) * span)
+        return float(2 * np.sum((gamma - 1) * above_lowest + np.log(norm)))
 
     gamma = float(minimize_scalar(cost, bounds=(-10, 20), method="bounded").x)
-    return gamma, float(1 / (above_lowest.std() * np.sqrt(len(energy_eev))))
+    error = 1 / (above_lowest.std() * np.sqrt(len(energy_eev)))
+    return gamma, float(error), float(stats.chi2.sf(cost(given_index) - cost(gamma), 1))
 
 
 def check_spectrum(fit: LawFit) -> Check:
@@ -184,8 +190,7 @@ def check_spectrum(fit: LawFit) -> Check:
     if migration.resolution == 0:
         text = "The energies are taken to be exact, so their spectrum does not matter."
         return Check("spectrum", Verdict.NOT_MADE, text)
-    gamma, error = _fitted_spectral_index(fit.points.energy_eev)
-    p_value = float(2 * stats.norm.sf(abs(gamma - migration.spectral_index) / error))
+    gamma, error, p_value = _fitted_spectrum(fit.points.energy_eev, migration.spectral_index)
     index = fit.law.energy_index
     shift = migration.factor(index) / migration._replace(spectral_index=gamma).factor(index) - 1
     text = (

@@ -7,7 +7,7 @@ files of showers, which also hold the refits and the counters. Both go through t
 import dataclasses
 import glob
 import os
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -31,6 +31,7 @@ from muonldf.measurement.slope import SlopeLaw
 from muonldf.simulation.mock.settings import Observatory
 from muonldf.simulation.mock.truth import true_law
 from muonldf.study.locations import own_file
+from muonldf.tasks.event_files import path_text
 from muonldf.templates.grid import TemplateGrid, shipped_grid
 from muonldf.templates.sources import NAMED_SOURCES, SHIPPED, SHIPPED_FILE
 
@@ -39,6 +40,8 @@ Simulation = tuple[Observatory, Sequence[PathLike]]  # an observatory, and its t
 
 _NEEDS_READINGS = "A table of fits holds no readings, so only the workflow makes this check."
 _FIRST_COLUMNS = ("period", "file", "run", "event", "cut")
+# The table is written in blocks, since its text is far larger than its numbers.
+_ROWS_AT_ONCE = 10_000
 
 
 def measure(
@@ -179,7 +182,9 @@ def write_measurement(
         cut=analysis.selection.removed_by, reference_m=analysis.sample.reference_m
     )
     columns = [*_FIRST_COLUMNS, *showers.columns.drop(list(_FIRST_COLUMNS))]
-    with written(result, os.fspath(output)), written([showers[columns]], os.fspath(table)):
+    first_rows = range(0, len(showers), _ROWS_AT_ONCE)
+    blocks = (showers.iloc[first : first + _ROWS_AT_ONCE][columns] for first in first_rows)
+    with written(result, os.fspath(output)), written(blocks, os.fspath(table)):
         return result
 
 
@@ -271,11 +276,12 @@ def _named_model(entry: Mapping[str, Any]) -> tuple[Model, list[str]]:
     )
 
 
-def _template_files(templates: PathLike | Sequence[PathLike]) -> list[str]:
+def _template_files(templates: PathLike | Iterable[PathLike]) -> list[str]:
     """Return the files that a list or a glob names."""
-    if not isinstance(templates, str | os.PathLike):
-        return [os.fspath(path) for path in templates]
-    files = sorted(glob.glob(os.path.expanduser(templates), recursive=True))
+    if isinstance(templates, Iterable) and not isinstance(templates, str):
+        return [path_text("templates", path) for path in templates]
+    pattern = path_text("templates", templates)
+    files = sorted(glob.glob(os.path.expanduser(pattern), recursive=True))
     if not files:
-        raise InputError(f"templates: '{templates}' matches no file in {os.getcwd()}")
+        raise InputError(f"templates: '{pattern}' matches no file in {os.getcwd()}")
     return files

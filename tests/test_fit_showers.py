@@ -155,6 +155,11 @@ def test_the_slope_law_is_unbiased_where_errors_follow_the_slope():
     of_one_zenith = slope_law(free | {"zenith_deg": np.full(400, 30.0)})
     assert of_one_zenith.coefficients[1] == of_one_zenith.covariance[1, 1] == 0
 
+    drifting = 4.5 - 1.4 * secants(zenith_deg) + 0.2 * np.log10(energy_eev)
+    assert slope_law(free | {"beta": drifting}).with_energy == pytest.approx([4.5, -1.4, 0.2])
+    of_one_energy = slope_law(free | {"energy_eev": np.full(400, 2.0)})
+    assert of_one_energy.with_energy == pytest.approx([*of_one_energy.coefficients, 0])
+
 
 def _poisson_counts(rng, mu0, beta, *, distance_m, events, noise=0.0):
     """Return a table of counts of very large counters, for showers of 1 EeV at 60 degrees."""
@@ -259,7 +264,10 @@ def test_variations_equal_fits_with_another_calibration(usual, law_file):
     law = SlopeLaw.read(law_file)
     tilt = law.covariance[1] / np.sqrt(law.covariance[1, 1])
     slopes = showers["beta"].values + tilt[0] + tilt[1] * secants(showers["zenith_deg"].values)
+    terms = [np.ones(60), secants(showers["zenith_deg"].values), np.log10(showers["energy_eev"])]
+    by_energy = law.with_energy @ np.array(terms)
     changes = {
+        "slope_by_energy": {"showers": usual.showers[:60].assign(b=by_energy), "beta_column": "b"},
         "noise": {"modules": moved(module_noise_hits=(1.1, 0))},
         "gain": {"modules": moved(charge_gain=(1.02, 0))},
         "clipping": {"modules": moved(corner_clipping=(1, 0.004), charge_gain=(1.0038, 0))},
@@ -287,7 +295,7 @@ def _with_slopes(experiment, showers, change):
 def test_errors_that_nobody_gave_are_unknown(whole):
     varied = read_showers(whole[0])["varied_density_per_m2"]
     is_known = np.isfinite(varied).any("event").to_series()
-    assert is_known[is_known].index.tolist() == ["slope", "slope_tilt"]
+    assert is_known[is_known].index.tolist() == ["slope", "slope_tilt", "slope_by_energy"]
     assert "gain" not in is_known
 
 

@@ -45,6 +45,7 @@ class Measured(NamedTuple):
     ground: Ground | None  # None if the table has no positions
     kept: dict[str, list[str]]  # the columns that the user asked for, with a text for each event
     response_values: ResponseValues | None  # what the readings' response is made from, if any
+    energy_eev: Floats | None = None  # of each event; only a measurement reads it
 
 
 def station_segments(stations: Stations, options: CounterOptions) -> Counts:

@@ -37,8 +37,13 @@ class Showers(NamedTuple):
 
     file: str
     events: Measured
-    energy_eev: Floats
     azimuth_deg: Floats
+
+    @property
+    def energy_eev(self) -> Floats:
+        """Return each shower's measured energy, whose column a measurement requires."""
+        assert self.events.energy_eev is not None
+        return self.events.energy_eev
 
     @property
     def zenith_deg(self) -> Floats:

@@ -37,6 +37,7 @@ VARIATIONS = {
     "efficiency": Variation("efficiency", is_common=True),
     "slope": Variation("slope", is_common=True),
     "slope_tilt": Variation("slope", is_common=True),
+    "slope_by_energy": Variation("slope", is_common=True),
 }
 # The ways in which a table may count azimuth_deg. The first is ours. East is x, and north is y.
 CONVENTIONS = (

@@ -9,6 +9,9 @@ by the *expected* error instead, which follows from the energy and the geometry 
     1 / error^2 = (mu0 of a typical shower of that energy) * information,
 
 where the information is that of Poisson counters, for mu0 = 1.
+
+The well-measured showers are the energetic ones, and their law is used for all. To tell what that
+may cost, the law is also fitted with a third term, b2 lg(E / EeV), for a systematic error.
 """
 
 from collections.abc import Mapping
@@ -51,6 +54,7 @@ _TYPICAL_INDEX = 0.9
 _OWN_SCATTER = 0.15
 _CORE_SCATTER_M = 40.0
 # If 1 / cos(zenith) spreads less than this, the showers have one zenith angle, and b1 is 0.
+# So too for lg E and b2.
 _LEAST_SPREAD = 1e-3
 _MOST_BINS = 8
 
@@ -59,6 +63,7 @@ _BIN = ("slope_bin",)
 _LAW_LAYOUT = {
     "coefficients": Field(_TERM, "1", "b0 and b1; NaN if the user has given the slope"),
     "covariance": Field((*_TERM, "other_slope_term"), "1", "covariance of b0 and b1"),
+    "with_energy": Field(("energy_term",), "1", "b0, b1 and b2 of the law with a term in lg E"),
     "bin_secant": Field(_BIN, "1", "mean 1 / cos(zenith) in the bin"),
     "bin_showers": Field(_BIN, "1", "well-measured showers in the bin"),
     "bin_beta": Field(_BIN, "1", "mean free slope in the bin"),
@@ -72,6 +77,7 @@ class SlopeLaw:
 
     coefficients: Floats
     covariance: Floats
+    with_energy: Floats
     bin_secant: Floats
     bin_showers: NDArray[np.int64]
     bin_beta: Floats
@@ -81,8 +87,15 @@ class SlopeLaw:
     def unused(cls) -> "SlopeLaw":
         """Return the law that stands in where the user has given the slope."""
         empty = np.zeros(0)
-        unknown = np.full((2, 2), np.nan)
-        return cls(unknown[0], unknown, empty, np.zeros(0, np.int64), empty, empty)
+        return cls(
+            coefficients=np.full(2, np.nan),
+            covariance=np.full((2, 2), np.nan),
+            with_energy=np.full(3, np.nan),
+            bin_secant=empty,
+            bin_showers=np.zeros(0, np.int64),
+            bin_beta=empty,
+            bin_beta_error=empty,
+        )
 
     @property
     def is_used(self) -> bool:
@@ -144,6 +157,16 @@ def _weighted_fit(design: Floats, beta: Floats, weight: Floats) -> tuple[Floats,
     return coefficients, influence @ influence.T * count / (count - terms)
 
 
+def _law_with_energy(secant: Floats, lg_energy: Floats, beta: Floats, weight: Floats) -> Floats:
+    """Return b0, b1 and b2. A term whose variable is the same for all showers is 0."""
+    design = np.column_stack([np.ones(len(beta)), secant, lg_energy])
+    is_fitted = design.std(axis=0) > _LEAST_SPREAD
+    is_fitted[0] = True
+    coefficients = np.zeros(3)
+    coefficients[is_fitted], _ = _weighted_fit(design[:, is_fitted], beta, weight)
+    return coefficients
+
+
 def slope_law(free: Mapping[str, Floats]) -> SlopeLaw:
     """Return the law of showers that have the columns of FREE_FITS_LAYOUT."""
     errors = _expected_errors(free)
@@ -175,6 +198,7 @@ def slope_law(free: Mapping[str, Floats]) -> SlopeLaw:
     return SlopeLaw(
         coefficients=coefficients,
         covariance=covariance,
+        with_energy=_law_with_energy(secant, np.log10(free["energy_eev"][is_chosen]), beta, weight),
         bin_secant=np.array([np.average(secant[rows], weights=weight[rows]) for rows in bins]),
         bin_showers=np.array([len(rows) for rows in bins]),
         bin_beta=np.array([mean.item() for mean, _ in means]),

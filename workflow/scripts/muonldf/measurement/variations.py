@@ -52,9 +52,21 @@ def with_slope_law(events: Measured, options: ShowerOptions, coefficients: Float
     """Return the readings with each event's slope fixed to b0 + b1 / cos(zenith)."""
     assert events.zenith_deg is not None
     b0, b1 = coefficients
+    return _with_slopes(events, options, b0 + b1 * secants(events.zenith_deg))
+
+
+def _with_slope_by_energy(events: Measured, options: ShowerOptions, law: SlopeLaw) -> Readings:
+    """Return the readings with the slopes b0 + b1 / cos(zenith) + b2 lg(E / EeV)."""
+    assert events.zenith_deg is not None
+    assert events.energy_eev is not None
+    b0, b1, b2 = law.with_energy
+    lg_energy = np.log10(np.where(events.energy_eev > 0, events.energy_eev, 1.0))
+    return _with_slopes(events, options, b0 + b1 * secants(events.zenith_deg) + b2 * lg_energy)
+
+
+def _with_slopes(events: Measured, options: ShowerOptions, beta: Floats) -> Readings:
     slope = options.fit_settings.slope
-    beta = np.clip(b0 + b1 * secants(events.zenith_deg), slope.low, slope.high)
-    return events.readings._replace(beta=beta)
+    return events.readings._replace(beta=np.clip(beta, slope.low, slope.high))
 
 
 def _with_charge_scaled(readings: Readings, factor: Floats | float) -> Readings:
@@ -200,10 +212,10 @@ def _of_clipping(
 
 
 def _of_slope_law(law: SlopeLaw, options: ShowerOptions) -> dict[str, Shift]:
-    """Return the variations of the slope law's level and tilt."""
+    """Return the variations of the slope law's level and tilt, and of its form."""
     if options.slope_is_given:
         unknown = Shift("the options of the fit set the slope, so its error is not known")
-        return {"slope": unknown, "slope_tilt": unknown}
+        return dict.fromkeys(("slope", "slope_tilt", "slope_by_energy"), unknown)
     level, tilt = level_and_tilt(law.covariance)
 
     def moved_by(step: Floats) -> Callable[[Measured], Readings]:
@@ -213,6 +225,10 @@ def _of_slope_law(law: SlopeLaw, options: ShowerOptions) -> dict[str, Shift]:
         "slope": Shift(f"the slope raised by {level[0]:.2g}", moved_by(level)),
         "slope_tilt": Shift(
             f"its growth with 1/cos(zenith) raised by {tilt[1]:.2g}", moved_by(tilt)
+        ),
+        "slope_by_energy": Shift(
+            f"a fitted change of {law.with_energy[2]:.2g} a decade of energy",
+            partial(_with_slope_by_energy, options=options, law=law),
         ),
     }
 

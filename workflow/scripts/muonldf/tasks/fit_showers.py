@@ -45,9 +45,9 @@ def _columns_of_chunks(
             name = stations.table.name
             energy_eev = check_shower_columns(stations)
             refuse_unknown_area(stations, options)
-            events = measured_events(stations, options, mask)
+            events = measured_events(stations, options, mask)._replace(energy_eev=energy_eev)
             azimuth_deg = stations.of_events("azimuth_deg", -720, 720)
-            results.append(work(Showers(name, events, energy_eev, azimuth_deg)))
+            results.append(work(Showers(name, events, azimuth_deg)))
             if options.charge_spread is not None:
                 with_charge.append(events)
         doubt_channels(with_charge, name)

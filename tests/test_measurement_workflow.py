@@ -16,6 +16,7 @@ from mock_calibrations import TEMPLATES
 from muonldf import calibrate
 from muonldf.simulation.mock.files import write_observatory
 from muonldf.simulation.mock.settings import Observatory
+from muonldf.tasks.measurement_summary import write_summary
 from muonldf.templates.grid import shipped_grid
 from workflow_runs import job_counts, snakemake
 
@@ -89,6 +90,8 @@ def test_a_run_makes_the_report_and_ends_with_the_result(finished):
     shown = float(printed.partition("rho35 = ")[2].split()[0])
     assert shown == pytest.approx(float(result["rho35"]), abs=float(result["rho35_error"]) / 10)
     assert "unknown, and not included: " in printed
+    ending = printed.partition("Done in ")[2]
+    assert "warning: calibration of 'été {1}': too few events to find dead strips" in ending
     assert (finished / "results/measurement.pdf").read_bytes().startswith(b"%PDF")
     assert not list((finished / "results").glob("fits*"))
 
@@ -162,6 +165,15 @@ def test_an_edit_of_the_workflow_s_own_calibration_is_set_aside_and_not_lost(fol
     assert (mask.read_text(), mask.with_name("mask.edited.csv").read_text()) == (written, edited)
 
 
+def test_a_period_that_names_its_own_edited_calibration_is_not_calibrated_again(folder):
+    calibration = winter_calibration(folder).relative_to(folder)
+    with open(folder / calibration / "mask.csv", "a") as mask:
+        mask.write("101,1,7,dead\n")
+    jobs = due(folder, data=[WINTER | {"calibration": str(calibration)}, NAMED])
+    assert not {"sum_files", "calibrate_period"} & set(jobs)
+    assert jobs["fit_free_slope"] == 2
+
+
 def test_a_bad_file_is_named_and_the_work_on_the_others_is_kept(folder):
     bad = folder / "bad {1}.csv"
     bad.write_text("run,event,station,module,segment,time_ns\n4,1,101,1,3,soon\n")
@@ -207,3 +219,14 @@ def test_a_module_with_a_prefix(folder):
     rest = job_counts(subprocess.check_output(dry_run, cwd=folder, text=True))
     assert all(rule.startswith(("ldf_present_", "ldf_typeset_")) for rule in rest)
     assert rest["ldf_typeset_report"] == 1
+
+
+def test_the_summary_warns_of_a_failed_check(finished, tmp_path):
+    result = xr.load_dataset(finished / RESULT)
+    verdicts = ["failed"] + ["could not be made"] * (result.sizes["check"] - 1)
+    result.assign(check_verdict=("check", verdicts)).to_netcdf(tmp_path / "failed.nc")
+    write_summary(tmp_path / "failed.nc", {}, tmp_path / "summary.txt")
+    *_, not_made, failed = (tmp_path / "summary.txt").read_text().splitlines()
+    first, *others = result["check"].values
+    assert not_made == f"Checks that could not be made: {', '.join(others)}"
+    assert failed == f"warning: the check '{first}' failed. {result['check_text'].values[0]}"

@@ -49,6 +49,8 @@ rule calibrate_period:
         "<logs>/measurement/calibration/{period}.log",
     benchmark:
         "<logs>/measurement/calibration/{period}.tsv"
+    wildcard_constraints:
+        period=calibrated_periods(),
     priority: 2
     conda:
         "../../envs/figures.yaml"

@@ -13,6 +13,8 @@
 # batch     the files of one job
 # listing   what the first reading of a batch found: each file's events, warnings and checksums
 
+import re
+
 from muonldf.study.file_batches import files_of
 from muonldf.study.measurement_plan import CALIBRATION_TABLES, MeasurementPlan
 from snakemake_logger_plugin_muonldf.logs import summary_in
@@ -141,6 +143,15 @@ def calibration_tables(folder):
     """Return a period's mask.csv and modules.csv as inputs (calibrate_period, or the user's)."""
     own = [f"<results>/measurement/calibration/{folder}/{table}" for table in CALIBRATION_TABLES]
     return outside(named_tables(folder)) if named_tables(folder) else own
+
+
+def calibrated_periods():
+    """Return the pattern of the periods that the workflow calibrates.
+
+    Any other calibration among the results is left as it is, so a period can name it.
+    """
+    folders = [folder for folder in measurement.periods if not named_tables(folder)]
+    return "|".join(map(re.escape, folders)) or "(?!)"
 
 
 def calibration_result(folder):

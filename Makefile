@@ -26,6 +26,7 @@ lint: $(VENV)
 	.venv/bin/mypy
 	.venv/bin/snakefmt --check Snakefile workflow
 	.venv/bin/snakemake --lint
+	.venv/bin/snakemake --lint --configfile config/measurement.yaml
 
 benchmark: $(VENV)
 	.venv/bin/python benchmarks/run.py $(ARGS)

@@ -189,7 +189,6 @@ def test_the_default_target_is_the_report_and_no_job_of_the_study(tmp_path):
     assert (jobs["simulate_run"], jobs["fit_showers"], jobs["typeset_report"]) == (4, 4, 1)
     of_study = {"sample_events", "fit_events", "export_templates", "typeset_article"}
     assert not of_study & set(jobs)
-    assert "Congratulations" in snakemake(tmp_path, EXAMPLE, "--lint")
 
 
 def test_every_source_of_muons_has_templates_apart_from_the_study_s(tmp_path):

@@ -348,8 +348,13 @@ def exhibit_files(document, folder):
     """Return the files of all of a document's figures and tables."""
     files = []
     for topic in document.topics.values():
-        files += expand(folder + "/figures/{name}.{kind}", name=topic.figures, kind=["png", "pdf"])
-        files += expand(folder + "/tables/{name}.{kind}", name=topic.tables, kind=["csv", "tex"])
+        files += [
+            f"{folder}/figures/{name}.{kind}"
+            for name, kind in product(topic.figures, ["png", "pdf"])
+        ]
+        files += [
+            f"{folder}/tables/{name}.{kind}" for name, kind in product(topic.tables, ["csv", "tex"])
+        ]
     return files
 
 

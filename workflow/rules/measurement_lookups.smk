@@ -207,3 +207,26 @@ def model_templates(name):
 def shower_kernels():
     """Return the mark that the showers' fit is compiled (compile_kernels)."""
     return "<results>/compiled/cores" if measurement.moves_core else "<results>/compiled/fits"
+
+
+# The topics of the report (report.smk)
+
+
+def tables_in(folders):
+    return [os.path.join(folder, table) for folder in folders for table in CALIBRATION_TABLES]
+
+
+def report_inputs(name):
+    """Return a topic's files as inputs. The tables of a calibration may be a user's."""
+    inputs = topic_files(measurement_report, name, ON_OFFER_TO_REPORT)
+    if "calibration_tables" in inputs:
+        by_period = map(calibration_tables, measurement.periods)
+        inputs["calibration_tables"] = [path for paths in by_period for path in paths]
+    return inputs
+
+
+def report_user_files(name):
+    """Return the user's files that a topic reads."""
+    reads_tables = "calibration_tables" in measurement_report.topics[name].needs
+    tables = named_calibration_files() if reads_tables else []
+    return style_files(measurement_report, name) + tables

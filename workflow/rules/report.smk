@@ -15,10 +15,6 @@ with stopping_at_bad_input():
     measurement_report = Report(ReportScope(report_settings), config["style"])
 
 
-def tables_in(folders):
-    return [os.path.join(folder, table) for folder in folders for table in CALIBRATION_TABLES]
-
-
 # What a topic can read. Each names its share in its `needs`; most need only the measurement.
 ON_OFFER_TO_REPORT = {
     "measurement": ["<results>/measurement.nc"],
@@ -33,22 +29,6 @@ ON_OFFER_TO_REPORT = {
         if period.simulation
     ),
 }
-
-
-def report_inputs(name):
-    """Return a topic's files as inputs. The tables of a calibration may be a user's."""
-    inputs = topic_files(measurement_report, name, ON_OFFER_TO_REPORT)
-    if "calibration_tables" in inputs:
-        by_period = map(calibration_tables, measurement.periods)
-        inputs["calibration_tables"] = [path for paths in by_period for path in paths]
-    return inputs
-
-
-def report_user_files(name):
-    """Return the user's files that a topic reads."""
-    reads_tables = "calibration_tables" in measurement_report.topics[name].needs
-    tables = named_calibration_files() if reads_tables else []
-    return style_files(measurement_report, name) + tables
 
 
 # A rule's outputs are fixed, so each topic has a rule of its own.

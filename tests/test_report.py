@@ -20,7 +20,7 @@ from muonldf.topics.registry import REPORT_CHAPTERS
 
 # Each would be markup, a formula or an error in Typst, LaTeX, mathtext or a spreadsheet.
 AWKWARD = ["$\\frac{a$ #panic()", "_x^2 & 5% *b*", "=1+1 <a> @b", "[c] ~ `d` // e", "w" * 150]
-NAN = float(" nan")
+NAN = float("nan")
 
 
 def pages(pdf, *flags):
@@ -87,7 +87,8 @@ def test_the_truth_stands_beside_the_result(awkward):
     assert table["titles"][-3:] == ["Known systematic error", "Truth", "Pull"]
     assert table["rows"][0][1:] == ["1.500", "0.012", "0.130", "1.476", "2.0"]
     for figure in ("attenuation", "energy", "models"):
-        assert "Truth" in pages(awkward / f"{figure}.pdf")[0]
+        (text, _) = pages(awkward / f"{figure}.pdf")
+        assert "Truth" in text and "Simulated data" in text
 
 
 def test_names_stay_text(awkward):
@@ -133,8 +134,7 @@ def test_a_report_leaves_out_what_the_data_lack(tmp_path):
     assert "The model 'transport' gets no z: it is tuned." in text
     assert "The config sets the slope" in text
     assert "2,500 showers in 3 files." in text
-    assert "max_zenith_deg 45" in text  # a default, which only the result records
-    for absent in ("simulated", "Truth", "failed", "passed", "incomplete", "nan", "2401.12015"):
+    for absent in ("simulated", "Truth", "failed", "passed", "incomplete", " nan", "2401.12015"):
         assert absent not in text
     assert re.findall(r"Figure (\d)\. ", text) == ["1", "2"]  # the attenuation and the energy
 

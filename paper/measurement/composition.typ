@@ -7,9 +7,12 @@
     #fig-ref("models") sets the density beside the mean densities that the models give for protons
     and for iron.
   ]
-  #if logic.has_z [
+  #if logic.has_z or logic.has_z_in_bins [
     Its place between them is
-    $z = ln(rho slash rho_"p") slash ln(rho_"Fe" slash rho_"p")$, which #tab-ref("z") gives at 1 EeV.
+    $z = ln(rho slash rho_"p") slash ln(rho_"Fe" slash rho_"p")$#if logic.has_z [, which
+      #tab-ref("z") gives at 1 EeV].
+    For this, a model's densities at the showers' energies and zenith angles go through the same fit
+    and bins as the data.
   ]
   #let beyond = [by more than #n.significant_errors times the combined known error]
   #if known("models_beyond_iron") [There, the density is above that of iron for #n.models_beyond_iron, #beyond.]

@@ -44,7 +44,7 @@ and $b =$ #with-errors("index").
   #tab-ref("result") also has $z$, the place of $rho_35$ between a hadronic model's protons (0) and
   iron (1).
 ]
-#if known("models_without_z") [There is no $z$ for #n.models_without_z.]
+#if known("models_without_z") [There is no $z$ at 1 EeV for #n.models_without_z.]
 #if logic.unmade_checks != () [
   Of the #n.checks checks of the data, #logic.unmade_checks.len() could not be made:
   #named(logic.unmade_checks).

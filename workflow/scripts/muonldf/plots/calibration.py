@@ -13,7 +13,7 @@ import numpy as np
 
 from muonldf.calibration.report_text import with_error
 from muonldf.calibration.result import StripState
-from muonldf.plots.layout import WIDE, note, panels
+from muonldf.plots.layout import WIDE, leave_empty, panels, use_log_scale
 from muonldf.plots.strip_map import FAULT_LOOKS, module_labels
 from muonldf.plots.style import GREY, INK, LIGHT, PALE
 
@@ -28,24 +28,6 @@ _MODEL_COLOUR = "#029E73"
 _MOST_MODULE_LABELS = 12
 _MOST_VECTOR_POINTS = 1000  # more are stored as an image, which keeps the file small
 _COUNT_BINS = 40
-
-
-def _leave_empty(ax: Axes, reason: str) -> None:
-    note(ax, reason)
-    ax.set(xticks=[], yticks=[])
-
-
-def _use_log_scale(ax: Axes, which: str) -> None:
-    """Make the axis "x" or "y" logarithmic, with plain labels, which need no slow typesetting."""
-    from matplotlib.ticker import LogLocator, NullLocator
-
-    ax.set(**{f"{which}scale": "log"})
-    axis = ax.xaxis if which == "x" else ax.yaxis
-    low, high = axis.get_view_interval()
-    if high < 100 * low:
-        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-    axis.set_major_formatter("{x:g}")
-    axis.set_minor_locator(NullLocator())
 
 
 def _draw_cloud(ax: Axes, x: Any, y: Floats, *, label: str, colour: str) -> None:
@@ -92,7 +74,7 @@ def draw_times(ax: Axes, result: xr.Dataset) -> None:
     time_ns = result["time_ns"].values
     rate_per_us = 1000 * result["hit_rate"].values
     if not (rate_per_us > 0).any():
-        _leave_empty(ax, "No hits")
+        leave_empty(ax, "No hits")
         return
     sns.lineplot(
         x=time_ns,
@@ -114,7 +96,7 @@ def draw_times(ax: Axes, result: xr.Dataset) -> None:
     if (rate_per_us[is_quiet] > 0).any():
         ax.axhline(rate_per_us[is_quiet].mean(), color=_MODEL_COLOUR, label="Its mean")
     ax.margins(x=0)
-    _use_log_scale(ax, "y")
+    use_log_scale(ax, "y")
     _add_legend(ax, columns=3)
 
 
@@ -130,7 +112,7 @@ def draw_quiet_hits(ax: Axes, result: xr.Dataset) -> None:
     is_hot = state == StripState.HOT
     if not (hits[is_working | is_hot] > 0).any():
         has_window = np.isfinite(result["quiet_to_ns"].item())
-        _leave_empty(ax, "No hits in the quiet window" if has_window else "No quiet window")
+        leave_empty(ax, "No hits in the quiet window" if has_window else "No quiet window")
         return
 
     # A bin ends at each of these numbers of hits. The axis adds 1, since it has no place for 0.
@@ -150,8 +132,8 @@ def draw_quiet_hits(ax: Axes, result: xr.Dataset) -> None:
     expected = np.diff(expected_up_to, prepend=0)
     ax.stairs(expected, edges, baseline=None, color=_MODEL_COLOUR, label="Poisson")
     ax.set(xlim=(edges[0], edges[-1]), ylim=(0.5, 1.5 * max(expected.max(), is_hot.sum())))
-    _use_log_scale(ax, "x")
-    _use_log_scale(ax, "y")
+    use_log_scale(ax, "x")
+    use_log_scale(ax, "y")
     _add_legend(ax, columns=3)
 
 
@@ -159,7 +141,7 @@ def _draw_by_module(ax: Axes, result: xr.Dataset, name: str, *, in_files: str) -
     """Draw an estimate of each module, over the variable that has its value in each file."""
     values = result[name].values
     if not np.isfinite(values).any():
-        _leave_empty(ax, "Not found")
+        leave_empty(ax, "Not found")
         return
     index = np.arange(len(values))
     by_file = result[in_files].values
@@ -194,7 +176,7 @@ def draw_clipping(ax: Axes, result: xr.Dataset) -> None:
     )
     mean = result["mean_clipping"].item()
     if not np.isfinite(mean):
-        _leave_empty(ax, "Not found")
+        leave_empty(ax, "Not found")
         return
     slant = result["slant"].values
     binned = result["binned_clipping"].values
@@ -232,15 +214,15 @@ def draw_charge(ax: Axes, result: xr.Dataset) -> None:
     of_charge = result["ring_charge"].values / result["charge_gain"].values
     is_shown = (of_hits > 0) & (of_charge > 0)
     if not is_shown.any():
-        _leave_empty(ax, "Not found")
+        leave_empty(ax, "Not found")
         return
     label = "A module, at one distance"
     _draw_cloud(ax, of_hits[is_shown], of_charge[is_shown], label=label, colour=GREY)
     ends = [of_hits[is_shown].min() / 1.3, of_hits[is_shown].max() * 1.3]
     ax.plot(ends, ends, color=_MODEL_COLOUR, linewidth=0.8, label="Fitted gain")
     ax.margins(x=0)
-    _use_log_scale(ax, "x")
-    _use_log_scale(ax, "y")
+    use_log_scale(ax, "x")
+    use_log_scale(ax, "y")
     _add_legend(ax, columns=2)
 
 

@@ -17,6 +17,7 @@ from muonldf.plots.style import DASHED, INK, SOLID, Look
 
 if TYPE_CHECKING:
     import pandas as pd
+    import xarray as xr
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
@@ -30,6 +31,11 @@ _LONGEST_TICK = 12
 _LETTER_WIDTH = 0.052
 _LINE_HEIGHT = 0.135
 _Y_AXIS_WIDTH = 0.6
+
+
+def data_look(result: xr.Dataset) -> Look:
+    """Return the look of a measurement's points. A figure that is shown alone must not mislead."""
+    return DATA._replace(label="Simulated data") if result["is_simulated"] else DATA
 
 
 def plain_label(name: str, longest: int = _LONGEST_LABEL) -> str:

@@ -16,7 +16,15 @@ from muonldf.article.table import Column, Table
 from muonldf.article.topic import Exhibit, Topic
 from muonldf.plots.curves import draw_curves, draw_estimates
 from muonldf.plots.layout import WIDE, dotted_level, legend_above, panels
-from muonldf.plots.measurement import FIT, TRUTH, draw_band, draw_line, draw_points, plain_label
+from muonldf.plots.measurement import (
+    FIT,
+    TRUTH,
+    data_look,
+    draw_band,
+    draw_line,
+    draw_points,
+    plain_label,
+)
 from muonldf.plots.series import ENERGY_LABEL
 from muonldf.plots.style import GREY, INK, SOLID, Look, variant_looks
 
@@ -35,7 +43,7 @@ _SMALL_PRINT: dict[str, Any] = {"color": GREY, "size": 8}
 
 
 def _bands(result: xr.Dataset) -> pd.DataFrame:
-    """Return a row for each model and energy of its band, with "proton", "iron" and the truth."""
+    """Return a row for each model and energy of its band, with "proton" and "iron"."""
     by_primary = result["model_density"].to_dataset("primary")
     rows = by_primary.to_dataframe(["model", "curve"]).reset_index()
     return rows.join(energy_rows(result, "curve"), on="curve").dropna(subset=["proton", "iron"])
@@ -88,7 +96,7 @@ def _draw_density(ax: Axes, result: xr.Dataset, looks: dict[str, Look]) -> None:
         _draw_bands(ax, bands, looks)
     bins = _per_energy(energy_rows(result, "energy_bin"))
     curves = _per_energy(energy_rows(result, "curve"))
-    draw_points(ax, bins, x="lg_energy", y="density")
+    draw_points(ax, bins, x="lg_energy", y="density", look=data_look(result))
     _draw_systematics(ax, bins, y="density")
     draw_line(ax, curves, x="lg_energy", y="density", look=FIT)
     draw_line(ax, curves, x="lg_energy", y="truth", look=TRUTH)
@@ -103,20 +111,18 @@ def _draw_density(ax: Axes, result: xr.Dataset, looks: dict[str, Look]) -> None:
 
 def _draw_z(ax: Axes, result: xr.Dataset, looks: dict[str, Look]) -> None:
     """Draw z against energy, with each model's points moved a little so that all are seen."""
-    bands = _bands(result)
-    ln_width = np.log(bands["iron"] / bands["proton"])
-    bands["true_z"] = np.log(bands["truth"] / bands["proton"]) / ln_width
-
+    ends = energy_rows(result, "curve").iloc[[0, -1]]
     bins = _z_bins(result).dropna(subset="z")
     place, names = bins["model"].factorize()
-    step = 0.015 * np.ptp(bands["lg_energy"])
+    step = 0.015 * np.ptp(ends["lg_energy"])
     bins["lg_energy"] += step * (place - (len(names) - 1) / 2)
     draw_estimates(ax, bins, x="lg_energy", y="z", by="model", looks=looks, linestyle="none")
     for name in names:
         _draw_systematics(ax, bins[bins["model"] == name], y="z", color=looks[name].color)
         # With several models, the colour tells whose true z a line is.
         look = TRUTH if len(names) == 1 else TRUTH._replace(color=looks[name].color, label="")
-        draw_line(ax, bands[bands["model"] == name], x="lg_energy", y="true_z", look=look)
+        truth = ends.assign(z=result["true_z"].sel(model=name).item())
+        draw_line(ax, truth, x="lg_energy", y="z", look=look)
 
     for level, primary in enumerate(("protons", "iron")):
         dotted_level(ax, level)
@@ -163,6 +169,7 @@ def _quote(facts: Facts, results: ReportResults) -> None:
     """Name the models whose band does not hold the density, and pass on the models' notes."""
     result = results.measurement
     facts.logic["has_bands"] = bool(result["model_density"].notnull().any())
+    facts.logic["has_z_in_bins"] = bool(result["energy_bin_z"].notnull().any())
     facts.logic["model_notes"] = [prose(text) for text in result["model_note"].values if text]
     facts.count("significant_errors", _SIGNIFICANT)
     margin = _SIGNIFICANT * np.hypot(result["z_error"], result["z_systematic"].fillna(0))
@@ -178,11 +185,12 @@ def topic(scope: ReportScope) -> Topic:
         _figure,
         "The density per energy over each model's band from protons to iron, and z for the models "
         "that have one. Thin bars are statistical errors. Pale bars are the known systematic "
-        "errors, which move the points together.",
+        "errors, which move the points together."
+        + (" The true z is that at 1 EeV." if scope.simulated else ""),
     )
     table = Exhibit(
         _table,
-        "The models' densities at 1 EeV and 35°, and z there with its statistical and its known "
+        "The ρ₃₅ of each model's protons and iron, and z with its statistical and its known "
         "systematic error. The CSV file has z in the bins of energy.",
     )
     return Topic(_quote, {"models": figure}, {"z": table}, needs=("measurement",))

@@ -27,6 +27,7 @@ from muonldf.plots.layout import use_log_scale
 from muonldf.plots.measurement import (
     FIT,
     TRUTH,
+    data_look,
     draw_line,
     draw_points,
     label_panels,
@@ -46,11 +47,10 @@ if TYPE_CHECKING:
 def _draw_law(
     main: Axes, below: Axes, bins: pd.DataFrame, curves: pd.DataFrame, *, x: str, y: str
 ) -> None:
-    """Draw the bins with the law and the truth, and below them the same relative to the law.
+    """Draw the law and the truth, and below them the bins and both curves relative to the law.
 
     `bins` has the law at its points in the column "law", and `curves` has the column "truth".
     """
-    draw_points(main, bins, x=x, y=y)
     draw_line(main, curves, x=x, y=y, look=FIT)
     draw_line(main, curves, x=x, y="truth", look=TRUTH)
     draw_points(below, relative_to(bins, y, bins["law"]), x=x, y=y)
@@ -74,6 +74,7 @@ def _attenuation_figure(results: ReportResults) -> Figure:
     curves["truth"] = law_of(result, "true_").attenuation(zenith_deg)
 
     figure, main, below = panel_with_residuals()
+    draw_points(main, bins, x="deg", y="ratio", look=data_look(result))
     _draw_law(main, below, bins, curves, x="deg", y="ratio")
     x_label = r"Zenith angle $\theta$ (degrees)"
     label_panels(main, below, x=x_label, y="Density over that at 35°", legend="best")
@@ -85,6 +86,7 @@ def _energy_figure(results: ReportResults) -> Figure:
     bins = energy_rows(results.measurement, "energy_bin")
     curves = energy_rows(results.measurement, "curve")
     figure, main, below = panel_with_residuals()
+    draw_points(main, bins, x="lg_energy", y="density", look=data_look(results.measurement))
     _draw_law(main, below, bins, curves, x="lg_energy", y="density")
     use_log_scale(main, "y")
     y_label = r"Density at 35° (m$^{-2}$)"

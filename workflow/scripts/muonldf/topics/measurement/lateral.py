@@ -18,6 +18,7 @@ from muonldf.plots.layout import leave_empty, use_log_scale
 from muonldf.plots.measurement import (
     DATA,
     FIT,
+    data_look,
     draw_line,
     draw_points,
     label_panels,
@@ -65,7 +66,8 @@ def _ldf_figure(results: ReportResults) -> Figure:
     if rings.empty:
         leave_empty(main, "No counters")
     else:
-        draw_points(main, rings[rings["ldf"] > 0], x="distance_m", y="ldf")
+        with_muons = rings[rings["ldf"] > 0]
+        draw_points(main, with_muons, x="distance_m", y="ldf", look=data_look(results.measurement))
         fitted = FIT._replace(label="Fitted shape")
         draw_line(main, rings, x="distance_m", y="fitted_ldf", look=fitted)
         use_log_scale(main, "y")

@@ -50,8 +50,7 @@ def _config_rows(settings: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
 
 def _config_table(results: ReportResults) -> Table:
     """Tabulate the config. Long lists and values are printed in part."""
-    defaults = {key: value for key, value in results.options.items() if key not in results.settings}
-    rows = frame_of(_config_rows({**results.settings, **defaults}))
+    rows = frame_of(_config_rows(results.settings))
     values = rows["value"].apply(cut_short, longest=_LONGEST_VALUE)
     left_out = rows.groupby("key")["entry"].transform("max") - _MOST_ENTRIES
     values = values.where(rows["entry"] <= _MOST_ENTRIES, left_out.map("and {} more".format))

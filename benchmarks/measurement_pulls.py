@@ -87,14 +87,13 @@ def measured(observatory: Observatory, *, seed: int, showers: int, charge: bool)
     )
 
 
-def repetition(seed: int, *, showers: int, charge: bool) -> dict[str, Any]:
+def repetition(seed: int, *, showers: int, charge: bool, module_area_m2: float) -> dict[str, Any]:
     """Return the record of one measurement: each quantity's value, error and truth."""
     iron_share = 1 - seed % 2
+    observatory = Observatory(iron_share=iron_share, module_area_m2=module_area_m2)
     with held_warnings() as warnings:
-        result = measured(
-            Observatory(iron_share=iron_share), seed=seed, showers=showers, charge=charge
-        )
-    record: dict[str, Any] = {"seed": seed, "showers": showers, "charge": charge}
+        result = measured(observatory, seed=seed, showers=showers, charge=charge)
+    record: dict[str, Any] = {"seed": seed}
     record["primary"] = "iron" if iron_share else "proton"
     for pattern in ("{}", "{}_error", "true_{}"):
         names = ("rho35", "energy_index", "attenuation", "z")
@@ -133,16 +132,22 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=200, help="the measurements")
     parser.add_argument("--showers", type=int, default=2000, help="the showers of each")
     parser.add_argument("--charge", action="store_true", help="fit the charge too")
+    parser.add_argument(
+        "--module-area-m2",
+        type=float,
+        default=Observatory.module_area_m2,
+        help="the area of each of a station's three modules",
+    )
     arguments = parser.parse_args()
     if arguments.repeats < 4:
         parser.error("each primary needs at least 2 repeats, so give 4 or more")
-    kind = {"showers": arguments.showers, "charge": arguments.charge}
+    kind = {name: getattr(arguments, name) for name in ("showers", "charge", "module_area_m2")}
     arguments.record.touch()
     records = [json.loads(line) for line in arguments.record.read_text().splitlines()]
     if any(record[name] != value for record in records for name, value in kind.items()):
         parser.error(f"{arguments.record} was made with other options")
     for seed in range(len(records) + 1, arguments.repeats + 1):
-        records.append(repetition(seed, **kind))
+        records.append(repetition(seed, **kind) | kind)
         with arguments.record.open("a") as file:
             print(json.dumps(records[-1]), file=file)
     print_table(pd.DataFrame(records[: arguments.repeats]))

@@ -87,7 +87,7 @@ def check_runs(fit: LawFit, kept: pd.DataFrame) -> tuple[dict[str, Any], Check]:
     ratio, ratio_error = mean_ratios(fit, group)
     pulls = stats.zscore(np.clip(fit.pulls, -_LARGEST_PULL, _LARGEST_PULL))
     counts = np.bincount(group).astype(float)
-    sums = np.bincount(group, pulls)
+    sums = np.bincount(group, pulls).astype(float)
 
     tests = 3
     of_groups = tests * len(names) * _chances(sums, counts, pulls)

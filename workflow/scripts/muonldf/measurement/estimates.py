@@ -57,7 +57,8 @@ class Analysis:
         self.by_zenith = zenith_bins(self.fit)
         self.averaging = Averaging.of(self.fit, options.lg_energy_range)
         self.sources = systematic_sources(self.fit, sample.varied, self.kept, options)
-        self.curve_eev = 10 ** (np.linspace(*options.lg_energy_range, _CURVE_POINTS) - LG_EEV)
+        low, high = options.lg_energy_range
+        self.curve_eev = 10 ** (np.linspace(low, high, _CURVE_POINTS) - LG_EEV)
 
     @property
     def expected_density(self) -> Floats:

@@ -7,7 +7,7 @@ readings, so nothing can be refitted, and the errors of the calibration and the 
 import json
 import os
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -30,7 +30,7 @@ from muonldf.tabular.ids import integer_spelling
 from muonldf.tabular.sources import file_and_part, read_table, reporting_damage
 from muonldf.tabular.table import InputTable, changes, event_words
 
-Fits = xr.Dataset | pd.DataFrame | PathLike
+Fits: TypeAlias = xr.Dataset | pd.DataFrame | PathLike
 
 _TEXTS = ("period", "file", "run", "event", "status")
 _NUMBERS = ("energy_eev", "zenith_deg", "density_per_m2", "mu0", "triggered")

@@ -4,10 +4,10 @@ None of them reaches the fits of single showers, so a change of one refits nothi
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, fields
 from typing import Annotated, Any
 
-from muonldf.described import About, Limits, about_fields, check_limits
+from muonldf.described import About, Limits, check_limits
 from muonldf.errors import InputError, check_number, located
 
 # Of lg(E / eV): from 1 PeV to above any shower that has been seen.
@@ -40,11 +40,12 @@ class GivenErrors:
         """Return the errors that a config or a caller gives by name."""
         if errors is None:
             return cls()
-        known = ", ".join(about_fields(cls))
+        names = [field.name for field in fields(cls)]
+        known = ", ".join(names)
         if not isinstance(errors, Mapping):
             raise InputError(f"errors must be a mapping with some of {known}, not {errors!r}")
         for name in errors:
-            if name not in about_fields(cls):
+            if name not in names:
                 raise InputError(f"errors: there is no {name!r}, only {known}")
         return cls(**errors)
 
@@ -120,7 +121,8 @@ class MeasurementOptions:
     @classmethod
     def from_keywords(cls, keywords: Mapping[str, Any]) -> "MeasurementOptions":
         """Return the options among the keys of a config's `measurement`, which may have others."""
-        given = {name: keywords[name] for name in about_fields(cls) if name in keywords}
+        names = [field.name for field in fields(cls)]
+        given = {name: keywords[name] for name in names if name in keywords}
         given["errors"] = GivenErrors.from_mapping(keywords.get("errors"))
         return cls(**given)
 

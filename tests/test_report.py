@@ -159,6 +159,15 @@ def test_a_density_is_beyond_a_model_only_if_its_errors_say_so(tmp_path):
     assert (texts["models_beyond_iron"], texts["models_beyond_protons"]) == ("a", "d")
 
 
+def test_the_models_of_the_fast_cascade_are_named(tmp_path):
+    sources = {"a": "shipped", "b": "corsika", "c": "cascade"}
+    results = results_of(tmp_path, made_up(models=list(sources)))
+    results.settings["models"] = [{"name": name, "source": sources[name]} for name in sources]
+    facts = Facts()
+    load_topic("measurement/composition", results).quote(facts, results)
+    assert facts.texts["models_of_cascade"] == "a and c"
+
+
 def test_the_cuts_are_counted_over_all_periods(tmp_path):
     table = printed(tmp_path, "overview", "cuts", made_up(periods=["a", "b"]))
     assert [row[1:] for row in table["rows"]] == [

@@ -17,6 +17,10 @@
   #let beyond = [by more than #n.significant_errors times the combined known error]
   #if known("models_beyond_iron") [There, the density is above that of iron for #n.models_beyond_iron, #beyond.]
   #if known("models_beyond_protons") [There, the density is below that of protons for #n.models_beyond_protons, #beyond.]
+  #if known("models_of_cascade") [
+    The muons of #n.models_of_cascade come from this program's fast cascade, and not from a full
+    simulation of air showers. No error here covers its approximations.
+  ]
   #logic.model_notes.map(note => [The #note.]).join([ ])
 
   #if logic.has_bands { figures("models") }

@@ -195,7 +195,7 @@ def check_spectrum(fit: LawFit) -> Check:
     shift = migration.factor(index) / migration._replace(spectral_index=gamma).factor(index) - 1
     text = (
         f"The energies fall with the index {gamma:.2f} ± {error:.2f}. In place of the "
-        f"spectral_index {migration.spectral_index:g}, that would move rho35 by {shift:+z.1%}."
+        f"spectral_index {migration.spectral_index:g}, that would move rho35 by {shift:+z.2%}."
     )
     if p_value < _FALSE_ALARM and abs(shift) > _MIGRATION_TOLERANCE:
         text += " Correct it, or raise lg_energy_range to where the trigger is full."

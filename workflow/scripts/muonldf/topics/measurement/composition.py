@@ -39,6 +39,7 @@ if TYPE_CHECKING:
 _MOST_NAMED = 6
 # A density is beyond a model's protons or iron if it is more than this many errors outside.
 _SIGNIFICANT = 2
+_CASCADE_SOURCES = ("shipped", "cascade")
 _SMALL_PRINT: dict[str, Any] = {"color": GREY, "size": 8}
 
 
@@ -171,6 +172,10 @@ def _quote(facts: Facts, results: ReportResults) -> None:
     facts.logic["has_bands"] = bool(result["model_density"].notnull().any())
     facts.logic["has_z_in_bins"] = bool(result["energy_bin_z"].notnull().any())
     facts.logic["model_notes"] = [prose(text) for text in result["model_note"].values if text]
+    sources = {model["name"]: model["source"] for model in results.settings.get("models", [])}
+    of_cascade = [name for name, source in sources.items() if source in _CASCADE_SOURCES]
+    if of_cascade:
+        facts.texts["models_of_cascade"] = listed(first_of(of_cascade, _MOST_NAMED))
     facts.count("significant_errors", _SIGNIFICANT)
     margin = _SIGNIFICANT * np.hypot(result["z_error"], result["z_systematic"].fillna(0))
     for edge, is_beyond in (("iron", result["z"] > 1 + margin), ("protons", result["z"] < -margin)):

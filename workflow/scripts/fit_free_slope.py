@@ -2,9 +2,10 @@
 
 from typing import Any
 
+from prelude import running
+
 from muonldf.measurement.shower_options import shower_options
 from muonldf.tasks.fit_showers import fit_free_slopes
-from prelude import running
 
 snakemake: Any
 

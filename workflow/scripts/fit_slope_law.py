@@ -2,8 +2,9 @@
 
 from typing import Any
 
-from muonldf.tasks.fit_showers import fit_slope_law
 from prelude import running
+
+from muonldf.tasks.fit_showers import fit_slope_law
 
 snakemake: Any
 

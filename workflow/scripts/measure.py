@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from muonldf.tasks.measure import write_measurement
 from prelude import running
 
 from muonldf.measurement.options import MeasurementOptions
 from muonldf.simulation.mock.settings import Observatory
+from muonldf.tasks.measure import write_measurement
 from muonldf.tasks.measurement_summary import write_summary
 
 snakemake: Any

@@ -31,7 +31,7 @@ COUNTER = {
     "core": "constrained",
     "core_error_m": 25,
 }
-FILES = ["calibration.pdf", "mask.csv", "modules.csv"]
+FILES = ["calibration.pdf", "mask.csv", "modules.csv", "options.csv"]
 ESTIMATES = ["module_noise_hits", "corner_clipping", "corner_clipping_slope", "charge_gain"]
 SMALL = {"segments": 8, "quiet_ns": (0, 1000), "trace_ns": 2000}
 SMALL_FLAGS = "--segments 8 --quiet-ns 0 1000 --trace-ns 2000".split()
@@ -110,7 +110,8 @@ def test_the_steps_one_by_one_give_the_same(example, tmp_path):
 
 def test_the_command_writes_the_librarys_files_and_says_what_is_missing(events, capsys):
     assert main(["calibrate", events, "-o", "new/folder", *SMALL_FLAGS]) == 0
-    printed = capsys.readouterr().out
+    printed, warnings = capsys.readouterr()
+    assert "left empty" not in warnings
     assert "1 dead and 0 hot" in printed
     assert "gain      not found" in printed
     assert any("charge" in line for line in printed.splitlines() if line.startswith("missing"))
@@ -158,7 +159,7 @@ def test_odd_ids_reach_the_fit(tmp_path, module):
         del rows["module"]
     rows.to_csv(tmp_path / "events.csv", index=False)
     calibrate(tmp_path / "events.csv", output=tmp_path, **SMALL)
-    for table in FILES[1:]:
+    for table in ("mask.csv", "modules.csv"):
         written = pd.read_csv(tmp_path / table)
         assert len(written) == len(ids)
         assert not any(name.startswith(("=", "@", "+")) for name in written["station"])

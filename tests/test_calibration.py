@@ -238,7 +238,8 @@ def test_the_users_mask_is_kept_apart():
     assert mock.found_faults(result) == set()
     assert (result["strip_state"] == StripState.MASKED).sum() == 1 + 32
     assert_covers(result, SOUND, VALUES[:3])
-    assert texts(result) == ""
+    (note,) = notes_of(result)
+    assert "readouts are not used" in note.text and "[station 103, in 1 of" in note.text
 
 
 @pytest.mark.parametrize(
@@ -356,3 +357,4 @@ def test_a_change_between_files_is_named(change):
     (note,) = notes_of(result)
     assert change in note.text.partition(";")[0]
     assert note.text.count("station") == 1 and "station 101, module 1" in note.text
+    assert ("between file 1 and file 2" in note.text) == (change in ("noise", "gain"))

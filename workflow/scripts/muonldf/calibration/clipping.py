@@ -33,6 +33,8 @@ _SECOND_ORDER = 0.25
 _LEAST_MUONS = 1000
 _MOST_ERROR = 0.005
 _MOST_SLOPE_ERROR = 0.03
+# A slope is doubted if it is so many errors below zero. Few will do, since a true one is above it.
+_NEGATIVE_ERRORS = 2.5
 # No cell is weighted as if it had fewer near pairs than this for each muon.
 _LEAST_PAIRS_A_MUON = 0.005
 
@@ -55,6 +57,7 @@ class Clipping(NamedTuple):
     slant: Floats = np.full(NO_SLANT, np.nan)  # the mean in each bin
     binned: Floats = np.full(NO_SLANT, np.nan)  # p in each bin of slant
     binned_error: Floats = np.full(NO_SLANT, np.nan)
+    weight: Floats = np.zeros((len(RING_FROM_M), NO_SLANT + 1))  # of each cell in the mean
 
     def at(self, slant: Floats) -> Floats:
         """Return p at these slants. It is the mean where the slant or the slope is NaN."""
@@ -194,6 +197,17 @@ def _line(cells: _Cells, chosen: Flags, mean: float) -> tuple[Floats, Floats]:
     return line, covariance
 
 
+def _doubt_negative_slope(slope: float, error: float, notes: list[Note]) -> None:
+    """Warn if the clipping falls with the slant, which the geometry of a strip does not allow."""
+    if slope < -_NEGATIVE_ERRORS * error:
+        text = (
+            f"corner_clipping_slope is negative, {slope:.3f} +- {error:.3f}, as if the strips were "
+            "turned by 90 degrees; strip_azimuth_deg must point along them, and count as "
+            "azimuth_deg does"
+        )
+        notes.append(Note("warning", "slope", text))
+
+
 def _with_slope(clipping: Clipping, cells: _Cells, chosen: Flags, notes: list[Note]) -> Clipping:
     """Return the clipping with its bins of slant and its line, as far as the data fix these."""
     chosen = chosen & np.isfinite(cells.slant)
@@ -208,6 +222,7 @@ def _with_slope(clipping: Clipping, cells: _Cells, chosen: Flags, notes: list[No
     if np.count_nonzero(np.isfinite(binned)) > 1:
         line, covariance = _line(cells, chosen, clipping.mean)
         if 0 < covariance[1, 1] <= _MOST_SLOPE_ERROR**2:
+            _doubt_negative_slope(line[1], np.sqrt(covariance[1, 1]), notes)
             return clipping._replace(line=line, covariance=covariance)
     text = (
         "corner_clipping_slope is left empty, and corner_clipping is the mean: too few events, or "
@@ -245,7 +260,8 @@ def estimate_clipping(
         is_ring_used &= cells.muons.sum(axis=1) > 0
         chosen = np.broadcast_to(is_ring_used[:, None], cells.muons.shape)
         rough_mean, _ = _mean(cells, chosen, np.ones(chosen.shape))
-        mean, error = _mean(cells, chosen, _weights(cells, np.nan_to_num(rough_mean)))
+        weight = _weights(cells, np.nan_to_num(rough_mean))
+        mean, error = _mean(cells, chosen, weight)
         if cells.muons[chosen].sum() >= _LEAST_MUONS and error <= _MOST_ERROR:
             break
     else:
@@ -253,7 +269,8 @@ def estimate_clipping(
         return _unknown(cause, notes)
     if mean > 1:
         return _unknown("there are more pairs than muons, as if strips were read twice", notes)
-    clipping = Clipping(max(mean, 0.0), error, from_m=RING_FROM_M[is_ring_used][0])
+    from_m = RING_FROM_M[is_ring_used][0]
+    clipping = Clipping(max(mean, 0.0), error, from_m=from_m, weight=weight * chosen)
 
     lacks_slant = ~has_slant(sums) & (strips.working > 0)
     if lacks_slant.any():

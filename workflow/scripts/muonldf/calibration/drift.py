@@ -52,7 +52,7 @@ class FileValues(NamedTuple):
 
 def file_record(sums: Sums) -> Sums:
     """Return the small part of one file's sums that is kept to compare it with the others."""
-    arrays = {name: sums[name] for name in ("readouts", "readout_ns", *MOMENTS)}
+    arrays = {name: sums[name] for name in ("readouts", "readout_ns", "least_charge", *MOMENTS)}
     counts = {
         "fired_traces": sums["fired_traces"],
         "pulses": sums["pulses"],
@@ -197,6 +197,9 @@ def warn_of_drift(
     for kind, change in _CHANGES.items():
         places = []
         for (unit, *strip), (_, words) in sorted(found[kind].items()):
+            if len(records) == 2 and kind in ("noise", "gain"):
+                # Nothing tells which of the two has changed.
+                words = f"between {records[0][0]} and {records[1][0]}"
             segment = f", segment {strip[0]}" if strip else ""
             places.append(f"{total.units[unit]}{segment}, {words}")
         if places:

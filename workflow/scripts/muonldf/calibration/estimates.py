@@ -10,6 +10,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from muonldf.calibration.array_drift import (
+    array_record,
+    warn_of_clipping_drift,
+    warn_of_trace_lengths,
+)
+from muonldf.calibration.charge_faults import refuse_low_charges
 from muonldf.calibration.clipping import Background, Clipping, estimate_clipping, has_slant
 from muonldf.calibration.drift import file_record, file_values, warn_of_drift
 from muonldf.calibration.gain import estimate_gain
@@ -30,6 +36,36 @@ from muonldf.errors import InputError
 _TIME_BINS = 128
 
 
+def _note_passing_masks(sums: Sums, notes: list[Note]) -> None:
+    """Say what has become of the mask's rows that hold only for some runs or events."""
+    left_out = sums["left_out_readouts"]
+    readouts = sums["readouts"].sum(axis=0) + left_out
+    rule = "a station is left out where the mask names a part for one event, or a module for a run"
+    if not sums["readouts"].any():
+        raise InputError(f"{rule}, and that leaves nothing; empty the mask's run and event")
+    if left_out.any():
+        places = [
+            f"station {sums.stations[index]}, in {left_out[index]:,.0f} of {readouts[index]:,.0f}"
+            for index in np.argsort(-left_out / readouts, kind="stable")
+            if left_out[index]
+        ]
+        text = (
+            f"{left_out.sum():,.0f} of {readouts.sum():,.0f} readouts are not used: {rule}. These "
+            f"rows are not in mask.csv, so give the fit your mask too [{listed(places)}]"
+        )
+        notes.append(Note("missing", "files", text))
+    strips = [
+        f"{sums.units[unit]}, segment {segment}"
+        for unit, segment in np.argwhere(sums["run_masked_strips"])
+    ]
+    if strips:
+        text = (
+            "a strip that the mask names for one run is left out of all, here and in mask.csv; to "
+            f"keep it in the other runs, calibrate them apart [{listed(strips)}]"
+        )
+        notes.append(Note("warning", "strips", text))
+
+
 def _real_units(sums: Sums, notes: list[Note]) -> Sums:
     """Return the sums without the stations that change size, and without false modules.
 
@@ -41,14 +77,6 @@ def _real_units(sums: Sums, notes: list[Note]) -> Sums:
         text = (
             "stations whose segments change between events are left out; calibrate the periods "
             f"apart [{listed([f'station {station}' for station in changed])}]"
-        )
-        notes.append(Note("missing", "strips", text))
-    is_unread = sums["readouts"].sum(axis=0) == 0
-    if is_unread.any():
-        unread = [f"station {sums.stations[index]}" for index in np.flatnonzero(is_unread)]
-        text = (
-            "a station is left out of the runs and events that the mask names for it, and some "
-            f"have no others; mask their strips for all events [{listed(unread)}]"
         )
         notes.append(Note("missing", "strips", text))
     has_names = any(unit.module for unit in sums.units)
@@ -132,13 +160,16 @@ def estimate(files: Iterable[tuple[str, Sums]], options: CalibrationOptions) -> 
     """
     total = None
     records = []
+    array_records = []
     for name, of_file in files:
         total = of_file if total is None else total + of_file
         records.append((name, file_record(of_file)))
+        array_records.append(array_record(name, of_file))
     if total is None:
         raise InputError("give at least one file of events")
 
     notes: list[Note] = []
+    _note_passing_masks(total, notes)
     sums = _real_units(total, notes)
     numbering = find_numbering(sums, options.modules, notes)
     # A strip at a module's upper edge has no place in the sums if it never fired.
@@ -152,15 +183,21 @@ def estimate(files: Iterable[tuple[str, Sums]], options: CalibrationOptions) -> 
     background = _background(sums, strips, window, options, notes)
     clipping = estimate_clipping(sums, strips, background, notes)
     gain = estimate_gain(sums, strips, background, clipping, options, notes)
+    refuse_low_charges(sums, records, gain.rough_gain)
     warn_of_drift(sums, records, strips, gain, notes)
+    warn_of_trace_lengths(array_records, notes)
+    warn_of_clipping_drift(array_records, strips, clipping, notes)
     by_file = file_values(sums, records, strips, noise, gain, options)
 
+    segments = np.unique(sums["most_segments"])
     values = {
         "station": np.array([unit.station for unit in sums.units], object),
         "module": np.array([unit.module for unit in sums.units], object),
         "segment": np.arange(strip_numbers),
         "file": np.array([name for name, _ in records], object),
         "events": int(sums["events"]),
+        "station_segments": segments[0] if len(segments) == 1 else np.nan,
+        "efficiency": np.nan if sums["has_efficiency"] else float(options.efficiency),
         "readouts": sums.unit_readouts.sum(axis=0).astype(np.int64),
         "strip_state": strips.state,
         "module_is_dead": strips.module_is_dead,

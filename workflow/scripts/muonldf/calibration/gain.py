@@ -18,6 +18,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from muonldf.arrays import Floats
+from muonldf.calibration.charge_faults import warn_of_failed_charges
 from muonldf.calibration.clipping import Background, Clipping, mean_slant
 from muonldf.calibration.options import CalibrationOptions
 from muonldf.calibration.result import Note
@@ -45,6 +46,7 @@ class Gain(NamedTuple):
     ring_weight: Floats  # w; 0 for a ring that is not used
     ring_muons: Floats  # by ring and unit, the mean in a trace
     ring_charge: Floats  # by ring and unit, the mean charge times cos(zenith) in a trace
+    rough_gain: Floats  # of each unit, from its positive charges alone
 
     @property
     def from_m(self) -> float:
@@ -94,7 +96,9 @@ def _working_hits(sums: Sums, strips: Strips, background: Background) -> Floats:
     typical = sums["pile_up_squares"] / np.maximum(sums["pile_up"], 1e-9)
     growth = strips.crowding / np.maximum(1 - (strips.crowding - 1) * typical, 0.5)
     working_share = strips.working / np.maximum(strips.is_alive.sum(axis=1), 1)
-    return np.asarray(hits + (growth - 1) * sums["pile_up"] * working_share)
+    hits += (growth - 1) * sums["pile_up"] * working_share
+    # The weights have also counted the muons on stuck strips, which are no working ones.
+    return np.asarray(hits * (1 - strips.blocked_share))
 
 
 def _muons_per_hit(sums: Sums, strips: Strips, clipping: Clipping, weight: Floats) -> Floats:
@@ -128,7 +132,7 @@ def _unknown(sums: Sums, cause: str, notes: list[Note]) -> Gain:
     notes.append(Note("missing", "gain", f"charge_gain is left empty: {cause}"))
     by_unit = np.full(len(sums.units), np.nan)
     by_ring = np.full((len(RING_FROM_M), len(sums.units)), np.nan)
-    return Gain(by_unit, by_unit, np.nan, np.zeros(len(RING_FROM_M)), by_ring, by_ring)
+    return Gain(by_unit, by_unit, np.nan, np.zeros(len(RING_FROM_M)), by_ring, by_ring, by_unit)
 
 
 def estimate_gain(
@@ -171,10 +175,12 @@ def estimate_gain(
         "the charge does not grow with the muons; give a negative signal as positive": has_failed,
         "too few events for the charge's scatter": has_charge & ~has_failed & ~is_known,
     }
+    is_in_use = (strips.working > 0) & sums.unit_readouts.any(axis=0)
     for cause, applies in causes.items():
-        if (applies & (strips.working > 0)).any():
-            where = named_units(sums.units, applies & (strips.working > 0))
+        if (applies & is_in_use).any():
+            where = named_units(sums.units, applies & is_in_use)
             notes.append(Note("missing", "gain", f"charge_gain is left empty: {cause} [{where}]"))
+    warn_of_failed_charges(sums, is_known, notes)
     if is_known.any() and options.efficiency == 1 and not sums["has_efficiency"]:
         text = (
             "the efficiency is taken to be 1, since showers cannot tell it; if it is lower, the "
@@ -185,6 +191,7 @@ def estimate_gain(
     gain = np.where(is_known, gain, np.nan)
     traces = np.where((weight > 0)[:, None] & is_known, _positive(sums.unit_readouts), np.nan)
     efficiency = weight @ sums["sum_q"] / _positive(weight @ sums["sum_charge"])
+    rough_gain = weight @ sums["sum_positive_q"] / _positive(weight @ muons)
     return Gain(
         gain=gain,
         error=gain * relative_error,
@@ -192,4 +199,5 @@ def estimate_gain(
         ring_weight=weight,
         ring_muons=muons / efficiency / traces,
         ring_charge=sums["sum_charge"] / traces,
+        rough_gain=np.where(has_charge & has_muons, rough_gain, np.nan),
     )

@@ -17,8 +17,8 @@ from scipy.special import bdtrc
 from muonldf.arrays import Floats
 from muonldf.calibration.options import CalibrationOptions
 from muonldf.calibration.result import Note
-from muonldf.calibration.strips import FALSE_ALARM, Strips, named_units
-from muonldf.calibration.sums import Sums
+from muonldf.calibration.strips import FALSE_ALARM, Strips, named_units, stuck_strips
+from muonldf.calibration.sums import Sums, quiet_part_ends
 
 # A module's noise is given if the array's usual rate would give it so many quiet hits, or if its
 # error is below so many hits in a trace.
@@ -32,7 +32,6 @@ _SPOILING_SHARE = 0.05
 _LATE_SHARE = 0.002
 # With so many noise hits expected, a part of the trace is not empty by chance.
 _HITS_TO_FILL = 30
-_PARTS_OF_WINDOW = 16
 # So many readouts with one pulse, and so many with two, tell how many should have none.
 _LEAST_SPARSE_READOUTS = 30
 # No trace is this many times as long as the time at which its quiet window ends.
@@ -94,7 +93,7 @@ def check_times(sums: Sums, options: CalibrationOptions, notes: list[Note]) -> W
         return Window(True, "the length of a trace is not known (--trace-ns)")
 
     # Noise goes on to a trace's end, so it shows where that is.
-    quiet_hits = sums["quiet_hits"].sum()
+    quiet_hits = sums["quiet_hits"].sum(axis=0)[~stuck_strips(sums)].sum()
     hits_per_ns = quiet_hits / (len(options.quiet_samples) * options.window_ns)
     if sums["stray_hits"] > _SPOILING_SHARE * hits_per_ns * trace_ns + _LATE_SHARE * hits:
         return Window(True, contradiction)
@@ -136,13 +135,13 @@ def _excess_by_distance(sums: Sums, strips: Strips) -> float:
     return _excess(within, share)
 
 
-def _excess_by_time(sums: Sums, options: CalibrationOptions) -> float:
+def _excess_by_time(sums: Sums, strips: Strips, options: CalibrationOptions) -> float:
     """Return the part of the quiet hits that depends on the time within the window."""
-    hits = sums["hits_by_sample"][options.quiet_samples.start : options.quiet_samples.stop]
-    if len(hits) < 2:
+    ends = quiet_part_ends(len(options.quiet_samples))
+    if len(ends) < 2:
         return 0.0
-    ends = np.unique(np.linspace(1, len(hits), _PARTS_OF_WINDOW + 1).astype(int))
-    return _excess(np.cumsum(hits)[ends - 1], ends[:-1] / len(hits))
+    hits = (sums["quiet_hits_by_part"][: len(ends)] * strips.is_working).sum(axis=(1, 2))
+    return _excess(np.cumsum(hits), ends[:-1] / ends[-1])
 
 
 def check_quietness(
@@ -153,7 +152,7 @@ def check_quietness(
         return window
     excesses = {
         "the distance from the axis": _excess_by_distance(sums, strips),
-        "the time": _excess_by_time(sums, options),
+        "the time": _excess_by_time(sums, strips, options),
     }
     causes = [cause for cause, excess in excesses.items() if excess > _DOUBTFUL_SHARE]
     if not causes:

@@ -45,7 +45,7 @@ def _strips_line(result: xr.Dataset) -> str:
     hot = np.count_nonzero(state == StripState.HOT)
     masked = np.count_nonzero(state == StripState.MASKED)
     has_window = np.isfinite(result["quiet_to_ns"].item())
-    line = f"{dead:,} dead and {hot:,} hot found" if has_window else f"{dead:,} dead found"
+    line = f"{dead:,} dead and {hot:,} hot found" if has_window or hot else f"{dead:,} dead found"
     if masked:
         line += f", and {masked:,} in your mask"
     line += f", of {np.count_nonzero(state != StripState.ABSENT):,}"
@@ -58,7 +58,9 @@ def _strips_line(result: xr.Dataset) -> str:
     elif any(note.kind == "missing" and note.about == "strips" for note in notes_of(result)):
         line += "; not all could be checked"
     if not has_window:
-        line += "; hot ones were not looked for"
+        line += (
+            "; only stuck ones were looked for as hot" if hot else "; hot ones were not looked for"
+        )
     return line
 
 

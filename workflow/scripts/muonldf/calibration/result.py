@@ -59,6 +59,8 @@ VARIABLES = {
     "charge_gain_error": Field(_UNIT, "charge", "error of the gain, with its common part"),
     # The whole array.
     "events": Field((), "1", "number of events"),
+    "station_segments": Field((), "1", "strips of a station; NaN if the stations differ"),
+    "efficiency": Field((), "1", "efficiency that was given; NaN if a column has given it"),
     "trace_ns": Field((), "ns", "mean length of a trace"),
     "quiet_from_ns": Field((), "ns", "start of the quiet window, in whole samples"),
     "quiet_to_ns": Field((), "ns", "end of the quiet window, in whole samples"),

@@ -3,8 +3,9 @@
 A unit is one module of one station. A station's `segments` are shared equally among its modules,
 whose strips are numbered without gaps from 0, from 1, or from wherever the pulses show.
 
-A strip is *hot* if it has far more hits in the quiet window than the others of its module. It is
-*dead* if it has no pulse, or no hit, where the usual strip has so many that chance is excluded.
+A strip is *hot* if it has far more hits in the quiet window than the others of its module. One
+that is *stuck* at 1 shows a pulse that is very long or begins with the trace, and counts as hot. It
+is *dead* if it has no pulse, or no hit, where the usual strip has so many that chance is excluded.
 Each test allows for the number of strips that it tries.
 """
 
@@ -31,6 +32,11 @@ _WEAKEST_STRIP = 0.8
 _WEAKEST_MODULE = 0.5
 # With so many pulses on the usual strip of all modules together, no strip is missed by chance.
 _PULSES_TO_SHOW_ALL = 30
+# A strip is stuck if it seems so in the first share of its readouts and far more often than the
+# others of its module. With the second share, and so many times, the others may be stuck too.
+_SELDOM_STUCK = 0.01
+_MOSTLY_STUCK = 0.5
+_FEWEST_STUCK = 20
 
 
 def listed(things: Sequence[object], most: int = 3) -> str:
@@ -65,6 +71,7 @@ class Strips(NamedTuple):
     has_too_few_events: Flags  # to tell a dead strip from chance
     # The strips of the unit's station over those that are alive, which corrects the pile-up.
     crowding: Floats
+    blocked_share: Floats  # of the strips of the unit's station, which are stuck and so never live
 
     @property
     def working(self) -> Any:
@@ -182,6 +189,14 @@ def _hot_strips(quiet_hits: Floats, is_tried: Flags) -> Flags:
         is_hot |= found
 
 
+def stuck_strips(sums: Sums) -> Flags:
+    """Return the strips that are stuck at 1 in some or all events. It needs no quiet window."""
+    stuck = sums["stuck_pulses"]
+    share = stuck / np.maximum(sums.unit_readouts.sum(axis=0), 1)[:, None]
+    stands_out = _hot_strips(stuck, sums["pulses"] > 0) & (share > _SELDOM_STUCK)
+    return np.asarray(stands_out | ((share > _MOSTLY_STUCK) & (stuck >= _FEWEST_STUCK)))
+
+
 def _silence_is_excluded(counts: Floats, is_tried: Flags, readouts: Floats) -> Flags:
     """Return for each unit whether chance cannot leave a sound strip without any count.
 
@@ -211,7 +226,7 @@ def _dead_modules(sums: Sums) -> Flags:
 
 
 def find_faults(sums: Sums, numbering: Numbering, has_quiet: bool, notes: list[Note]) -> Strips:
-    """Return the state of each strip. Hot ones are looked for only if there is a quiet window."""
+    """Return the state of each strip. Without a quiet window, only stuck ones are found hot."""
     number = np.arange(sums.strip_numbers)
     end = (numbering.least_first + numbering.size)[:, None]
     is_assumed = (number >= numbering.least_first[:, None]) & (number < end)
@@ -229,9 +244,10 @@ def find_faults(sums: Sums, numbering: Numbering, has_quiet: bool, notes: list[N
 
     # Dead strips would lower the usual noise, and hot ones would raise the usual pulses.
     is_dead, _ = dead_among(is_tried)
-    is_hot = np.zeros_like(is_tried)
+    is_stuck = stuck_strips(sums) & ~is_masked
+    is_hot = is_stuck.copy()
     if has_quiet:
-        is_hot = _hot_strips(sums["quiet_hits"].sum(axis=0), is_tried & ~is_dead)
+        is_hot |= _hot_strips(sums["quiet_hits"].sum(axis=0), is_tried & ~is_dead & ~is_stuck)
     is_dead, is_judged = dead_among(is_tried & ~is_hot)
 
     is_unmasked = (is_assumed & ~is_masked).any(axis=1) | (numbering.size == 0)
@@ -247,6 +263,7 @@ def find_faults(sums: Sums, numbering: Numbering, has_quiet: bool, notes: list[N
     is_alive = is_assumed & ~is_dead & ~is_masked & ~module_is_dead[:, None]
     station = sums.station_of_unit
     alive_in_station = np.bincount(station, is_alive.sum(axis=1))[station]
+    blocking = (sums["blocking_pulses"] * is_stuck).sum(axis=1) / np.maximum(readouts, 1)
 
     is_unjudged = ~is_judged & ~module_is_dead & is_unmasked
     if is_unjudged.any():
@@ -267,4 +284,5 @@ def find_faults(sums: Sums, numbering: Numbering, has_quiet: bool, notes: list[N
         module_is_dead=module_is_dead,
         has_too_few_events=is_unjudged,
         crowding=sums["most_segments"][station] / np.maximum(alive_in_station, 1),
+        blocked_share=np.bincount(station, blocking)[station] / sums["most_segments"][station],
     )

@@ -1,8 +1,9 @@
 """From the rows of users' events to the sums of a calibration, which `sums.py` defines.
 
 A *unit* is one module of one station of the array. A *trace* is one unit in one event, and is one
-of `Stations.modules`. Hits are counted as the fit counts them. Rows on masked strips are dropped,
-and a station is left out of any event or run for which the mask names further strips.
+of `Stations.modules`. Hits are counted as the fit counts them. Rows on masked strips are dropped.
+A station is left out of an event for which the mask names further parts, and of a run for which it
+names a whole module.
 """
 
 import math
@@ -15,9 +16,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from muonldf.arrays import Counts, Floats
+from muonldf.calibration.charge_faults import charge_fault_sums
 from muonldf.calibration.options import CalibrationOptions
 from muonldf.calibration.pairs import Hits, Weighed, weigh_hits
-from muonldf.calibration.sums import NO_SLANT, RING_FROM_M, Sums
+from muonldf.calibration.sums import NO_SLANT, QUIET_PARTS, RING_FROM_M, Sums, quiet_part_ends
 from muonldf.calibration.traces import (
     SAMPLE_MARGIN,
     Hardware,
@@ -40,6 +42,8 @@ from muonldf.measured.stations import Stations
 # The sums have an entry for every number of a strip, and for every sample, up to these.
 _HIGHEST_SEGMENT = 4096
 _MOST_SAMPLES = 2**17
+# No muon keeps a strip on for so long, in ns.
+_STUCK_NS = 1000.0
 _RINGS = len(RING_FROM_M)
 _SLANTS = NO_SLANT + 1
 
@@ -119,6 +123,7 @@ def _station_sums(
     np.maximum.at(most_segments, hardware.of_station, segments.astype(float))
     return {
         "readouts": readouts,
+        "left_out_readouts": _binned((count,), hardware.of_station, ~traces.is_used[first_trace]),
         "placed_readouts": np.count_nonzero(traces.is_placed[first_trace]),
         "sparse_readouts": np.bincount(pulses, minlength=3)[:3],
         "timed_readouts": 0 if np.isnan(trace_ns) else readouts.sum(),
@@ -137,11 +142,22 @@ def _mask_sums(hardware: Hardware, shape: tuple[int, int]) -> dict[str, Any]:
             masked_modules[unit] = 1
         else:
             masked_strips[unit, segment] = 1
-    return {"masked_modules": masked_modules, "masked_strips": masked_strips}
+    run_masked_strips = np.zeros(shape)
+    for unit, segment in hardware.run_masked_strips:
+        run_masked_strips[unit, segment] = 1
+    return {
+        "masked_modules": masked_modules,
+        "masked_strips": np.maximum(masked_strips, run_masked_strips),
+        "run_masked_strips": run_masked_strips,
+    }
 
 
 def _pulse_sums(
-    stations: Stations, rows: Indices, traces: Traces, shape: tuple[int, int]
+    stations: Stations,
+    rows: Indices,
+    traces: Traces,
+    shape: tuple[int, int],
+    options: CalibrationOptions,
 ) -> dict[str, Any]:
     """Return the sums over the pulses in these rows, whether they are hits or not."""
     units, numbers = shape
@@ -149,9 +165,17 @@ def _pulse_sums(
     segment = stations.table.numbers["segment"][rows].astype(np.intp)
     time_ns = stations.table.numbers["time_ns"][rows]
     has_fired = (np.bincount(trace, minlength=len(traces.unit)) > 0) & traces.is_used
+    strip = traces.unit[trace] * numbers + segment
+    is_used = traces.is_used[trace]
+    is_long = np.zeros(len(rows), bool)
+    if "width_ns" in stations.table.numbers:
+        is_long = is_used & (stations.table.numbers["width_ns"][rows] >= _STUCK_NS)
+    is_first = is_used & (np.abs(time_ns) < options.window_ns / 2)
     return {
+        "stuck_pulses": _binned(shape, strip[is_long | is_first]),
+        "blocking_pulses": _binned(shape, strip[is_long]) * (options.dead_time_ns is not None),
         "fired_traces": _binned((_RINGS, units), traces.ring * units + traces.unit, has_fired),
-        "pulses": _binned(shape, traces.unit[trace] * numbers + segment, traces.is_used[trace]),
+        "pulses": _binned(shape, strip, is_used),
         "earliest_ns": time_ns.min(initial=np.inf),
         "latest_ns": time_ns.max(initial=-np.inf),
     }
@@ -164,6 +188,19 @@ def _time_sums(hits: _NetHits, options: CalibrationOptions, trace_ns: float) -> 
     in_range = sample[(sample >= 0) & (sample < _MOST_SAMPLES)].astype(np.intp)
     length = min(options.quiet_samples.stop + 1, _MOST_SAMPLES)
     return {"hits_by_sample": np.bincount(in_range, minlength=length), "stray_hits": is_stray.sum()}
+
+
+def _quiet_part_sums(
+    hits: _NetHits, traces: Traces, shape: tuple[int, int], options: CalibrationOptions
+) -> dict[str, Any]:
+    """Return each strip's hits in each part of the quiet window."""
+    units, numbers = shape
+    chosen = np.flatnonzero(hits.is_quiet & hits.is_used)
+    sample = hits.time_ns[chosen] / options.window_ns + SAMPLE_MARGIN
+    ends = options.quiet_samples.start + quiet_part_ends(len(options.quiet_samples))
+    part = np.searchsorted(ends, sample, side="right")
+    index = (part * units + traces.unit[hits.trace[chosen]]) * numbers + hits.segment[chosen]
+    return {"quiet_hits_by_part": _binned((QUIET_PARTS, *shape), index)}
 
 
 def _hit_sums(hits: _NetHits, traces: Traces, shape: tuple[int, int]) -> dict[str, Any]:
@@ -211,6 +248,7 @@ def _charge_sums(
     of_traces = {
         "sum_h": h,
         "sum_q": q,
+        "sum_positive_q": np.maximum(q, 0),
         "sum_hh": h * h,
         "sum_qh": q * h,
         "sum_qq": q * q,
@@ -232,7 +270,8 @@ def _strip_numbers(stations: Stations, hardware: Hardware, rows: Indices) -> int
         segment > _HIGHEST_SEGMENT,
         lambda row: f"segment is {segment[row]:.0f}, above a calibration's {_HIGHEST_SEGMENT:,}",
     )
-    highest_masked = max((number for _, number in hardware.masked_parts), default=0)
+    masked = hardware.masked_parts + hardware.run_masked_strips
+    highest_masked = max((number for _, number in masked), default=0)
     return int(max(segment[rows].max(initial=0), highest_masked)) + 1
 
 
@@ -246,7 +285,7 @@ def chunk_sums(stations: Stations, options: CalibrationOptions, mask: Mask) -> S
     segments = station_segments(stations, options)
     masked = mask.apply(stations, segments, options.modules)
     counted = counted_pulses(stations, options, segments, masked)
-    hardware = find_hardware(stations, mask)
+    hardware = find_hardware(stations, mask, masked)
     shape = (len(hardware.units), _strip_numbers(stations, hardware, counted.row))
     trace_ns = trace_length_ns(stations, options)
 
@@ -261,9 +300,19 @@ def chunk_sums(stations: Stations, options: CalibrationOptions, mask: Mask) -> S
     }
     sums |= _station_sums(stations, hardware, traces, segments, trace_ns)
     sums |= _mask_sums(hardware, shape)
-    sums |= _pulse_sums(stations, counted.row, traces, shape)
+    sums |= _pulse_sums(stations, counted.row, traces, shape, options)
     sums |= _time_sums(hits, options, trace_ns)
     sums |= _hit_sums(hits, traces, shape)
+    sums |= _quiet_part_sums(hits, traces, shape, options)
+    sums |= charge_fault_sums(
+        traces,
+        len(hardware.units),
+        charge=np.where(traces.is_used & ~is_saturated, charge, np.nan),
+        hits=_binned(charge.shape, hits.trace),
+        # What a hit's sign lacks of 1 is the noise in a whole trace that it stands for.
+        noise_hits=_binned(charge.shape, hits.trace, hits.is_used - hits.sign)
+        + options.noise_hits / (options.modules or 1),
+    )
     sums |= _charge_sums(
         hits,
         traces,

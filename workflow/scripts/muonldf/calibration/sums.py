@@ -28,6 +28,14 @@ RING_FROM_M = np.array([0.0, 100, 250, 400, 600, 1000])
 # The lower edges of the bins of slant. One more bin, the last, has the traces without a slant.
 SLANT_FROM = np.array([0.0, 0.1, 0.25, 0.4, 0.6, 0.9])
 NO_SLANT = len(SLANT_FROM)
+# The quiet window is cut into so many parts, or into its samples if it has fewer.
+QUIET_PARTS = 16
+
+
+def quiet_part_ends(samples: int) -> NDArray[np.intp]:
+    """Return where each part of a quiet window of so many samples ends, in samples."""
+    parts = min(QUIET_PARTS, samples)
+    return np.arange(1, parts + 1) * samples // max(parts, 1)
 
 
 class Unit(NamedTuple):
@@ -49,6 +57,7 @@ _CELL_STRIP = ("ring", "slant", "unit", "segment")
 LAYOUT = {
     "events": Field((), "1", "events"),
     "readouts": Field(("ring", "station"), "1", "events in which the station was read"),
+    "left_out_readouts": Field(_STATION, "1", "readouts that are not used, because of the mask"),
     "placed_readouts": Field((), "1", "readouts with a known distance"),
     "sparse_readouts": Field(("pulse_count",), "1", "readouts with no, one and two pulses"),
     "timed_readouts": Field((), "1", "readouts with a known length of the trace"),
@@ -58,11 +67,15 @@ LAYOUT = {
     "has_efficiency": Field((), "1", "1 if a column has given the efficiency"),
     "masked_modules": Field(("unit",), "1", "1 if the user has masked the whole module"),
     "masked_strips": Field(_STRIP, "1", "1 if the user has masked the strip"),
+    "run_masked_strips": Field(_STRIP, "1", "1 if the user has masked the strip in some run"),
     # For the faults and the noise.
     "fired_traces": Field(_RING_UNIT, "1", "traces with a pulse"),
     "pulses": Field(_STRIP, "1", "pulses of any width"),
     "hits": Field(_STRIP, "1", "hits"),
     "quiet_hits": Field(("ring", *_STRIP), "1", "hits in the quiet window"),
+    "quiet_hits_by_part": Field(("part", *_STRIP), "1", "hits in each part of the quiet window"),
+    "stuck_pulses": Field(_STRIP, "1", "pulses that are very long, or begin with the trace"),
+    "blocking_pulses": Field(_STRIP, "1", "very long pulses that have kept their strip dead"),
     "hits_by_sample": Field(("sample",), "1", "hits in each sample from the trace's start"),
     "stray_hits": Field((), "1", "hits before the trace's start, or after its known end"),
     "earliest_ns": Field((), "ns", "time of the earliest pulse"),
@@ -79,6 +92,7 @@ LAYOUT = {
     "charged_hits": Field(("ring", *_STRIP), "1", "h, by strip"),
     "sum_h": Field(_RING_UNIT, "1", "sum of h"),
     "sum_q": Field(_RING_UNIT, "charge", "sum of q"),
+    "sum_positive_q": Field(_RING_UNIT, "charge", "sum of q where it is above zero"),
     "sum_hh": Field(_RING_UNIT, "1", "sum of h^2"),
     "sum_qh": Field(_RING_UNIT, "charge", "sum of q h"),
     "sum_qq": Field(_RING_UNIT, "charge^2", "sum of q^2"),
@@ -87,6 +101,9 @@ LAYOUT = {
     "pile_up_squares": Field(_RING_UNIT, "1", "sum over the hits of (their weight less 1)^2"),
     "charged_traces": Field(_RING_UNIT, "1", "traces with a row and a usable charge"),
     "saturated_traces": Field(_RING_UNIT, "1", "traces whose charge is saturated"),
+    "least_charge": Field(("unit",), "charge", "lowest charge of any trace"),
+    "bright_traces": Field(("unit",), "1", "traces with a charge and many more hits than noise"),
+    "failed_traces": Field(("unit",), "1", "bright traces with next to no charge"),
 }
 # These do not add. Each has the function that joins two values, and the value of no events.
 _EXTREMES = {
@@ -95,6 +112,8 @@ _EXTREMES = {
     "has_efficiency": (np.maximum, 0.0),
     "masked_modules": (np.maximum, 0.0),
     "masked_strips": (np.maximum, 0.0),
+    "run_masked_strips": (np.maximum, 0.0),
+    "least_charge": (np.minimum, np.inf),
     "earliest_ns": (np.minimum, np.inf),
     "latest_ns": (np.maximum, -np.inf),
 }

@@ -1,9 +1,11 @@
-"""The two tables of a calibration, which a user may edit and `muonldf fit --calibration` reads.
+"""The tables of a calibration, which a user may edit and `muonldf fit --calibration` reads.
 
 The mask has a row for each strip that is left out, and the table of modules a row for each module
-of each station. Both are made from a calibration's result, whose layout is in `result.py`.
+of each station. A third has the options that the fit should share. All are made from a
+calibration's result, whose layout is in `result.py`.
 """
 
+import json
 import re
 
 import numpy as np
@@ -11,6 +13,8 @@ import pandas as pd
 import xarray as xr
 
 from muonldf.calibration.result import StripState
+from muonldf.measured.calibrated_with import FROM_COLUMN
+from muonldf.tabular.numbers import MISSING
 
 # The word in the column `fault`, by the state of a strip.
 FAULTS = {StripState.DEAD: "dead", StripState.HOT: "hot", StripState.MASKED: "masked"}
@@ -50,6 +54,28 @@ def modules_table(result: xr.Dataset) -> pd.DataFrame:
     return pd.DataFrame({name: result[name].values for name in columns})
 
 
+def options_table(result: xr.Dataset) -> pd.DataFrame:
+    """Return the counter's options and the trace's length, as text. One not set is empty."""
+    settings = json.loads(result.attrs["settings"])
+
+    def text(value: float | None, if_unknown: str = "") -> str:
+        return if_unknown if value is None or np.isnan(value) else f"{value:.10g}"
+
+    values = {"segments": text(result["station_segments"].item(), FROM_COLUMN)}
+    for name in ("modules", "window_ns", "dead_time_ns", "min_width_ns"):
+        values[name] = text(settings[name])
+    values["efficiency"] = text(result["efficiency"].item(), FROM_COLUMN)
+    values["trace_ns"] = text(result["trace_ns"].item())
+    return pd.DataFrame(values.items(), columns=["option", "value"])
+
+
+def _protected(name: str) -> str:
+    """Return an id with an apostrophe in front if it would be misread, as NA for an empty cell."""
+    if name and name.lower() in MISSING:
+        return f"'{name}"
+    return _NEEDS_APOSTROPHE.sub("'", name)
+
+
 def as_csv(table: pd.DataFrame) -> str:
     """Return one of the tables as text. The reader drops the apostrophe that an id may get.
 
@@ -60,6 +86,6 @@ def as_csv(table: pd.DataFrame) -> str:
     -7,"a,b",
     """
     table = table.copy()
-    for column in ("station", "module"):
-        table[column] = [_NEEDS_APOSTROPHE.sub("'", name) for name in table[column]]
+    for column in table.columns.intersection(["station", "module"]):
+        table[column] = [_protected(name) for name in table[column]]
     return str(table.to_csv(index=False, float_format="%.6g", lineterminator="\n"))

@@ -22,6 +22,7 @@ from muonldf.calibration.sums import (
 )
 from muonldf.errors import InputError
 from muonldf.measured.columns import hardware_name
+from muonldf.measured.doubts import doubt_geometry
 from muonldf.measured.joined_table import Indices
 from muonldf.measured.mask import Mask, Masked
 from muonldf.measured.options import FitOptions
@@ -42,6 +43,7 @@ class Hardware(NamedTuple):
     of_station: Indices  # for each of `Stations`, its place among the stations
     of_trace: Indices  # for each trace, its place among the units
     masked_parts: list[tuple[int, int]]  # the unit and the segment of each part that is masked
+    run_masked_strips: list[tuple[int, int]]  # the same of the strips that are so in some run only
 
 
 class Traces(NamedTuple):
@@ -57,11 +59,25 @@ class Traces(NamedTuple):
     has_rows: NDArray[np.bool_]
 
 
-def find_hardware(stations: Stations, mask: Mask) -> Hardware:
+def _refuse_alike_ids(typed: list[str], spelt: list[str]) -> None:
+    """Refuse two stations such as 7 and 007, which the tables of a calibration would merge."""
+    first_typed: dict[str, str] = {}
+    for text, name in zip(typed, spelt, strict=True):
+        first = first_typed.setdefault(name, text)
+        if first != text:
+            raise InputError(
+                f"a calibration cannot tell the station {first!r} from {text!r}; spell them "
+                "alike if they are one, and rename one if they are two"
+            )
+
+
+def find_hardware(stations: Stations, mask: Mask, effect: Masked) -> Hardware:
     """Return the hardware that has rows, that joined tables list, or that the mask names."""
-    spelt = [hardware_name(name) for name in stations.table.labels["station"].names]
+    typed = stations.table.labels["station"].names
+    spelt = [hardware_name(name) for name in typed]
     id_codes, id_of_station = np.unique(stations.id_code, return_inverse=True)
     ids = [spelt[code] for code in id_codes]
+    _refuse_alike_ids([typed[code] for code in id_codes], ids)
     station_ids = sorted_stations(ids)
 
     modules = stations.modules
@@ -74,7 +90,8 @@ def find_hardware(stations: Stations, mask: Mask) -> Hardware:
         for station in station_ids
         for part in mask.lasting_parts(station)
     ]
-    units = sorted_units([*shown, *(unit for unit, _ in masked)])
+    of_runs = [(Unit(station, part.module), part.segment) for station, part in effect.run_strips]
+    units = sorted_units([*shown, *(unit for unit, _ in masked + of_runs)])
 
     place_of_station = {station: place for place, station in enumerate(station_ids)}
     place_of_unit = {unit: place for place, unit in enumerate(units)}
@@ -84,6 +101,7 @@ def find_hardware(stations: Stations, mask: Mask) -> Hardware:
         of_station=np.array([place_of_station[station] for station in ids])[id_of_station],
         of_trace=np.array([place_of_unit[unit] for unit in shown])[key_of_trace],
         masked_parts=[(place_of_unit[unit], segment) for unit, segment in masked],
+        run_masked_strips=[(place_of_unit[unit], segment) for unit, segment in of_runs],
     )
 
 
@@ -102,6 +120,7 @@ def classed_traces(stations: Stations, hardware: Hardware, masked: Masked) -> Tr
     station = stations.modules.station
     distance_m = _distances_m(stations)[station]
     angles = module_angles(stations)
+    doubt_geometry(stations.table, distance_m, angles.zenith_deg)
     # A level counter has no finite track in a horizontal shower.
     angles = angles._replace(zenith_deg=np.where(angles.zenith_deg < 90, angles.zenith_deg, np.nan))
     slant = angles.slant

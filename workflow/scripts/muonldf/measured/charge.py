@@ -26,7 +26,7 @@ from muonldf.tabular.table import InputTable
 _FLAG_VALUES = dict.fromkeys(("true", "t", "yes", "y"), 1.0)
 _FLAG_VALUES |= dict.fromkeys(("false", "f", "no", "n"), 0.0)
 # A pedestal may scatter below zero, but not by this many muons.
-_LEAST_MUONS = -3.0
+LEAST_MUONS = -3.0
 # So many stations whose highest charges agree this closely have reached the end of their range.
 _STATIONS_AT_A_CEILING = 3
 _WIDTH_OF_A_CEILING = 0.002
@@ -128,7 +128,7 @@ class _ChargeReader:
             gain = np.ones_like(charge)
             advice = "without the column charge_gain, 1 is taken as a vertical muon's"
         cause = f"charge is too far below zero for a pedestal; {advice}"
-        self.refuse(charge / gain < _LEAST_MUONS, cause)
+        self.refuse(charge / gain < LEAST_MUONS, cause)
         return np.asarray(charge / gain)
 
     def is_saturated(self) -> NDArray[np.bool_]:

@@ -75,13 +75,16 @@ def form_of(table: InputTable) -> tuple[str, str]:
 def hardware_name(text: str) -> str:
     """Return an id in one spelling, so that a whole number matches however it was typed.
 
-    The apostrophe that keeps a spreadsheet from running an id as a formula is dropped.
+    The apostrophe that keeps a spreadsheet from running an id as a formula is dropped, and so
+    is one that keeps an id such as NA from being read as an empty cell.
 
     >>> [hardware_name(text) for text in ("07", "7.0", "7.0e+00", "７", "7e0", "north", "'=A")]
     ['7', '7', '7', '7', '7e0', 'north', '=A']
     """
     if text.isascii() and text.isdecimal() and text[0] != "0":
         return text  # the quick way for nearly all ids
+    if text.startswith("'") and text[1:] and text[1:].lower() in MISSING:
+        return text[1:]
     text = re.sub(r"^'(?=[=+\-@#%])", "", text)
     whole = re.fullmatch(r"(\d{1,30})(?:[.,]0*)?", text)
     return str(int(whole[1])) if whole else integer_spelling(text)

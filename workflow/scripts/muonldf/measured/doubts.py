@@ -42,6 +42,14 @@ def doubt_geometry(table: InputTable, distance_m: Floats, zenith_deg: Floats) ->
         table.warn("every zenith_deg is below π/2; it must be in degrees, not radians")
 
 
+def doubt_azimuths(table: InputTable, name: str, degrees: Floats, fewest: int = 1) -> None:
+    """Warn of directions in radians, if there are at least `fewest` different ones to judge by."""
+    degrees = degrees[~np.isnan(degrees)]
+    are_small = np.abs(degrees).max(initial=0) <= 2 * np.pi + 0.01
+    if are_small and (degrees % 1).any() and len(np.unique(degrees)) >= fewest:
+        table.warn(f"every {name} is below 2π; it must be in degrees, not radians")
+
+
 def doubt_times(table: InputTable, delay_ns: Floats, duration_ns: Floats, window_ns: float) -> None:
     """Warn of times that do not look like nanoseconds, or that have lost their last digits.
 

@@ -15,6 +15,11 @@ from muonldf.detector import MOST_SEGMENTS, Counter
 from muonldf.errors import InputError
 from muonldf.fitting.readings import Readings, charge_readings, starts, sum_runs
 from muonldf.ldf import SLOPE_LIMITS
+from muonldf.measured.calibrated_with import (
+    doubt_missing_columns,
+    doubt_options,
+    doubt_trace_length,
+)
 from muonldf.measured.charge import charge_muons
 from muonldf.measured.columns import BETA, HITS, KEPT, form_of
 from muonldf.measured.doubts import doubt_areas, doubt_geometry
@@ -89,12 +94,22 @@ def _warn_of_gaps_in_signals(stations: Stations, options: FitOptions) -> None:
         table.warn_of_default("live", lacks_live, "all segments that are not masked")
 
 
+def _doubt_calibration(stations: Stations, options: FitOptions) -> None:
+    """Warn if a calibration is applied that is incomplete, or was made for other hits."""
+    if options.calibration_modules is None or options.calibration_options is None:
+        return
+    doubt_missing_columns(stations, options.calibration_modules)
+    doubt_options(stations, options.calibration_options, options.calibrated_with, options.by_name())
+    doubt_trace_length(stations, options.calibrated_with.get("trace_ns"))
+
+
 def measured_events(stations: Stations, options: FitOptions, mask: Mask) -> Measured:
     """Return the events of a table of counts or hits. A wrong row raises an InputError."""
     table = stations.table
     form = form_of(table)
 
     # The counters.
+    _doubt_calibration(stations, options)
     segments = station_segments(stations, options)
     relative_area, reference_area_m2 = _relative_areas(stations, options)
     masked = mask.apply(stations, segments, options.modules)

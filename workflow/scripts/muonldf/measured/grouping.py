@@ -142,10 +142,13 @@ class Grouping:
         )
 
     def _tables_that_list_modules(self) -> list[JoinedTable]:
-        """Return the tables with modules. Other events are asked only if no table has the array."""
+        """Return the tables with modules. A user's table of the array overrules the others.
+
+        So a module that was mistyped in a calibration does not become one more of its station.
+        """
         by_module = [joined for joined in self._found if joined.level == "module"]
-        given = [joined for joined in by_module if joined.origin != "events"]
-        has_array = any(joined.lists_modules and joined.origin == "join" for joined in given)
+        given = [joined for joined in by_module if joined.origin == "join"]
+        has_array = any(joined.lists_modules for joined in given)
         return given if has_array else by_module
 
     def _modules_in(self, joined: JoinedTable) -> tuple[Indices, Labels]:

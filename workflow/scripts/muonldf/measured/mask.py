@@ -55,7 +55,9 @@ class Masked(NamedTuple):
     module_rows: NDArray[np.bool_]  # whether each row belongs to a module that is dead as a whole
     dead_modules: NDArray[np.bool_]  # whether each of `Stations.modules` is dead as a whole
     in_dead_modules: NDArray[np.int32]  # each station's strips in modules that are dead as a whole
-    is_special: NDArray[np.bool_]  # whether each station has parts dead only in its event or run
+    # Whether each station has a part that is dead only in its event, or a module only in its run.
+    is_special: NDArray[np.bool_]
+    run_strips: set[tuple[str, DeadPart]]  # the other stations' ids and strips dead only in a run
 
 
 class _Group(NamedTuple):
@@ -64,7 +66,8 @@ class _Group(NamedTuple):
     build: Build
     numbers: NDArray[np.intp]  # of the stations in their table
     parts: DeadParts
-    is_special: bool  # whether some of the parts are not dead in all events
+    of_run: set[DeadPart]  # those of the parts that are dead only in their run
+    of_event: set[DeadPart]  # and those that are dead only in their event
 
 
 def mask_name(source: MaskSource | None) -> str:
@@ -184,6 +187,7 @@ class Mask:
             dead_modules=np.zeros(len(stations.modules.station), bool),
             in_dead_modules=np.zeros(stations.count, np.int32),
             is_special=np.zeros(stations.count, bool),
+            run_strips=set(),
         )
         if not self._parts:
             return masked
@@ -196,7 +200,7 @@ class Mask:
         group_of_station = np.full(stations.count, -1, np.int32)
         dead_strips: list[list[DeadPart]] = []  # of each group
         dead_modules: list[list[DeadPart]] = []
-        for build, numbers, parts, is_special in self._groups(stations, segments):
+        for build, numbers, parts, of_run, of_event in self._groups(stations, segments):
             _refuse_foreign_parts(build, parts, has_hits=has_hits, has_modules=has_modules)
             whole = [part.module for part in parts if part.segment == WHOLE_MODULE]
             if whole and build not in module_sizes:
@@ -210,7 +214,10 @@ class Mask:
             masked.dead[numbers] = len(whole) * module_size + len(strips)
             listed_strips = sum(part.module in by_strips for part in strips)
             masked.in_dead_modules[numbers] = len(whole) * module_size + listed_strips
-            masked.is_special[numbers] = is_special
+            if of_event or any(part.module in whole + by_strips for part in of_run):
+                masked.is_special[numbers] = True
+            else:
+                masked.run_strips.update((build.station, part) for part in of_run)
             group_of_station[numbers] = len(dead_strips)
             dead_strips.append(strips)
             dead_modules.append([DeadPart(name, WHOLE_MODULE) for name in whole + by_strips])
@@ -262,11 +269,16 @@ class Mask:
             first = numbers[0]
             station_id = station_ids[stations.id_code[first]]
             parts: DeadParts = {}
+            in_whole_runs: set[DeadPart] = set()
             for scope in combinations[combination[first]]:
-                parts |= self._parts.get((scope, station_id), {})
+                of_scope = self._parts.get((scope, station_id), {})
+                parts |= of_scope
+                if not scope.event:
+                    in_whole_runs.update(of_scope)
             if parts:
-                is_special = len(parts) > len(self.lasting_parts(station_id))
-                yield _Group(Build(station_id, int(segments[first])), numbers, parts, is_special)
+                build = Build(station_id, int(segments[first]))
+                of_run = in_whole_runs.difference(self.lasting_parts(station_id))
+                yield _Group(build, numbers, parts, of_run, of_event=parts.keys() - in_whole_runs)
 
     def _module_size(self, build: Build, modules: int | None) -> int:
         """Return the number of strips in one module of a station."""
@@ -361,8 +373,11 @@ class Mask:
                 strips[module].add(segment)
             if not has_room(strips, build.segments, modules, least_sizes=whole_modules):
                 in_modules = f" in {modules} modules" if modules else ""
+                part = f"segment {segment}" + (f" of module {module!r}" if module else "")
+                if module and (module not in fired or segment == WHOLE_MODULE):
+                    part = f"module {module!r}, beside {', '.join(map(repr, sorted(fired)))}"
                 raise InputError(
                     f"{place}: station {build.station} cannot have this part beside those that "
                     f"fire, with {build.segments} segments{in_modules}; are mask and events "
-                    "numbered alike?"
+                    f"numbered alike? [{part}]"
                 )

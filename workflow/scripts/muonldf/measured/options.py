@@ -29,6 +29,7 @@ from muonldf.fitting.methods import METHODS
 from muonldf.fitting.settings import BETA_RANGE, FitSettings, Slope
 from muonldf.ldf import SLOPE_LIMITS, Ldf
 from muonldf.likelihoods.kinds import PROFILE
+from muonldf.measured.calibrated_with import Value, read_calibration_options
 from muonldf.measured.columns import BETA, COLUMNS_WITH_CHARGE, EVENT_COLUMNS, KEPT
 from muonldf.measured.mask import Mask, MaskSource, mask_name
 from muonldf.tabular.header import Columns
@@ -48,12 +49,19 @@ _CHARGE_SPREAD = _OF_COUNTER["charge_spread"]._replace(
 )
 
 
+class _Default(float):
+    """A default value, which can be told from the same number that a user has given."""
+
+
+_DEFAULT_WINDOW_NS = _Default(Counter.window_ns)
+
+
 @dataclass(frozen=True, kw_only=True)
 class CounterOptions:
     """What a user says of the counters and the tables. A value in a table comes first."""
 
     segments: Annotated[int, _OF_COUNTER["segments"]] = Counter.segments
-    window_ns: Annotated[float, _WINDOW] = Counter.window_ns
+    window_ns: Annotated[float, _WINDOW] = _DEFAULT_WINDOW_NS
     trigger_muons: Annotated[int, _OF_COUNTER["trigger_muons"]] = Counter.trigger_muons
     dead_time_ns: Annotated[float | None, _OF_COUNTER["dead_time_ns"]] = Counter.dead_time_ns
     min_width_ns: Annotated[
@@ -102,6 +110,11 @@ class CounterOptions:
         _ = self.joined  # refuses what is no table
         known = COLUMNS_WITH_CHARGE.with_traces(self.window_ns)
         refuse_unknown_names(self.renamed, known.required + known.optional + known.passed_over)
+
+    @property
+    def window_is_given(self) -> bool:
+        """Return whether the user has given `window_ns`, even if as its default value."""
+        return not isinstance(self.window_ns, _Default)
 
     @cached_property
     def counter(self) -> Counter:
@@ -288,6 +301,17 @@ class FitOptions(CounterOptions):
     def calibration_modules(self) -> str | None:
         """Return the path of the calibration's table of modules, if one is applied."""
         return None if self.calibration is None else os.path.join(self.calibration, "modules.csv")
+
+    @property
+    def calibration_options(self) -> str | None:
+        """Return the path of the calibration's options, if one is applied. It need not exist."""
+        return None if self.calibration is None else os.path.join(self.calibration, "options.csv")
+
+    @cached_property
+    def calibrated_with(self) -> dict[str, Value]:
+        """Return the options that the calibration was made with, as far as they are known."""
+        path = self.calibration_options
+        return {} if path is None else read_calibration_options(path)
 
     def columns_with(self, *, charge: bool) -> Columns:
         """Return the columns to read: the usual ones, and those that the options name."""

@@ -114,6 +114,12 @@ def counted_pulses(
         masked = Mask(None).apply(stations, segments, options.modules)
     has_dead_time = options.dead_time_ns is not None
 
+    if table.traces is not None and not options.window_is_given:
+        table.warn(
+            f"a trace's samples are taken to be {options.window_ns:g} ns apart, which is only the "
+            "default; give their time with --window-ns"
+        )
+
     pulses, rows = checked_pulses(stations, segments, masked, options.window_ns)
     saved = _saved_times(table, rows)
     if options.min_width_ns:

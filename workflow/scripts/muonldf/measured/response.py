@@ -23,6 +23,7 @@ from muonldf.arrays import Counts, Floats, Records
 from muonldf.detector import RESPONSE_LIMITS
 from muonldf.errors import InputError
 from muonldf.fitting.readings import RESPONSE
+from muonldf.measured.doubts import doubt_azimuths
 from muonldf.measured.mask import Masked
 from muonldf.measured.module_values import (
     doubt_value_of_module,
@@ -38,6 +39,8 @@ _SLOPE = "corner_clipping_slope"
 _MODULE_NOISE = "module_noise_hits"
 # A station's noise and its modules' sum agree if they differ by less than this share.
 _NOISE_TOLERANCE = 1e-3
+# So many showers do not all come from within a few degrees by chance.
+_FEWEST_SHOWERS = 5
 
 
 class ResponseValues(NamedTuple):
@@ -76,11 +79,14 @@ class ModuleAngles(NamedTuple):
 def module_angles(stations: Stations) -> ModuleAngles:
     """Return the checked angles of each module of each station."""
     event = stations.event[stations.modules.station]
-    return ModuleAngles(
+    angles = ModuleAngles(
         zenith_deg=stations.of_events("zenith_deg", 0, 90)[event],
         azimuth_deg=stations.of_events("azimuth_deg", -720, 720)[event],
         strip_azimuth_deg=values_of_parts(stations, "strip_azimuth_deg", -720, 720),
     )
+    doubt_azimuths(stations.table, "azimuth_deg", angles.azimuth_deg, fewest=_FEWEST_SHOWERS)
+    doubt_azimuths(stations.table, "strip_azimuth_deg", angles.strip_azimuth_deg)
+    return angles
 
 
 def has_response(stations: Stations, options: CounterOptions) -> bool:

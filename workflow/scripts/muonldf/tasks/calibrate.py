@@ -55,7 +55,7 @@ def calibrate(
         p = corner_clipping + corner_clipping_slope tan(zenith) |sin(azimuth - strip_azimuth)|
 
     What the data cannot fix is NaN, and an InputWarning says why. The options and the folder are
-    checked before the work, and the three files appear together or not at all.
+    checked before the work, and the four files appear together or not at all.
 
     Parameters
     ----------
@@ -63,8 +63,8 @@ def calibrate(
         Tables of traces or pulses, in any form that `fit_files` reads. Times count from the start
         of the trace. No event may be in two files.
     output : path, default None
-        A folder for mask.csv, modules.csv and calibration.pdf, which a fit takes as its
-        `calibration`. It is made if it does not exist. A table there that was edited is kept
+        A folder for mask.csv, modules.csv, options.csv and calibration.pdf, which a fit takes as
+        its `calibration`. It is made if it does not exist. A table there that was edited is kept
         under another name.
     progress : callable, default None
         A function `progress(step, fraction)`. The step is "reading" or "summing", for each file,

@@ -1,6 +1,6 @@
-"""Writing a calibration's folder: mask.csv, modules.csv and calibration.pdf.
+"""Writing a calibration's folder: mask.csv, modules.csv, options.csv and calibration.pdf.
 
-The three files appear together or not at all. Users may edit the two tables, and a later
+The four files appear together or not at all. Users may edit the tables, and a later
 calibration must not lose that work. So the PDF's metadata hold the checksums of the tables as they
 were written, and a table that no longer matches is set aside, as mask.edited.csv for example.
 """
@@ -14,14 +14,14 @@ from pathlib import Path
 
 import xarray as xr
 
-from muonldf.calibration.tables import as_csv, mask_table, modules_table
+from muonldf.calibration.tables import as_csv, mask_table, modules_table, options_table
 from muonldf.errors import InputError, located, warn
 from muonldf.files.atomic import atomic
 from muonldf.measured.output import check_output
 from muonldf.study.locations import own_file
 from muonldf.tabular.sources import STANDARD_STREAM
 
-_TABLES = {"mask.csv": mask_table, "modules.csv": modules_table}
+_TABLES = {"mask.csv": mask_table, "modules.csv": modules_table, "options.csv": options_table}
 _REPORT = "calibration.pdf"
 
 
@@ -98,7 +98,7 @@ def _draw(result: xr.Dataset, path: Path, checksums: Sequence[str]) -> None:
 
 
 def write_calibration(result: xr.Dataset, folder: Path) -> None:
-    """Write the two tables and the PDF of a calibration's result into a folder that exists."""
+    """Write the tables and the PDF of a calibration's result into a folder that exists."""
     contents = {folder / name: as_csv(table(result)).encode() for name, table in _TABLES.items()}
     # Every file gets its name at the end of this block, the last one first, or none does.
     with ExitStack() as files:

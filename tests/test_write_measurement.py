@@ -1,5 +1,8 @@
 """The workflow's last step, on batches of showers whose variations are known factors."""
 
+import shutil
+
+import netCDF4
 import numpy as np
 import pandas as pd
 import pytest
@@ -45,6 +48,7 @@ def batches(tmp_path_factory):
             "period": [period] * count,
             "file": [f"{period}.csv"] * count,
             "status": np.zeros(count, np.int8),
+            "exposure_m2": np.full(count, 100.0),
             "stations": np.ones(count, int),
             "variation": list(FACTORS),
             "variation_meaning": [
@@ -96,6 +100,14 @@ def test_the_table_names_the_cuts_and_gives_the_same_measurement(batches, tmp_pa
     again = measure(tmp_path / "showers.csv", **OPTIONS)
     for name in ("rho35", "energy_index", "covariance", "energy_bin_density"):
         xr.testing.assert_allclose(again[name], result[name], rtol=1e-7)
+
+
+def test_showers_with_few_muons_get_a_warning(batches, tmp_path):
+    small = shutil.copy(batches[0], tmp_path / "small.nc")
+    with netCDF4.Dataset(small, "a") as file:
+        file["exposure_m2"][:] = 10
+    assert "in all its counters" in " ".join(written([small], tmp_path)["note_text"].values)
+    assert "in all its counters" not in " ".join(written(batches, tmp_path)["note_text"].values)
 
 
 def test_the_truth_is_shown_only_if_all_periods_share_it(batches, tmp_path):

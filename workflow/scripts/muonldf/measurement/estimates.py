@@ -36,6 +36,8 @@ _CURVE_POINTS = 61
 # A shower is wild if it is this many standard deviations off, and moves the mean by this share.
 _WILD_PULL = 10
 _WILD_SHIFT = 0.003
+# Simulations gave a density 1.5% too low where the median shower had 13 muons, but not at 40.
+_FEW_MUONS = 25
 
 
 class Analysis:
@@ -212,6 +214,19 @@ def _warn_of_wild_showers(analysis: Analysis) -> None:
         )
 
 
+def _warn_of_few_muons(analysis: Analysis) -> None:
+    """Warn if the counters are so small, or the showers so faint, that their fits are biased."""
+    if "exposure_m2" not in analysis.kept:
+        return
+    mean = analysis.fit.points.expected(analysis.fit.law)
+    muons = np.median(mean * analysis.kept["exposure_m2"].to_numpy())
+    if muons < _FEW_MUONS:
+        warn(
+            f"the median shower gives only {muons:.2g} muons in all its counters. Such fits may "
+            "bias the density by 1 to 2%, which no error here covers; try a higher lg_energy_range"
+        )
+
+
 def estimate(
     analysis: Analysis,
     models: Sequence[Model],
@@ -225,6 +240,7 @@ def estimate(
     The further values and checks are those that need more than each shower's density.
     """
     _warn_of_wild_showers(analysis)
+    _warn_of_few_muons(analysis)
     values, of_runs = check_runs(analysis.fit, analysis.kept)
     of_law = check_law(analysis.by_energy, analysis.by_zenith)
     checks = [of_runs, *further_checks, of_law, check_spectrum(analysis.fit)]

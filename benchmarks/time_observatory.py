@@ -38,7 +38,6 @@ from muonldf.templates.grid import shipped_grid
 OBSERVATORY = Observatory(dark_pulses=3.5)
 TEMPLATES = ROOT / "resources" / "templates" / "sibyll-2.3d.nc"
 SEED = 1
-WARM_UP_SHOWERS = 300
 
 _EVENT = ["run", "event"]
 _PULSE_COLUMNS = ["module", "segment", "time_ns", "width_ns"]
@@ -213,10 +212,11 @@ def main(arguments: Sequence[str] = ()) -> None:
         scratch = Path(temporary)
         cases = timed_cases(release_checkout(options.release, scratch))
         parent = options.folder or scratch
-        warm_up = prepared_folder(parent, showers=WARM_UP_SHOWERS, files=1)
+        # A whole file, since some kernels are compiled only for the rare events that need them.
+        warm_up = prepared_folder(parent, showers=options.showers, files=1)
         for case in cases:
             case.require_own_library(warm_up)
-            case.cost(warm_up, files=1)  # compiles
+            case.cost(warm_up, files=1)
 
         print(f"\nThe release is {options.release}.")
         print_costs(cases, parent, showers=options.showers, files=options.files)

@@ -4,7 +4,7 @@ from typing import Any
 
 from prelude import running
 
-from muonldf.measured.options import CounterOptions
+from muonldf.measured.counter_options import CounterOptions
 from muonldf.tasks.batch_listing import check_events
 
 snakemake: Any

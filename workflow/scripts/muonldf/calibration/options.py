@@ -12,7 +12,7 @@ from typing import Annotated
 
 from muonldf.described import About, Limits
 from muonldf.errors import InputError, check_number
-from muonldf.measured.options import CounterOptions
+from muonldf.measured.counter_options import CounterOptions
 
 _TRACE_LIMITS = Limits(1e-3, 1e9)
 # In samples. It keeps a time that lies on a sample's edge there, whatever the rounding.

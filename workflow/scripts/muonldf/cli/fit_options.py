@@ -12,7 +12,8 @@ from typing import Any
 
 from muonldf.described import about_fields
 from muonldf.ldf import Ldf
-from muonldf.measured.options import CounterOptions, FitOptions
+from muonldf.measured.counter_options import CounterOptions
+from muonldf.measured.options import FitOptions
 
 _REPEATABLE = ("keep", "join", "rename")
 

@@ -13,11 +13,12 @@ from muonldf.errors import InputError
 from muonldf.fitting.minuit import CompiledCost, with_core_at
 from muonldf.ldf import Ldf
 from muonldf.measured.channel_doubts import doubt_channels
+from muonldf.measured.counter_options import TableSource
 from muonldf.measured.events import measured_events
 from muonldf.measured.fitted import identify_events
 from muonldf.measured.joins import Joins
 from muonldf.measured.mask import MaskSource
-from muonldf.measured.options import FitOptions, TableSource, method_named, with_options_described
+from muonldf.measured.options import FitOptions, method_named, with_options_described
 from muonldf.measured.stations import Stations
 from muonldf.tabular.frame import frame_rows
 

@@ -22,10 +22,11 @@ from muonldf.measured.calibrated_with import (
 )
 from muonldf.measured.charge import charge_muons
 from muonldf.measured.columns import BETA, HITS, KEPT, form_of
+from muonldf.measured.counter_options import CounterOptions
 from muonldf.measured.doubts import doubt_areas, doubt_geometry
 from muonldf.measured.mask import Mask
 from muonldf.measured.module_values import doubt_value_of_module
-from muonldf.measured.options import CounterOptions, FitOptions
+from muonldf.measured.options import FitOptions
 from muonldf.measured.placement import Ground, place_stations
 from muonldf.measured.response import ResponseValues, has_response, read_response
 from muonldf.measured.signals import bins_from_counts, bins_from_hits

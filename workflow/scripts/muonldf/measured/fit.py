@@ -11,9 +11,9 @@ import pandas as pd
 import xarray as xr
 
 from muonldf.errors import InputError
-from muonldf.files.provenance import checksums
 from muonldf.ldf import Ldf
 from muonldf.measured.columns import KEPT
+from muonldf.measured.counter_options import TableSource
 from muonldf.measured.dataset import (
     add_counters,
     add_kept,
@@ -26,10 +26,10 @@ from muonldf.measured.dataset import (
 from muonldf.measured.fitted import fit_rows
 from muonldf.measured.joins import joined_columns
 from muonldf.measured.mask import MaskSource
-from muonldf.measured.options import FitOptions, TableSource, with_options_described
+from muonldf.measured.options import FitOptions, with_options_described
 from muonldf.tabular.frame import frame_column, frame_rows, spelt_cells
 from muonldf.tabular.numbers import MISSING
-from muonldf.tabular.sources import file_and_part
+from muonldf.tabular.sources import file_and_part, stored_checksums
 
 # The variables of a result that hold ids, and the column that each comes from.
 _ID_COLUMNS = {
@@ -155,9 +155,7 @@ def fit_events(
 
     results = [event_results(chunk) for chunk in fitted]
     paths = [file_and_part(source)[0] for source in options.input_sources]
-    # A pipe cannot be read a second time for its checksum.
-    stored = [path for path in paths if os.path.isfile(path) or os.path.isdir(path)]
-    dataset = fits_dataset(results, options, checksums(stored))
+    dataset = fits_dataset(results, options, stored_checksums(paths))
     has_runs = "run" in dataset
     for title in options.kept_titles:
         add_kept(dataset, title, _kept_values(rows, options, title, kept_texts(results, title)))

@@ -12,10 +12,11 @@ from muonldf.arrays import Floats, Records
 from muonldf.errors import held_warnings, once_each, warn
 from muonldf.geometry import moved_distances
 from muonldf.measured.channel_doubts import doubt_channels
+from muonldf.measured.counter_options import CounterOptions
 from muonldf.measured.events import Measured, measured_events
 from muonldf.measured.joins import Joins
 from muonldf.measured.mask import Mask
-from muonldf.measured.options import CounterOptions, FitOptions
+from muonldf.measured.options import FitOptions
 from muonldf.measured.stations import Stations, hardware_name
 from muonldf.tabular.ids import unite_spellings
 from muonldf.tabular.rows import Rows

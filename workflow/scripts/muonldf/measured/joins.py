@@ -11,9 +11,9 @@ import pandas as pd
 
 from muonldf.errors import InputError, located
 from muonldf.measured.columns import CALIBRATED, CALIBRATION_ERRORS, KEYS, SIGNALS, module_codes
+from muonldf.measured.counter_options import CounterOptions
 from muonldf.measured.joined_table import JoinedTable
 from muonldf.measured.mask import Mask
-from muonldf.measured.options import CounterOptions
 from muonldf.measured.silent_modules import modules_shown
 from muonldf.tabular.frame import frame_rows
 from muonldf.tabular.header import TRACE, TRACE_START, Columns

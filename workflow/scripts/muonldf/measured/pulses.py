@@ -15,6 +15,7 @@ from muonldf.arrays import Counts
 from muonldf.detector import MOST_SEGMENTS
 from muonldf.fitting.live_strips import BinnedHits, Pulses, count_hits
 from muonldf.measured.clocks import Clock, possible_clocks
+from muonldf.measured.counter_options import CounterOptions
 from muonldf.measured.doubts import (
     doubt_dead_time,
     doubt_min_width,
@@ -24,7 +25,6 @@ from muonldf.measured.doubts import (
 )
 from muonldf.measured.hits import checked_pulses
 from muonldf.measured.mask import Mask, Masked
-from muonldf.measured.options import CounterOptions
 from muonldf.measured.sampling import SavedTimes, restore_samples
 from muonldf.measured.stations import Stations
 from muonldf.measured.widths import require_widths, short_pulses

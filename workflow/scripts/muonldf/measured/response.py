@@ -23,6 +23,7 @@ from muonldf.arrays import Counts, Floats, Records
 from muonldf.detector import RESPONSE_LIMITS
 from muonldf.errors import InputError
 from muonldf.fitting.readings import RESPONSE
+from muonldf.measured.counter_options import CounterOptions
 from muonldf.measured.doubts import doubt_azimuths
 from muonldf.measured.mask import Masked
 from muonldf.measured.module_values import (
@@ -31,7 +32,6 @@ from muonldf.measured.module_values import (
     station_means,
     values_of_parts,
 )
-from muonldf.measured.options import CounterOptions
 from muonldf.measured.stations import Stations
 
 _COLUMNS = (*RESPONSE_LIMITS, "module_noise_hits", "corner_clipping_slope")

@@ -12,7 +12,8 @@ import numpy as np
 from muonldf.arrays import Floats
 from muonldf.calibration.options import CalibrationOptions
 from muonldf.errors import InputError
-from muonldf.measured.options import CounterOptions, FitOptions
+from muonldf.measured.counter_options import CounterOptions
+from muonldf.measured.options import FitOptions
 from muonldf.measured.stations import Stations
 from muonldf.tabular.header import Columns
 

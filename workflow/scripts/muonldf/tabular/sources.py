@@ -9,13 +9,14 @@ import io
 import os
 import shutil
 import tempfile
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import Any, BinaryIO
 
 from muonldf.errors import InputError, InputWarning, NoRowsError, located
 from muonldf.files.atomic import PathLike
 from muonldf.files.compressed import decompressed
+from muonldf.files.provenance import checksums
 from muonldf.imports import extra, load_entry
 from muonldf.tabular.formats import foreign
 from muonldf.tabular.header import Columns
@@ -32,6 +33,12 @@ FORMATS = {
     b"PK\x03\x04": ("xlsx", "muonldf.tabular.formats.xlsx:read"),
 }
 _FOLDER_READER = "muonldf.tabular.formats.parquet:read_dataset"
+
+
+def stored_checksums(paths: Iterable[str]) -> dict[str, str]:
+    """Return the checksum of each file or folder. A pipe has none, as it cannot be read again."""
+    named = [path for path in paths if path != STANDARD_STREAM]
+    return checksums(path for path in named if os.path.isfile(path) or os.path.isdir(path))
 
 
 def source_name(source: str) -> str:

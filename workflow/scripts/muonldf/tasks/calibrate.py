@@ -6,7 +6,6 @@ file to sums that add over files, `calibration_result` estimates everything from
 DataFrame.
 """
 
-import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from functools import partial
@@ -23,10 +22,10 @@ from muonldf.calibration.sums import Sums
 from muonldf.described import about_fields
 from muonldf.errors import InputError, held_warnings, warn
 from muonldf.files.atomic import PathLike
-from muonldf.files.provenance import checksums, provenance
+from muonldf.files.provenance import provenance
 from muonldf.measured.mask import Mask
 from muonldf.measured.options import FitOptions
-from muonldf.tabular.sources import STANDARD_STREAM, source_name
+from muonldf.tabular.sources import source_name, stored_checksums
 from muonldf.tasks.calibration_folder import prepared_folder, write_calibration
 from muonldf.tasks.event_files import (
     StepProgress,
@@ -171,10 +170,7 @@ def calibration_result(
         warn(note.text)
     notes += [Note("warning", "files", message) for message in of_reading]
 
-    # A pipe cannot be read a second time for its checksum.
-    paths = [path for path in inputs if path != STANDARD_STREAM]
-    stored = [path for path in paths if os.path.isfile(path) or os.path.isdir(path)]
-    attrs = provenance(options.recorded(), checksums(stored))
+    attrs = provenance(options.recorded(), stored_checksums(inputs))
     return _with_notes(result, notes).assign_attrs(attrs)
 
 

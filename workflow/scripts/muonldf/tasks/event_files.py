@@ -15,10 +15,10 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from muonldf.errors import InputError, located
+from muonldf.measured.counter_options import CounterOptions
 from muonldf.measured.fitted import identify_events, station_chunks
 from muonldf.measured.joins import Joins
 from muonldf.measured.mask import Mask
-from muonldf.measured.options import CounterOptions
 from muonldf.measured.stations import Stations
 from muonldf.tabular.frame import frame_rows
 from muonldf.tabular.sources import file_and_part, read_rows, source_name

@@ -6,7 +6,6 @@ Only a few values of each event stay in memory, and the table of counters waits 
 many sources need little more memory than the largest.
 """
 
-import os
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from pathlib import Path
@@ -17,7 +16,6 @@ import xarray as xr
 
 from muonldf.errors import InputError, located, warn
 from muonldf.files.atomic import PathLike
-from muonldf.files.provenance import checksums
 from muonldf.fitting.results import has_result
 from muonldf.measured.dataset import (
     EventResults,
@@ -35,7 +33,7 @@ from muonldf.measured.output import check_output, written
 from muonldf.measured.spool import Spool, SpooledTable
 from muonldf.measured.stations import Stations
 from muonldf.study.locations import own_file
-from muonldf.tabular.sources import STANDARD_STREAM
+from muonldf.tabular.sources import STANDARD_STREAM, stored_checksums
 from muonldf.tasks.event_files import (
     StepProgress,
     input_files,
@@ -184,10 +182,7 @@ def fitted_chunks(
 
 def _dataset(results: list[EventResults], options: FitOptions, inputs: list[str]) -> xr.Dataset:
     """Return the fits, with the kept columns and the checksums of the input files."""
-    # A pipe cannot be read a second time for its checksum.
-    paths = [file for file in inputs if file != STANDARD_STREAM]
-    stored_files = [path for path in paths if os.path.isfile(path) or os.path.isdir(path)]
-    dataset = fits_dataset(results, options, checksums(stored_files))
+    dataset = fits_dataset(results, options, stored_checksums(inputs))
     for title in options.kept_titles:
         add_kept(dataset, title, np.array(kept_texts(results, title), object))
     return dataset

@@ -108,7 +108,7 @@ def test_a_period_s_calibration_is_that_of_calibrate(finished, tmp_path, monkeyp
     options = SECTION["fit"] | SECTION["calibration"]
     direct = calibrate(WINTER_FILES, join=JOIN, output=tmp_path, **options)
     made = winter_calibration(finished)
-    for table in ("mask.csv", "modules.csv"):
+    for table in ("mask.csv", "modules.csv", "options.csv"):
         assert (made / table).read_text() == (tmp_path / table).read_text()
     stored = xr.load_dataset(made / "calibration.nc")
     xr.testing.assert_equal(stored, direct)

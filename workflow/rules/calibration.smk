@@ -44,6 +44,7 @@ rule calibrate_period:
         # Snakemake does not delete these first, so the job can set aside a table that was edited.
         mask=update("<results>/measurement/calibration/{period}/mask.csv"),
         modules=update("<results>/measurement/calibration/{period}/modules.csv"),
+        options=update("<results>/measurement/calibration/{period}/options.csv"),
         pdf=update("<results>/measurement/calibration/{period}/calibration.pdf"),
     log:
         "<logs>/measurement/calibration/{period}.log",

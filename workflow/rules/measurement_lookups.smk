@@ -27,12 +27,6 @@ for model_name, plan in measurement.planned_models.items():
     planned_models[f"measurement/{model_name}"] = plan
 
 
-onstart:
-    # A bad file must not stop the jobs of the others. Snakemake documents this only as the option
-    # --keep-going, which a profile would set for a study too.
-    workflow.scheduler.keepgoing = True
-
-
 onsuccess:
     if "measure" in rules_in_run and not has_progress_display():
         print(*summary_in(Path(results_folder())), sep="\n", file=sys.stderr)

@@ -9,6 +9,7 @@ latency-wait: 60
 scheduler: greedy
 max-jobs-per-timespan: 500/5s
 rerun-incomplete: true
+keep-going: true # one bad file must not stop the jobs of the others
 
 # Most jobs take a few seconds, so several share one SLURM job. A batch of events and its fits
 # are one component. The rules of the topics name their group themselves.

@@ -22,7 +22,7 @@ section `measurement`, such as config/measurement.yaml, runs that instead.
   --config KEY=VALUE ...    change single keys, such as events=1000
   -n, --dry-run             list what would run, and why
   --rerun-triggers mtime    keep results whose settings or code have changed
-  -k, --keep-going          after a failure, go on with the other jobs
+  -k, --keep-going          after a failure, go on with the other jobs (default)
   --directory DIR           work in this folder
   --workflow-profile slurm  send the jobs to a SLURM cluster
   --sdm conda               run each step in its conda env

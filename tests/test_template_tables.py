@@ -139,3 +139,7 @@ def test_warnings():
     assert "too few muons" in noisy.warnings[0]
     in_km = replace(good.profile, delay_distance=good.profile.delay_distance / 1000)
     assert "delays are known only from" in template_of(good.cell, in_km).warnings[0]
+
+
+def test_optional_columns_that_are_left_out_give_no_warning(imported):
+    assert not [warning for warning in imported().warnings if "is empty" in warning]

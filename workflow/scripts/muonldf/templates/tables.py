@@ -79,7 +79,8 @@ def _sorted_rows(table: InputTable, keys: list[Floats], values: list[Floats], wh
 
 def _bin_ends(table: InputTable, histogram_keys: list[Floats], start: Floats) -> Floats:
     """Return the checked upper edge of each bin that begins at `start`, or NaN if none is given."""
-    table.numbers.setdefault("time_end_ns", np.full(len(start), np.nan))
+    if "time_end_ns" not in table.numbers:
+        return np.full(len(start), np.nan)
     end = table.checked("time_end_ns", -1e6, 1e6, may_be_empty=True)
     table.refuse(end <= start, lambda _: "time_end_ns must be above time_ns")
     table.warn_of_default("time_end_ns", np.isnan(end), "what the other bins' edges suggest")

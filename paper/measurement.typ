@@ -10,7 +10,9 @@
   set text(8pt, fill: luma(40%))
   if logic.is_simulated [Simulated data]
   h(1fr)
-  if logic.failed_checks != () [A check of the data has failed: see the first page]
+  if logic.failed_checks != () [A check of the data has failed: see the first page] else if (
+    logic.notes != ()
+  ) [The analysis gave warnings: see the first page]
 })
 #set table(inset: (x: 5pt, y: 3pt))
 #show table: set par(leading: 0.45em)

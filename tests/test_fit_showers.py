@@ -20,6 +20,7 @@ from muonldf.measurement.slope import SlopeLaw, secants, slope_law
 from muonldf.simulation.mock.array import draw_array
 from muonldf.simulation.mock.settings import Observatory
 from muonldf.tasks.fit_showers import fit_free_slopes, fit_showers, fit_slope_law
+from muonldf.tasks.measurement_summary import EarlierWarnings
 
 
 class Experiment:
@@ -388,7 +389,10 @@ def test_files_without_their_silent_stations_are_noticed(usual, whole, warned):
     ("spoil", "cause"),
     [
         (lambda table: table.drop(columns="energy_eev"), r"parquet: missing column energy_eev"),
-        (lambda table: table.assign(energy_eev=table["energy_eev"] * 1e9), "must be in EeV"),
+        (
+            lambda table: table.assign(energy_eev=table["energy_eev"] * 1e9),
+            "joined DataFrame 1.*must be in EeV",
+        ),
         (lambda table: table.assign(energy_eev=np.nan), "only 0 of 30 showers.*give beta"),
     ],
 )
@@ -420,3 +424,42 @@ def test_logarithms_of_energies_are_refused(usual):
     refuse_other_energy_units(np.full(50, 10.0))
     with pytest.raises(InputError, match=r"lg\(E / eV\)"):
         refuse_other_energy_units(np.repeat([17.5, 17.6], 10))
+
+
+def test_an_efficiency_that_nothing_gives_is_warned_of(usual, law_file, warned):
+    def notes(keywords):
+        return " ".join(usual.showers_of(usual.first(5), keywords, law_file)["note_text"].values)
+
+    keywords = usual.keywords()
+    del keywords["efficiency"]
+    assert "no efficiency is given" in notes(keywords)
+    assert "no efficiency is given" in warned()
+    assert not notes(keywords | {"efficiency": 1})
+    with_column = [usual.showers, usual.array.table.assign(efficiency=0.9)]
+    assert not notes(keywords | {"join": with_column})
+
+
+def test_a_calibration_without_noise_or_clipping_is_warned_of(usual, law_file, warned):
+    keywords = usual.keywords(modules=usual.array.modules[["station", "module", "charge_gain"]])
+    notes = " ".join(usual.showers_of(usual.first(5), keywords, law_file)["note_text"].values)
+    for name in ("module_noise_hits", "corner_clipping"):
+        assert f"no column {name}," in notes
+
+
+def test_a_warning_of_many_files_and_steps_stands_once_with_their_number(usual, law_file, warned):
+    keywords = usual.keywords()
+    del keywords["efficiency"]
+    files = [usual.file(pulses) for _, pulses in usual.first(6).groupby("event")]
+    path = usual.new_path(".nc")
+    fit_showers(files, shower_options(keywords), path, period="one", slope_file=law_file)
+    assert warned().count("no efficiency is given") == 4
+    of_fits = read_showers([path])["note_text"].values.tolist()
+    cause = of_fits[0].removeprefix(f"{files[0]}: ")
+    of_reading = [f"{files[0]}: {cause}", "a mask is odd"]
+    of_calibration = [f"{files[3]} and 2 more files: {cause}", "a mask is odd", "no noise"]
+    earlier = EarlierWarnings(of_reading, [("one", text) for text in of_calibration])
+    assert earlier.merged_with(of_fits, files) == [
+        f"{files[0]} and 5 more files: {cause}",
+        "a mask is odd",
+        "calibration of 'one': no noise",
+    ]

@@ -221,12 +221,14 @@ def test_a_module_with_a_prefix(folder):
     assert rest["ldf_typeset_report"] == 1
 
 
-def test_the_summary_warns_of_a_failed_check(finished, tmp_path):
+def test_the_summary_has_the_failed_checks_and_the_warnings(finished, tmp_path):
     result = xr.load_dataset(finished / RESULT)
     verdicts = ["failed"] + ["could not be made"] * (result.sizes["check"] - 1)
+    result = result.drop_dims("note").assign(note_text=("note", ["a: late\n"]))
     result.assign(check_verdict=("check", verdicts)).to_netcdf(tmp_path / "failed.nc")
-    write_summary(tmp_path / "failed.nc", {}, tmp_path / "summary.txt")
-    *_, not_made, failed = (tmp_path / "summary.txt").read_text().splitlines()
+    write_summary(tmp_path / "failed.nc", tmp_path / "summary.txt")
+    *_, not_made, failed, note = (tmp_path / "summary.txt").read_text().splitlines()
+    assert note == r"warning: a: late\n"
     first, *others = result["check"].values
     assert not_made == f"Checks that could not be made: {', '.join(others)}"
     assert failed == f"warning: the check '{first}' failed. {result['check_text'].values[0]}"

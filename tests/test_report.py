@@ -76,6 +76,7 @@ def test_the_first_page_says_what_limits_the_result(awkward):
     first, second, *_ = pages(awkward / "report.pdf")
     assert "The data are simulated." in first
     assert "2 of the 5 checks failed: stations and form of the law." in first
+    assert "The analysis gave 40 warnings." in first
     assert "1 could not be made: azimuth." in first
     assert "unknown: the error of the efficiency and energy scale" in first
     assert "1.500 ± 0.012 (stat.) ± 0.130 (known syst.)" in first

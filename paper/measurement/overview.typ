@@ -21,6 +21,13 @@
     result may be wrong by more than its errors. #tab-ref("checks") says what was found.
   ]
 }
+#if logic.notes != () {
+  notice(alarm)[
+    *The analysis gave #counted("warnings", "warning").* The result may be wrong by more than its
+    errors, even where the checks have passed. Read the #link(<warnings>)[list under
+    #tab-ref("checks")] before you quote it.
+  ]
+}
 #if logic.unknown_errors != () {
   notice(caution)[
     *The systematic error is incomplete.* It lacks what is unknown: the error of the
@@ -48,7 +55,9 @@ and $b =$ #with-errors("index").
 #if logic.unmade_checks != () [
   Of the #n.checks checks of the data, #logic.unmade_checks.len() could not be made:
   #named(logic.unmade_checks).
-] else if logic.failed_checks == () [All #n.checks checks of the data have passed.]
+] else if logic.failed_checks == () [
+  All #n.checks checks of the data have passed#if logic.notes != () [, but see the warnings below].
+]
 
 #tabular("result")
 #{
@@ -57,9 +66,9 @@ and $b =$ #with-errors("index").
 }
 
 #if logic.notes != () [
-  #block(sticky: true)[*Notes of the analysis*]
+  #block(sticky: true)[*Warnings*] <warnings>
   #set text(9pt)
-  #list(..logic.notes, ..if known("more_notes") { ([And #n.more_notes more, in `measurement.nc`.],) })
+  #list(..logic.notes, ..if known("more_notes") { ([And #n.more_notes more, in `summary.txt`.],) })
 ]
 
 = Data

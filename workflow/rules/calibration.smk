@@ -104,7 +104,8 @@ rule check_events:
         mask=lambda w: outside(mask_files(w)),
         calibrations=lambda w: outside(named_calibration_files()),
     output:
-        "<results>/measurement/files.csv",
+        files="<results>/measurement/files.csv",
+        warnings="<results>/measurement/reading_warnings.json",
     log:
         "<logs>/measurement/check_events.log",
     benchmark:

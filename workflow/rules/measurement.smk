@@ -105,6 +105,7 @@ rule measure:
             for folder in folders_of(model_templates(name))
         ],
         calibrations=list(calibration_results().values()),  # for their warnings
+        reading_warnings="<results>/measurement/reading_warnings.json",
     output:
         result="<results>/measurement.nc",
         showers="<results>/showers.csv",

@@ -12,4 +12,10 @@ snakemake: Any
 with running(snakemake):
     params = snakemake.params
     mask = CounterOptions(**params.mask).read_mask()
-    check_events(params.listings, snakemake.output[0], mask=mask, calibrations=params.calibrations)
+    check_events(
+        params.listings,
+        snakemake.output.files,
+        mask=mask,
+        calibrations=params.calibrations,
+        warnings_file=snakemake.output.warnings,
+    )

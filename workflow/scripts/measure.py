@@ -7,7 +7,7 @@ from prelude import running
 from muonldf.measurement.options import MeasurementOptions
 from muonldf.simulation.mock.settings import Observatory
 from muonldf.tasks.measure import write_measurement
-from muonldf.tasks.measurement_summary import write_summary
+from muonldf.tasks.measurement_summary import EarlierWarnings, write_summary
 
 snakemake: Any
 
@@ -18,6 +18,7 @@ with running(snakemake):
         period: (Observatory(**simulation["observatory"]), templates[simulation["model"]])
         for period, simulation in params.simulations.items()
     }
+    calibrations = dict(zip(params.calibrated_periods, snakemake.input.calibrations, strict=True))
     write_measurement(
         params.showers,
         slope_file=snakemake.input.slope_law,
@@ -27,8 +28,8 @@ with running(snakemake):
             name for name, source in params.model_sources.items() if source == "transport"
         ],
         simulated=simulated,
+        earlier=EarlierWarnings.read(snakemake.input.reading_warnings, calibrations),
         output=snakemake.output.result,
         table=snakemake.output.showers,
     )
-    calibrations = dict(zip(params.calibrated_periods, snakemake.input.calibrations, strict=True))
-    write_summary(snakemake.output.result, calibrations, snakemake.output.summary)
+    write_summary(snakemake.output.result, snakemake.output.summary)

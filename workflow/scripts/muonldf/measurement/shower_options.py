@@ -11,7 +11,7 @@ import numpy as np
 
 from muonldf.arrays import Floats
 from muonldf.calibration.options import CalibrationOptions
-from muonldf.errors import InputError
+from muonldf.errors import InputError, located
 from muonldf.measured.counter_options import CounterOptions
 from muonldf.measured.options import FitOptions
 from muonldf.measured.stations import Stations
@@ -22,6 +22,10 @@ _MOST_TYPICAL_EEV = 200.0
 # The values that lg(E / eV) and lg(E / GeV) have. So many real energies spread further.
 _LOGARITHM_RANGES = {"eV": (14.0, 21.5), "GeV": (6.0, 12.0)}
 _FEWEST_FOR_LOGARITHM = 20
+
+
+class _Assumed(float):
+    """A value that the user has left out, which can be told from the same number given."""
 
 
 class _ReadsEnergy(CounterOptions):
@@ -50,7 +54,8 @@ class ShowerOptions(_ReadsEnergy, FitOptions):
 
 def shower_options(keywords: Mapping[str, Any]) -> ShowerOptions:
     """Return the options that a measurement's `fit` names. The trigger is one hit by default."""
-    options = ShowerOptions.from_keywords({"trigger_muons": 1, **keywords})
+    defaults = {"trigger_muons": 1, "efficiency": _Assumed(FitOptions.efficiency)}
+    options = ShowerOptions.from_keywords({**defaults, **keywords})
     assert isinstance(options, ShowerOptions)
     if options.core_mode == "free":
         raise InputError(
@@ -107,7 +112,9 @@ def check_shower_columns(stations: Stations) -> Floats:
                 f"missing column {name}, which a measurement needs; it may stand in a joined table"
             )
     energy_eev = stations.of_events("energy_eev", -1e100, 1e100)
-    refuse_other_energy_units(energy_eev)
+    # They may stand in a joined table, which the error must then name.
+    with located(stations.place_of("energy_eev", "event", ~np.isnan(energy_eev))):
+        refuse_other_energy_units(energy_eev)
     return energy_eev
 
 
@@ -117,4 +124,14 @@ def refuse_unknown_area(stations: Stations, options: CounterOptions) -> None:
         raise InputError(
             "a density needs the counters' area; give the column area_m2, or reference_area_m2 "
             "among the options of the fit"
+        )
+
+
+def doubt_unknown_efficiency(stations: Stations, options: CounterOptions) -> None:
+    """Warn if neither a table nor the options give the efficiency, which no check would notice."""
+    if isinstance(options.efficiency, _Assumed) and not stations.has("efficiency"):
+        stations.table.warn(
+            "no efficiency is given, so it is taken to be 1, and the densities are too low by the "
+            "share of muons that the strips miss; give fit.efficiency, even if it is 1, or the "
+            "column efficiency"
         )

@@ -108,16 +108,19 @@ def check_events(
     *,
     mask: Mask,
     calibrations: Mapping[str, str],
+    warnings_file: PathLike,
 ) -> None:
     """Refuse an event that is in two files, and write a table with each file's number of events.
 
     `listings` has those of each period, by its name, and `calibrations` the folder that a period
     names. No batch can tell whether their masks, or the user's own `mask`, have a station, run or
-    event that no file has. So that is checked here too.
+    event that no file has. So that is checked here too. These warnings and all those of the
+    listings go to `warnings_file`, as a JSON list.
     """
     mask_in = {folder: _mask_of_calibration(folder) for folder in calibrations.values()}
     seen = SeenEvents()
     rows = []
+    of_reading = []
     for period, paths in listings.items():
         masks = [mask, mask_in[calibrations[period]]] if period in calibrations else [mask]
         for file in (file for path in paths for file in read_listing(path)):
@@ -126,6 +129,11 @@ def check_events(
                 for each in masks:
                     each.note_used(file.stations, file.ids, file.runs)
             rows.append({"period": period, "file": file.source, "events": len(file.ids)})
-    for each in (mask, *mask_in.values()):
-        each.warn_of_unused()
+            of_reading += file.warnings
+    with held_warnings() as of_masks:
+        for each in (mask, *mask_in.values()):
+            each.warn_of_unused()
+    for warning in of_masks:
+        warn(warning)
+    write_text(warnings_file, json.dumps(of_reading + of_masks))
     write_text(output, pd.DataFrame(rows).to_csv(index=False, lineterminator="\n"))

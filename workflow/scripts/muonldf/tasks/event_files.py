@@ -76,6 +76,7 @@ def through_files(
     progress: StepProgress | None = None,
     charge: bool = False,
     mask: Mask | None = None,
+    repeated: RepeatedWarnings | None = None,
 ) -> Iterator[_Result]:
     """Yield for each source what `work` makes of its chunks. An event in two sources is refused.
 
@@ -83,11 +84,12 @@ def through_files(
     gets the source's name in front, and a warning that many chunks or sources give is shortened.
     With `charge`, the charge's columns are read even if the options do not ask for them.
     `mask` is the one that `work` applies, which may be the only table with a renamed column.
+    A caller that needs the warnings of every source gives its own `repeated`.
     """
     joins = Joins(options, charge=charge, mask=mask)
     columns = options.columns_with(charge=charge)
     seen = SeenEvents()
-    repeated = RepeatedWarnings()
+    repeated = repeated or RepeatedWarnings()
 
     def result_of(source: str | pd.DataFrame) -> _Result:
         """Return the work on one source, whose rows are freed on return."""

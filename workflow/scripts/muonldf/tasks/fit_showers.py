@@ -23,16 +23,21 @@ from muonldf.measurement.shower_fits import Columns, Showers, final_columns, fre
 from muonldf.measurement.shower_options import (
     ShowerOptions,
     check_shower_columns,
+    doubt_unknown_efficiency,
     refuse_unknown_area,
 )
 from muonldf.measurement.shower_table import CONVENTIONS, LAYOUT
 from muonldf.measurement.slope import FREE_FITS_LAYOUT, SlopeLaw, slope_law
 from muonldf.measurement.variations import planned_shifts
 from muonldf.tasks.event_files import input_files, through_files
+from muonldf.tasks.repeated_warnings import RepeatedWarnings
 
 
 def _columns_of_chunks(
-    sources: Sequence[str], options: ShowerOptions, work: Callable[[Showers], Columns]
+    sources: Sequence[str],
+    options: ShowerOptions,
+    work: Callable[[Showers], Columns],
+    repeated: RepeatedWarnings | None = None,
 ) -> list[Columns]:
     """Return what `work` makes of each chunk of showers in the sources."""
     mask = options.read_mask()
@@ -45,6 +50,7 @@ def _columns_of_chunks(
             name = stations.table.name
             energy_eev = check_shower_columns(stations)
             refuse_unknown_area(stations, options)
+            doubt_unknown_efficiency(stations, options)
             events = measured_events(stations, options, mask)._replace(energy_eev=energy_eev)
             azimuth_deg = stations.of_events("azimuth_deg", -720, 720)
             results.append(work(Showers(name, events, azimuth_deg)))
@@ -54,7 +60,9 @@ def _columns_of_chunks(
         return results
 
     # A batch cannot tell which of the mask's rows are unused, since they may be another batch's.
-    of_sources = through_files(sources, options, of_source, step="fitting", mask=mask)
+    of_sources = through_files(
+        sources, options, of_source, step="fitting", mask=mask, repeated=repeated
+    )
     return [columns for of_chunks in of_sources for columns in of_chunks]
 
 
@@ -99,9 +107,10 @@ def fit_showers(
     """Fit a batch of files with the slope law and with each variation, and write its showers.
 
     `calibration_file` holds the whole result of the options' calibration, if there is such a file.
-    The warnings are stored too, so that the report can show them.
+    The warnings of every file are stored too, so that the report can show them.
     """
     law = SlopeLaw.read(slope_file)
+    repeated = RepeatedWarnings()
     try:
         with held_warnings() as warnings:
             if options.trigger_muons > 1:
@@ -113,7 +122,7 @@ def fit_showers(
                 options, law, efficiency_error=efficiency_error, calibration_file=calibration_file
             )
             work = partial(final_columns, options=options, law=law, shifts=shifts)
-            values = _joined(_columns_of_chunks(sources, options, work))
+            values = _joined(_columns_of_chunks(sources, options, work, repeated))
     finally:
         # They may explain an error.
         for warning in warnings:
@@ -127,7 +136,7 @@ def fit_showers(
         "convention": np.array(CONVENTIONS, object),
         "reference_m": float(options.fit_settings.ldf.reference_m),
         "reference_area_m2": float(values["reference_area_m2"][0]),
-        "note_text": np.array(list(dict.fromkeys(warnings)), object),
+        "note_text": np.array(list(dict.fromkeys(warnings + repeated.held_back)), object),
         "station": stations,
         "counter_station": station_of_counter.astype(np.int32),
     }

@@ -32,6 +32,7 @@ from muonldf.simulation.mock.settings import Observatory
 from muonldf.simulation.mock.truth import true_law
 from muonldf.study.locations import own_file
 from muonldf.tasks.event_files import path_text
+from muonldf.tasks.measurement_summary import EarlierWarnings
 from muonldf.templates.grid import TemplateGrid, shipped_grid
 from muonldf.templates.sources import NAMED_SOURCES, SHIPPED, SHIPPED_FILE
 
@@ -137,7 +138,7 @@ def measure(
             Check(name, Verdict.NOT_MADE, _NEEDS_READINGS) for name in ("stations", "azimuth")
         ]
         result = estimate(analysis, named_models, further_values={}, further_checks=checks)
-    return _finished(result, analysis, notes, template_files)
+    return _finished(result, analysis, once_each([*sample.notes, *notes]), template_files)
 
 
 def write_measurement(
@@ -148,13 +149,15 @@ def write_measurement(
     models: Mapping[str, Sequence[PathLike]],
     tuned_models: Collection[str] = (),
     simulated: Mapping[str, Simulation] | None = None,
+    earlier: EarlierWarnings | None = None,
     output: PathLike,
     table: PathLike,
 ) -> xr.Dataset:
     """Measure the showers of the workflow's batches, and write the result and the table of showers.
 
     `models` has the template files of each model, and `simulated` each period that is simulated.
-    The two files appear together or not at all. The result is returned too.
+    The two files appear together or not at all. The result is returned too. Its notes are the
+    `earlier` warnings, those of the batches, and those of this step.
     """
     with _noted_warnings() as notes:
         batches = read_showers(shower_files)
@@ -176,6 +179,8 @@ def write_measurement(
             further_checks=[of_stations, of_azimuth],
             truth=_truth(analysis, simulated) if simulated else None,
         )
+    files = set(analysis.sample.showers["file"].unique())
+    notes = (earlier or EarlierWarnings()).merged_with([*analysis.sample.notes, *notes], files)
     result = _finished(result, analysis, notes, [path for each in models.values() for path in each])
 
     showers = analysis.sample.showers.assign(
@@ -208,7 +213,7 @@ def _finished(
         if check.verdict == Verdict.FAILED:
             warn(f"the check of the {check.name} has failed. {check.text}")
     sample = analysis.sample
-    texts = xr.Variable("note", once_each([*sample.notes, *notes]), result["note_text"].attrs)
+    texts = xr.Variable("note", list(notes), result["note_text"].attrs)
     settings = analysis.options.keywords
     settings["models"] = result["model"].values.tolist()
     settings["fit"] = sample.fit_settings

@@ -1,11 +1,14 @@
 """The few lines that end a run of the workflow: a measurement's result, and what to beware of.
 
 They are kept in a text file, so that a run with nothing to do can show them again. A line that
-begins with "warning: " is about the data's checks or a calibration.
+begins with "warning: " is a failed check, or a warning that any step of the measurement has given.
 """
 
+import json
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
 
 import xarray as xr
 
@@ -14,9 +17,32 @@ from muonldf.errors import printable
 from muonldf.files.atomic import PathLike, write_text
 from muonldf.files.netcdf import ENGINE
 from muonldf.measurement.result import Verdict, checks_of
+from muonldf.tasks.repeated_warnings import file_and_cause, once_for_all_files
 
-# Of one period's calibration. Its PDF has all.
-_MOST_NOTES = 5
+
+class EarlierWarnings(NamedTuple):
+    """The warnings of the steps before the fits."""
+
+    of_reading: Sequence[str] = ()
+    of_calibrations: Sequence[tuple[str, str]] = ()  # each after its period's name
+
+    @classmethod
+    def read(cls, of_reading: PathLike, calibrations: Mapping[str, PathLike]) -> "EarlierWarnings":
+        """Return those in the file of `check_events`, and in each period's calibration.nc."""
+        of_calibrations = []
+        for period, path in calibrations.items():
+            with xr.open_dataset(path, engine=ENGINE) as calibration:
+                of_calibrations += [(period, note.text) for note in notes_of(calibration)]
+        return cls(json.loads(Path(of_reading).read_bytes()), of_calibrations)
+
+    def merged_with(self, later: Sequence[str], files: Collection[str]) -> list[str]:
+        """Return these warnings and later ones. One that many of the files give stands once."""
+        warnings = [*self.of_reading, *later]
+        for period, text in self.of_calibrations:
+            # A calibration repeats the warnings of its files' reading.
+            is_repeated = file_and_cause(text, files)[0] or text in self.of_reading
+            warnings.append(text if is_repeated else f"calibration of '{period}': {text}")
+        return once_for_all_files(warnings, files)
 
 
 def _value_line(label: str, result: xr.Dataset, name: str, unit: str = "") -> str:
@@ -60,22 +86,9 @@ def _check_lines(result: xr.Dataset) -> Iterator[str]:
             yield f"warning: the check '{check.name}' failed. {check.text}"
 
 
-def _calibration_lines(period: str, path: PathLike) -> Iterator[str]:
-    with xr.open_dataset(path, engine=ENGINE) as calibration:
-        notes = notes_of(calibration)
-    opening = f"warning: calibration of '{period}'"
-    for note in notes[:_MOST_NOTES]:
-        yield f"{opening}: {note.text}"
-    if len(notes) > _MOST_NOTES:
-        yield f"{opening}: {len(notes) - _MOST_NOTES} more notes are in its calibration.pdf"
-
-
-def write_summary(
-    result_file: PathLike, calibrations: Mapping[str, PathLike], output: PathLike
-) -> None:
-    """Write the lines for a measurement's result, and those of its periods' calibrations."""
+def write_summary(result_file: PathLike, output: PathLike) -> None:
+    """Write the lines for a measurement's result, its checks, and all its warnings."""
     result = xr.load_dataset(result_file, engine=ENGINE)
     lines = [*_result_lines(result), *_check_lines(result)]
-    for period, path in calibrations.items():
-        lines += _calibration_lines(period, path)
+    lines += [f"warning: {text}" for text in result["note_text"].values]
     write_text(output, "".join(f"{printable(line)}\n" for line in lines))

@@ -169,6 +169,7 @@ def _quote_doubts(facts: Facts, result: xr.Dataset) -> None:
     facts.logic["has_truth"] = bool(result["true_rho35"].notnull())
 
     notes = [prose(text) for text in result["note_text"].values]
+    facts.count("warnings", len(notes))
     facts.logic["notes"] = notes[:_MOST_NOTES]
     if len(notes) > _MOST_NOTES:
         facts.count("more_notes", len(notes) - _MOST_NOTES)

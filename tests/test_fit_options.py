@@ -100,6 +100,7 @@ def test_plain_yaml_values_will_do():
 @pytest.mark.parametrize(
     ("keywords", "message"),
     [
+        ({"reference_m": 600}, "reference_m belongs in ldf; give ldf={'reference_m': 600}"),
         ({"window": 3}, "unknown option 'window'; known: .*window_ns"),
         ({"ldf": {"r1": 3}}, "unknown key of ldf 'r1'; known: .*r1_m"),
         ({"ldf": {"r1_m": 0}}, "r1_m must be a number from"),

@@ -46,6 +46,19 @@ def sources_of(plan):
     ("section", "message"),
     [
         ({"max_zenith": 40}, ".max_zenith': unknown key; did you mean 'max_zenith_deg'"),
+        (
+            {"dead_time_ns": 4},
+            ".dead_time_ns': unknown key here; it belongs under 'measurement.fit',",
+        ),
+        (
+            {"fit": {"files": "a"}},
+            ".fit.files': unknown key here; it belongs under 'measurement.data",
+        ),
+        ({"seed": 4}, ".seed': unknown key here; it belongs at the top level"),
+        (
+            {"fit": {"method": "profile_charge"}},
+            ".fit': the method profile_charge needs fit.charge_",
+        ),
         ({"data": None}, "': 'data' is a required"),
         ({"data": []}, ".data'"),
         ({"data": A}, ".data': must be a list"),

@@ -104,6 +104,25 @@ def check_number(
 
 # What each open block of `held_warnings` or `printed_warnings` does with one, the innermost last.
 _receivers: list[Callable[[str], None]] = []
+# What each open block of `reworded_by` does to a message.
+_rewordings: list[Callable[[str], str]] = []
+
+
+@contextmanager
+def reworded_by(reword: Callable[[str], str]) -> Iterator[None]:
+    """Pass the block's warnings, and the message of any bad input within, through a function."""
+    _rewordings.append(reword)
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(reword(str(error))) from None
+    finally:
+        _rewordings.pop()
+
+
+def worded(message: str) -> str:
+    """Return a message as it would be shown now, so that a result can store it like that."""
+    return _rewordings[-1](message) if _rewordings else message
 
 
 def _frames_in_library() -> int:
@@ -118,6 +137,7 @@ def _frames_in_library() -> int:
 
 def warn(message: str) -> None:
     """Issue an InputWarning at the user's own line, unless warnings are being held or printed."""
+    message = worded(message)
     if _receivers:
         _receivers[-1](message)
     else:

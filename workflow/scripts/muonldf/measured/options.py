@@ -105,6 +105,9 @@ class FitOptions(CounterOptions):
     @classmethod
     def from_keywords(cls, keywords: Mapping[str, Any]) -> "FitOptions":
         """Return the options that a user has named. An unknown name is an InputError."""
+        for name, value in keywords.items():
+            if name in about_fields(Ldf):
+                raise InputError(f"{name} belongs in ldf; give ldf={{{name!r}: {value!r}}}")
         _refuse_unknown_names(keywords, cls, "option")
         return cls(**keywords)
 

@@ -132,6 +132,6 @@ def doubt_unknown_efficiency(stations: Stations, options: CounterOptions) -> Non
     if isinstance(options.efficiency, _Assumed) and not stations.has("efficiency"):
         stations.table.warn(
             "no efficiency is given, so it is taken to be 1, and the densities are too low by the "
-            "share of muons that the strips miss; give fit.efficiency, even if it is 1, or the "
+            "share of muons that the strips miss; give --efficiency, even if it is 1, or the "
             "column efficiency"
         )

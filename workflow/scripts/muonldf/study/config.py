@@ -23,6 +23,7 @@ from muonldf.study.folders import study_folders
 from muonldf.study.locations import SCHEMA
 from muonldf.study.schema import (
     Key,
+    UnknownKeyError,
     check_distinct,
     check_schema,
     completed,
@@ -43,7 +44,15 @@ def checked_settings(config: Mapping[str, Any]) -> dict[str, Any]:
     Primaries get their usual names, and zenith angles and energies are sorted.
     """
     schema = full_schema()
-    settings: dict[str, Any] = completed(config, schema, ())
+    try:
+        settings: dict[str, Any] = completed(config, schema, ())
+    except UnknownKeyError as error:
+        if "measurement" not in config or len(error.key) > 1:
+            raise
+        # It loads the whole fit, which a study's start does without.
+        from muonldf.study.measurement_schema import with_right_place
+
+        raise with_right_place(error, schema) from None
     check_schema(settings, schema)
     _check_methods(settings["methods"])
     settings["primaries"] = _primary_names(settings["primaries"])

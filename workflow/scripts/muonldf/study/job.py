@@ -15,8 +15,9 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TextIO
 
-from muonldf.errors import InputError, os_message, printed_warnings
+from muonldf.errors import InputError, os_message, printed_warnings, reworded_by
 from muonldf.files.atomic import write_text
+from muonldf.study.config_words import with_config_keys
 from muonldf.study.locations import SCRIPTS
 from muonldf.study.stamps import Stamps, code_marks
 
@@ -62,7 +63,7 @@ def _logged(log: str) -> Iterator[None]:
     sys.stderr = _Tee(terminal, log)
     try:
         write_text(log, "")
-        with printed_warnings():
+        with printed_warnings(), reworded_by(with_config_keys):
             yield
     except (InputError, OSError) as error:
         message = os_message(error) if isinstance(error, OSError) else error

@@ -9,24 +9,21 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
-import yaml
-
 from muonldf.calibration.options import CalibrationOptions
 from muonldf.described import about_fields
 from muonldf.errors import InputError
-from muonldf.ldf import Ldf
-from muonldf.measured.options import FitOptions
-from muonldf.measurement.options import GivenErrors, MeasurementOptions
+from muonldf.measurement.options import MeasurementOptions
 from muonldf.measurement.shower_options import shower_options
 from muonldf.simulation.mock.settings import Observatory
 from muonldf.study.config import check_models, full_schema
-from muonldf.study.locations import MEASUREMENT_SCHEMA
+from muonldf.study.config_words import with_config_keys
+from muonldf.study.measurement_schema import measurement_schema, with_right_place
 from muonldf.study.schema import (
     Key,
+    UnknownKeyError,
     check_distinct,
     check_schema,
     completed,
-    number_rule,
     refusal,
     unknown_name,
 )
@@ -41,8 +38,12 @@ _OF_TRUTH = ("iron_share", "spectral_index", "max_zenith_deg")
 
 def checked_measurement(section: Mapping[str, Any]) -> dict[str, Any]:
     """Return the section with its defaults, or raise an InputError at the first wrong key."""
-    schema = measurement_schema()
-    settings: dict[str, Any] = completed(_plain(section), schema, (SECTION,))
+    study_schema = full_schema()
+    schema = measurement_schema(study_schema)
+    try:
+        settings: dict[str, Any] = completed(_plain(section), schema, (SECTION,))
+    except UnknownKeyError as error:
+        raise with_right_place(error, study_schema) from None
     check_schema(settings, schema, (SECTION,))
     check_distinct((SECTION, "data"), [period["name"] for period in settings["data"]])
     check_models((SECTION, "models"), settings["models"])
@@ -74,31 +75,7 @@ def at_key(*key: str | int) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise refusal(key, str(error)) from None
-
-
-def measurement_schema() -> dict[str, Any]:
-    """Return the section's schema, with what the library knows of each option."""
-    schema: dict[str, Any] = yaml.safe_load(MEASUREMENT_SCHEMA.read_text(encoding="utf-8"))
-    top = schema["properties"]
-    top["models"] = full_schema()["properties"]["models"] | top["models"]
-    simulate = top["data"]["items"]["properties"]["simulate"]["properties"]
-    _describe(top, MeasurementOptions)
-    _describe(top["errors"]["properties"], GivenErrors)
-    _describe(top["fit"]["properties"], FitOptions)
-    _describe(top["fit"]["properties"]["ldf"]["properties"], Ldf)
-    _describe(top["calibration"]["properties"], CalibrationOptions, only_listed=True)
-    _describe(simulate["observatory"]["properties"], Observatory)
-    return schema
-
-
-def _describe(rules: dict[str, Any], record: type, *, only_listed: bool = False) -> None:
-    """Give each field of a dataclass a rule with its meaning and limits. Defaults stay its own."""
-    for name, about in about_fields(record).items():
-        if only_listed and name not in rules:
-            continue
-        limits = number_rule(about.limits) if about.limits else {}
-        rules[name] = {"description": about.meaning, **limits, **rules.get(name, {})}
+        raise refusal(key, with_config_keys(str(error))) from None
 
 
 def _plain(value: Any, name: object = None) -> Any:

@@ -29,6 +29,12 @@ _TYPE_NAMES = {
 }
 
 
+class UnknownKeyError(InputError):
+    """The error for a key that its mapping does not take."""
+
+    key: Key
+
+
 # Rules from the library's descriptions.
 
 
@@ -106,7 +112,7 @@ def _completed_mapping(given: Mapping[Any, Any], schema: Mapping[str, Any], key:
     known = schema["properties"]
     for name in given:
         if name not in known:
-            raise refusal((*key, str(name)), unknown_name("key", str(name), known))
+            raise _unknown_key((*key, str(name)), known)
     if "positions" in given:
         # A layout from a table takes none of a grid's defaults.
         if len(given) > 1:
@@ -124,6 +130,12 @@ def refusal(key: Iterable[str | int], cause: str) -> InputError:
     """Return the error for a key, which it spells like detectors[0].segments."""
     path = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in key)
     return InputError(f"config key '{path.removeprefix('.')}': {cause}")
+
+
+def _unknown_key(key: Key, known: Iterable[str]) -> UnknownKeyError:
+    error = UnknownKeyError(*refusal(key, unknown_name("key", str(key[-1]), known)).args)
+    error.key = key
+    return error
 
 
 def unknown_name(kind: str, name: str, known: Iterable[str]) -> str:

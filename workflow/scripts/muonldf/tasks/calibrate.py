@@ -20,7 +20,7 @@ from muonldf.calibration.result import Note, notes_of
 from muonldf.calibration.summing import sum_chunks
 from muonldf.calibration.sums import Sums
 from muonldf.described import about_fields
-from muonldf.errors import InputError, held_warnings, warn
+from muonldf.errors import InputError, held_warnings, warn, worded
 from muonldf.files.atomic import PathLike
 from muonldf.files.provenance import provenance
 from muonldf.measured.mask import Mask
@@ -165,7 +165,7 @@ def calibration_result(
         # They may explain an error.
         for message in of_reading:
             warn(message)
-    notes = notes_of(result)
+    notes = [note._replace(text=worded(note.text)) for note in notes_of(result)]
     for note in notes:
         warn(note.text)
     notes += [Note("warning", "files", message) for message in of_reading]

@@ -14,13 +14,13 @@ corner clipping and gain.
   data for #counted("given_periods", "period").
 ]
 The efficiency of the strips cannot be found from showers, and is an input.
-#if has("calibration_periods") [#fig-ref("calibration_periods") compares the periods.]
 #if known("drawn_period") [
   #fig-ref("calibration") shows the data under the estimates#if not is-single [ for
     "#n.drawn_period", the largest period that was calibrated here].
   In `measurement/calibration`, #if is-single [the period's] else [each such period's] own report
   also has a map of all strips.
 ]
+#if has("calibration_periods") [#fig-ref("calibration_periods") compares the periods.]
 
 #tabular("calibration")
 
@@ -33,5 +33,5 @@ The efficiency of the strips cannot be found from showers, and is an input.
   #list(..logic.calibration_notes, ..rest)
 ]
 
-#figures("calibration_periods")
 #figures("calibration")
+#figures("calibration_periods")

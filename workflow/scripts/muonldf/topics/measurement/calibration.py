@@ -15,7 +15,7 @@ from muonldf.article.table import Column, Table, digits_for, frame_of, number
 from muonldf.article.topic import Exhibit, Topic
 from muonldf.errors import printable
 from muonldf.plots.layout import WIDE, leave_empty, panels
-from muonldf.plots.measurement import DATA, name_ticks
+from muonldf.plots.measurement import DATA, draw_points, name_ticks
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -95,9 +95,8 @@ def _fits_figure(results: ReportResults) -> Figure:
 
 
 def _periods_figure(results: ReportResults) -> Figure:
-    """Draw each estimate against the period, as the median and the spread of the modules."""
+    """Draw each estimate against the period, as the modules' median, error and spread."""
     import pandas as pd
-    import seaborn as sns
 
     by_period = [_module_values(tables) for tables in results.calibration_tables.values()]
     modules = pd.concat(by_period, keys=range(len(by_period)), names=["place"]).reset_index("place")
@@ -105,20 +104,12 @@ def _periods_figure(results: ReportResults) -> Figure:
     figure, axes = panels(1, max(len(known), 1), size=(WIDE, 1.8))
     if not known:
         leave_empty(axes[0, 0], "No calibration has a value")
+    of_periods = modules.groupby("place")
+    medians = of_periods.median().reset_index()
     for ax, name in zip(axes.flat, known, strict=False):
-        sns.lineplot(
-            modules.reset_index(drop=True),
-            x="place",
-            y=name,
-            estimator="median",
-            errorbar=("pi", 68),
-            err_style="bars",
-            color=DATA.color,
-            marker=DATA.marker,
-            markeredgecolor="auto",
-            linestyle="none",
-            ax=ax,
-        )
+        low, high = (of_periods[name].quantile(level) for level in (0.16, 0.84))
+        ax.vlines(low.index, low, high, color=DATA.color, alpha=0.22, linewidth=5)
+        draw_points(ax, medians, x="place", y=name, look=DATA._replace(label=""))
         ax.set(xlabel="Period", ylabel=_ESTIMATES[name])
     name_ticks(figure, results.periods)
     return figure
@@ -153,8 +144,8 @@ def topic(scope: ReportScope) -> Topic:
     if len(scope.periods) > 2:  # the table does for two
         figures["calibration_periods"] = Exhibit(
             _periods_figure,
-            "The calibration from period to period: the median of the modules, and the range of "
-            "their central 68%.",
+            "The calibration from period to period: the median of the modules. Thin bars are the "
+            "statistical error of one module, and pale bars span the central 68% of the modules.",
         )
     table = Exhibit(
         _table,

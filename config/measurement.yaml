@@ -32,6 +32,8 @@ measurement:
   calibration: {quiet_ns: [0, 1800], trace_ns: 6400}
 
   # A change to the keys from here to `models` refits no shower, except to errors.efficiency.
+  # The MEAN measured energy must be the true one. If yours have ln(measured E / true E) centred
+  # on 0 instead, multiply them by exp(-energy_resolution^2 / 2).
   energy_resolution: 0.15 # standard deviation of ln(measured E / true E)
   spectral_index: 3.0 # dN/dE ~ E^-3.0
   lg_energy_range: [17.5, 19] # log10(E / eV), where the surface array triggers on every shower

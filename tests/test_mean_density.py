@@ -106,6 +106,15 @@ def test_a_run_that_is_off_is_named():
     assert np.flatnonzero(values["run_group_is_off"]).tolist() == [9]
 
 
+@pytest.mark.parametrize("bad", [1, 2, 3])
+def test_one_bad_run_of_three_is_the_only_one_named(bad):
+    showers = toy_showers(1, 3000, runs=3)
+    showers.loc[showers["run"] == bad, "density_per_m2"] *= 0.8
+    values, check = runs_checked(showers)
+    assert np.flatnonzero(values["run_group_is_off"]).tolist() == [bad - 1]
+    assert f"in 1 of 3 runs or groups of small runs, most in {bad} (-" in check.text
+
+
 def test_a_step_among_hundreds_of_small_runs_is_found():
     showers = toy_showers(1, 6000, runs=600)
     showers.loc[showers["run"] > 300, "density_per_m2"] *= 1.06

@@ -108,7 +108,7 @@ def test_pure_showers_have_the_z_of_their_primary(primary, z):
     assert 0.01 < result["z_error"] < 0.04
     assert result["z"] == pytest.approx(z, abs=3 * result["z_error"].item())
     assert np.all(np.abs(result["energy_bin_z"] - z) < 3 * result["energy_bin_z_error"])
-    assert 0 < result["z_systematic_error"].sel(source="templates") < 0.1
+    assert "differ from their fitted LDFs at 450 m by +" in result["model_note"].item()
 
 
 def test_templates_from_files_give_their_own_z(showers, templates, tmp_path):
@@ -186,8 +186,35 @@ def test_the_error_from_the_templates_is_the_scatter_of_z_when_they_are_drawn_an
         ]
         band = analysis.averaging.band(Model("mine", TemplateGrid(scattered)), 450)
         drawn.append(band.z(analysis.fit.law.rho35)[0])
-    error = compared(showers, templates)["z_systematic_error"].sel(source="templates")
+    exact = [with_profile(each, each.density(each.profile.distance)) for each in templates]
+    result = compared(showers, exact)
+    error = result["z_systematic_error"].sel(source="templates")
     assert error == pytest.approx(np.std(drawn), rel=0.15)
+    assert result["model_note"] == ""
+
+
+def with_profile(template, density):
+    profile = dataclasses.replace(template.profile, density=density, density_error=0 * density)
+    return dataclasses.replace(template, profile=profile)
+
+
+def test_the_misfit_of_the_templates_is_an_error_of_z_with_a_note(showers, templates):
+    misfitted = []
+    for each in templates:
+        distance = each.profile.distance
+        density = each.density(distance) * np.where(distance < 1000, 0.98, 1.2)
+        misfitted.append(dataclasses.replace(with_profile(each, density), density0_error=0))
+    result = compared(showers, misfitted)
+    proton, iron = result["model_rho35"].values
+    error = result["z_systematic_error"].sel(source="templates")
+    assert error == pytest.approx(-np.log(0.98) / np.log(iron / proton))
+    assert result["z"] == compared(showers, templates)["z"]
+    assert "by -2.0% for protons and -2.0% for iron" in result["model_note"].item()
+    assert '"the LDF form fits badly" (42 of 42)' in result["model_note"].item()
+
+
+def in_radians(table, rows):
+    return table.assign(zenith_deg=table["zenith_deg"] * np.where(rows, np.pi / 180, 1))
 
 
 BAD_TABLES = {
@@ -203,6 +230,15 @@ BAD_TABLES = {
     "must be in EeV": lambda t: t.assign(energy_eev=1e9 * t["energy_eev"]),
     r"lg\(E / eV\)": lambda t: t.assign(energy_eev=18 + np.log10(t["energy_eev"])),
     "not in degrees": lambda t: t.assign(zenith_deg=np.radians(t["zenith_deg"])),
+    "in period 'b', so it is not in degrees": lambda t: in_radians(t, t["run"] > 2).assign(
+        period=np.where(t["run"] > 2, "b", "a")
+    ),
+    "in run '2', so it is not in degrees": lambda t: in_radians(t, t["run"] == 2),
+    "to 20 degrees, and cannot fix .* max_zenith_deg": lambda t: t[t["zenith_deg"] < 20],
+    "to 45 degrees, and cannot fix": lambda t: t[t["zenith_deg"] > 40],
+    "to 0.4 EeV, and cannot fix .* lg_energy_range": lambda t: t[t["energy_eev"] < 0.4],
+    "to 1.1 EeV, and cannot fix": lambda t: t[t["energy_eev"].between(0.9, 1.1)],
+    "which is no measurement": lambda t: toy_showers(1, area_m2=3).query("energy_eev < 0.5")[:100],
     "missing column energy_eev; fit with keep": lambda t: t.drop(columns="energy_eev"),
     "density_per_m2": lambda t: t.drop(columns="density_per_m2"),
     "give reference_area_m2": lambda t: t.rename(columns={"density_per_m2": "mu0"}),
@@ -216,7 +252,7 @@ BAD_TABLES = {
 
 @pytest.mark.parametrize("message", BAD_TABLES)
 def test_a_table_that_fixes_no_law_is_refused(showers, message):
-    with pytest.raises(InputError, match=message):
+    with warnings.catch_warnings(action="ignore"), pytest.raises(InputError, match=message):
         measure(BAD_TABLES[message](showers), **OPTIONS)
 
 
@@ -256,7 +292,12 @@ DOUBTFUL_TABLES = {
         t, t["energy_eev"].rank(ascending=False) <= 3, np.nan
     ),
     "500 of 2000 showers lack": lambda t: t.assign(zenith_deg=t["zenith_deg"].where(t["run"] > 1)),
-    "refer to 35 degrees, are extrapolated": lambda t: t[t["zenith_deg"] < 25],
+    "refer to 35 degrees, are extrapolated": lambda t: t[t["zenith_deg"] < 32],
+    "no shower of period '4' passes": lambda t: t.assign(
+        period=t["run"], energy_eev=t["energy_eev"] * np.where(t["run"] == 4, 100, 1)
+    ),
+    "500 row.* 'storm' in the column cut": lambda t: t.assign(cut=t["run"].map({2: "storm"})),
+    "'True' in the column cut": lambda t: t.assign(cut=True),
     "event '3' of run '1' at .* times the mean": lambda t: with_density(t, t.index == 3, 50),
     "the check of the runs has failed": lambda t: with_density(t, t["run"] == 2, 0.85),
     "does not say with which trigger": lambda t: t.assign(triggered=3),
@@ -267,6 +308,18 @@ DOUBTFUL_TABLES = {
 def test_a_doubtful_table_gives_a_warning(showers, message):
     with pytest.warns(InputWarning, match=message):
         measure(DOUBTFUL_TABLES[message](showers), **OPTIONS)
+
+
+def test_an_empty_column_of_cuts_gives_no_warning(showers):
+    assert measure(showers.assign(cut=np.nan), **OPTIONS)["showers"] == len(showers)
+
+
+def test_energies_with_an_unbiased_logarithm_need_the_documented_factor(showers):
+    half_variance = OPTIONS["energy_resolution"] ** 2 / 2
+    centred = showers.assign(energy_eev=showers["energy_eev"] * np.exp(half_variance))
+    result = measure(showers, **OPTIONS)
+    too_low = 1 - measure(centred, **OPTIONS)["rho35"] / result["rho35"]
+    assert too_low == pytest.approx(result["energy_index"].item() * half_variance, rel=0.05)
 
 
 def test_mu0_and_an_area_give_the_same_as_densities(showers):

@@ -14,6 +14,8 @@ from muonldf.cell import Cell
 from muonldf.files import netcdf
 from muonldf.files.provenance import provenance
 from muonldf.ldf import Ldf
+from muonldf.measurement.azimuth import azimuth_check
+from muonldf.measurement.counters import counter_checks
 from muonldf.measurement.options import MeasurementOptions
 from muonldf.measurement.shower_table import CONVENTIONS, LAYOUT
 from muonldf.simulation.mock.settings import Observatory
@@ -63,6 +65,8 @@ def batches(tmp_path_factory):
             "station": ["1"],
             "counter_station": np.zeros(count, int),
             "counter_distance_m": np.full(count, 450.0),
+            "counter_muons": showers["density_per_m2"].to_numpy(),
+            "counter_strips": np.full(count, 192),
         }
         paths.append(tmp_path_factory.mktemp("batch") / "showers.nc")
         attrs = provenance({"trigger_muons": 1}, {f"{period}.csv": "0"}) | {"period": period}
@@ -108,6 +112,57 @@ def test_showers_with_few_muons_get_a_warning(batches, tmp_path):
         file["exposure_m2"][:] = 10
     assert "in all its counters" in " ".join(written([small], tmp_path)["note_text"].values)
     assert "in all its counters" not in " ".join(written(batches, tmp_path)["note_text"].values)
+
+
+@pytest.mark.parametrize(("factor", "warns"), [(1.01, False), (0.9, True)])
+def test_a_residual_at_the_reference_distance_is_stated(batches, tmp_path, factor, warns):
+    changed = shutil.copy(batches[0], tmp_path / "changed.nc")
+    with netCDF4.Dataset(changed, "a") as file:
+        file["counter_muons"][:] *= factor
+    result = written([changed], tmp_path)
+    assert result["reference_residual"] == pytest.approx(factor - 1, abs=0.005)
+    assert 0.005 < result["reference_residual_error"] < 0.02
+    assert ("that much too high" in " ".join(result["note_text"].values)) == warns
+
+
+def test_a_station_that_is_weak_in_one_period_is_named_with_it(batches, tmp_path):
+    with netCDF4.Dataset(batches[0]) as file:
+        values = {name: file[name][...] for name in LAYOUT}
+    station = np.arange(len(values["stations"])) % 4
+    values |= {"station": list("abcd"), "counter_station": station}
+    values["counter_area_m2"] = np.full(len(station), 20.0)
+    paths = [tmp_path / f"{number}.nc" for number in range(6)]
+    for number, path in enumerate(paths):
+        muons = 20 * values["density_per_m2"] * np.where((station == 2) & (number == 4), 0.8, 1)
+        attrs = provenance({}, {}) | {"period": path.stem}
+        netcdf.write(path, LAYOUT, values | {"counter_muons": muons}, attrs)
+    found, check = counter_checks(paths, np.tile(values["density_per_m2"], len(paths)))
+    assert found["station_ratio"][2] > 0.95
+    assert found["station_is_off"].tolist() == [False, False, True, False]
+    assert "by the factor 0.80 in c in period '4'." in check.text
+
+
+@pytest.mark.parametrize(
+    ("wrong_runs", "found"),
+    [
+        ([], "2 of the 2 periods can confirm it"),
+        ([0, 1], "200 inclined showers of period 'A' fit better"),
+        (range(2, 8), "600 inclined showers of period 'B' fit better"),
+        ([5], "100 inclined showers of run '5' of period 'B' fit better"),
+        (range(8), "800 inclined showers fit better"),
+    ],
+)
+def test_the_azimuth_is_judged_in_each_period_and_run(wrong_runs, found):
+    run = np.arange(800) // 100
+    deviance = np.random.default_rng(1).normal(8, 6, (len(CONVENTIONS), len(run)))
+    deviance[0] = 0
+    is_wrong = np.isin(run, wrong_runs)
+    deviance[:, is_wrong] = (deviance[[1, 0, 2, 3]] - deviance[1])[:, is_wrong]
+    texts = {"run": run.astype(str), "period": np.where(run < 2, "A", "B"), "file": [""] * len(run)}
+    showers = xr.Dataset({name: ("event", values) for name, values in texts.items()})
+    _, check = azimuth_check(showers.assign(azimuth_deviance=(("convention", "event"), deviance)))
+    assert found in check.text
+    assert (check.verdict == "failed") == ("90 - azimuth_deg" in check.text) == bool(wrong_runs)
 
 
 def test_the_truth_is_shown_only_if_all_periods_share_it(batches, tmp_path):

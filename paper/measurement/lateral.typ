@@ -13,6 +13,11 @@
   #if known("worst_ring") [
     The most significant residual is #n.worst_residual, at #n.worst_ring m.
   ]
+  #if known("reference_residual") [
+    What would bias $rho_35$ is the residual around #n.reference m, where the counters differ from the
+    fitted shape by #n.reference_residual.
+  ]
 ]
+No error in this report covers the form of the lateral distribution.
 
 #figures(..if known("slope_intercept") { ("slope",) }, ..if logic.has_rings { ("mean_ldf",) })

@@ -3,23 +3,27 @@
 The fit takes the azimuth anticlockwise from x. If a table counts it from y (north) or clockwise,
 the ellipses of equal density on the ground lie the wrong way, and inclined showers fit worse. So
 these are fitted with each convention, and the *deviances* of the fits are compared shower by
-shower. A wrong form of the LDF or an early-late asymmetry worsens all conventions alike.
+shower. A wrong form of the LDF or an early-late asymmetry worsens all conventions alike. Each
+period, file and run is also judged alone, since the others would outvote it.
 
 An ellipse is the same after half a turn. So the direction that a shower goes to cannot be told
 from the one that it comes from, and that does no harm on level ground.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 import xarray as xr
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri
 
 from muonldf.arrays import Floats
 from muonldf.fitting.readings import Readings
 from muonldf.geometry import distances, given_cores, places
 from muonldf.measured.events import Measured
+from muonldf.measurement.bins import Indices
 from muonldf.measurement.result import Check, Verdict
+from muonldf.measurement.sample import divisions
 from muonldf.measurement.shower_table import CONVENTIONS
 
 # For each convention, our azimuth is sign * azimuth_deg + offset.
@@ -31,6 +35,7 @@ _MOST_DIFFERENCE = 20.0
 # A convention is better or worse than another if their mean deviances are so many errors apart.
 _DECISIVE_ERRORS = 4.0
 _FEWEST_SHOWERS = 30
+_MOST_NAMED = 3
 
 
 def with_convention(events: Measured, azimuth_deg: Floats, convention: str) -> Readings | None:
@@ -54,14 +59,74 @@ def with_convention(events: Measured, azimuth_deg: Floats, convention: str) -> R
     return turned if is_fixed else turned._replace(place=place, core=core)
 
 
-def _wrong_convention(convention: str, errors_apart: float, showers: int) -> str:
+class _Comparison(NamedTuple):
+    """The mean deviance of some showers with each convention, less that with ours."""
+
+    name: str  # of the period, file or run; empty for all showers
+    rows: Indices
+    means: Floats
+    errors: Floats
+    tries: int  # the number of such parts, each of which might have failed by chance
+
+    @classmethod
+    def of(cls, differences: Floats, name: str, rows: Indices, tries: int) -> "_Comparison":
+        """Compare the conventions in these showers, which are columns of the differences."""
+        own = differences[:, rows]
+        errors = own.std(axis=1, ddof=1) / np.sqrt(len(rows))
+        return cls(name, rows, own.mean(axis=1), errors, tries)
+
+    @property
+    def pulls(self) -> Floats:
+        """Return by how many standard errors each of the other conventions is worse than ours."""
+        # Where two conventions agree for all showers, the differences are only rounding errors.
+        return np.asarray(self.means[1:] / np.maximum(self.errors[1:], 1e-3))
+
+    @property
+    def p_value(self) -> float:
+        """Return the chance that another convention seems so much better, in any of the tries."""
+        return float(min(self.tries * len(self.pulls) * ndtr(self.pulls.min()), 1.0))
+
+    @property
+    def is_right(self) -> bool:
+        """Return whether our convention is decisively better than all others."""
+        return bool(self.pulls.min() > _DECISIVE_ERRORS)
+
+    @property
+    def better(self) -> int:
+        """Return the index of the best convention that decisively beats ours, or 0 if none does."""
+        is_better = self.pulls < ndtri(ndtr(-_DECISIVE_ERRORS) / self.tries)
+        return int(np.argmin(np.append(0, np.where(is_better, self.means[1:], np.inf))))
+
+
+def _wrong_parts(by_division: list[list[_Comparison]]) -> list[_Comparison]:
+    """Return the wrong parts of the coarsest division that blames no right part with them."""
+    blamed: list[_Comparison] = []
+    for parts in by_division:
+        wrong = [part for part in parts if part.better]
+        blamed_rows = {row for part in blamed for row in part.rows.tolist()}
+        clears_some = any(part.is_right and part.rows[0] in blamed_rows for part in parts)
+        if wrong and (clears_some or not blamed):
+            blamed = wrong
+    return sorted(blamed, key=lambda part: part.pulls.min())
+
+
+def _failure(wrong: list[_Comparison]) -> Check:
+    """Return the verdict that names the worst part with its remedy, and then the others."""
+    worst, *others = wrong
+    convention = CONVENTIONS[worst.better]
     sign, offset_deg = _SIGNS_AND_OFFSETS[convention]
     mended = f"{offset_deg or 360} {'+' if sign > 0 else '-'} azimuth_deg"
-    return (
-        f"{showers:,} inclined showers fit better, by {errors_apart:.0f} standard errors, if "
-        f"azimuth_deg counts {convention}, where it must count {CONVENTIONS[0]} (the x axis). "
-        f"Give {mended} in its place, and check strip_azimuth_deg too."
+    place = f" of {worst.name}" if worst.name else ""
+    text = (
+        f"{len(worst.rows):,} inclined showers{place} fit better, by "
+        f"{-worst.pulls[worst.better - 1]:.0f} standard errors, if azimuth_deg counts "
+        f"{convention}, where it must count {CONVENTIONS[0]} (the x axis). Give {mended} in its "
+        "place, and check strip_azimuth_deg too."
     )
+    if others:
+        named = [f"{part.name} ({CONVENTIONS[part.better]})" for part in others[:_MOST_NAMED]]
+        text += f" It is wrong in {len(others)} more, most clearly in {', '.join(named)}."
+    return Check("azimuth", Verdict.FAILED, text, worst.p_value)
 
 
 def azimuth_check(showers: xr.Dataset) -> tuple[dict[str, Any], Check]:
@@ -78,27 +143,37 @@ def azimuth_check(showers: xr.Dataset) -> tuple[dict[str, Any], Check]:
         return {"azimuth_showers": count}, Check("azimuth", Verdict.NOT_MADE, text)
 
     differences = np.clip(differences[:, was_tried], -_MOST_DIFFERENCE, _MOST_DIFFERENCE)
-    means = differences.mean(axis=1)
-    errors = differences.std(axis=1, ddof=1) / np.sqrt(count)
+    columns = {name: showers[name].values[was_tried] for name in ("period", "file", "run")}
+    whole = _Comparison.of(differences, "", np.arange(count), tries=1)
+    by_division = [[whole]]
+    for parts in divisions(pd.DataFrame(columns)):
+        large = {name: rows for name, rows in parts.items() if len(rows) >= _FEWEST_SHOWERS}
+        by_division.append(
+            [_Comparison.of(differences, name, rows, len(large)) for name, rows in large.items()]
+        )
     values = {
         "convention": CONVENTIONS,
         "azimuth_showers": count,
-        "azimuth_deviance": means,
-        "azimuth_deviance_error": errors,
+        "azimuth_deviance": whole.means,
+        "azimuth_deviance_error": whole.errors,
     }
-    # Where two conventions agree for all showers, the differences are only rounding errors.
-    pulls = means[1:] / np.maximum(errors[1:], 1e-3)
-    p_value = float(min(len(pulls) * ndtr(pulls.min()), 1.0))
-    if pulls.min() < -_DECISIVE_ERRORS:
-        best = int(np.argmin(np.where(pulls < -_DECISIVE_ERRORS, means[1:], np.inf)))
-        text = _wrong_convention(CONVENTIONS[1 + best], -pulls[best], count)
-        return values, Check("azimuth", Verdict.FAILED, text, p_value)
-    if pulls.min() > _DECISIVE_ERRORS:
+    wrong = _wrong_parts(by_division)
+    if wrong:
+        return values, _failure(wrong)
+    if not whole.is_right:
+        rival = CONVENTIONS[1 + int(np.argmin(whole.pulls))]
         text = (
-            f"{count:,} inclined showers fit best with the azimuth as it is given, by "
-            f"{pulls.min():.0f} standard errors."
+            f"{count:,} inclined showers cannot tell whether azimuth_deg counts {CONVENTIONS[0]}, "
+            f"as it must, or {rival}."
         )
-        return values, Check("azimuth", Verdict.PASSED, text, p_value)
-    rival = CONVENTIONS[1 + int(np.argmin(pulls))]
-    text = f"{count:,} inclined showers cannot tell whether azimuth_deg counts {CONVENTIONS[0]}"
-    return values, Check("azimuth", Verdict.NOT_MADE, f"{text}, as it must, or {rival}.", p_value)
+        return values, Check("azimuth", Verdict.NOT_MADE, text, whole.p_value)
+    text = (
+        f"{count:,} inclined showers fit best with the azimuth as it is given, by "
+        f"{whole.pulls.min():.0f} standard errors."
+    )
+    periods = len(set(showers["period"].values))
+    if periods > 1:
+        of_periods = by_division[1] if len(set(columns["period"])) > 1 else [whole]
+        right = sum(part.is_right for part in of_periods)
+        text += f" Taken alone, {right} of the {periods} periods can confirm it."
+    return values, Check("azimuth", Verdict.PASSED, text, whole.p_value)

@@ -74,6 +74,30 @@ def _chances(sums: Floats, counts: Floats, pulls: Floats) -> Floats:
     return np.asarray(2 * np.minimum(law.cdf(sums), law.sf(sums)))
 
 
+def _groups_that_are_off(group: Indices, pulls: Floats, tries: int) -> list[int]:
+    """Return the groups that differ from the rest, the worst first.
+
+    A bad group pulls the mean away from the good ones. So the worst is set aside, and the others
+    are judged again without it. Of a last two that differ, neither can be cleared.
+    """
+    off: list[int] = []
+    while True:
+        is_left = ~np.isin(group, off)
+        left, place = np.unique(group[is_left], return_inverse=True)
+        if np.ptp(pulls[is_left]) == 0:
+            return off
+        centred = stats.zscore(pulls[is_left])
+        counts = np.bincount(place).astype(float)
+        sums = np.bincount(place, centred).astype(float)
+        is_off = tries * _chances(sums, counts, centred) < _FALSE_ALARM
+        if not is_off.any():
+            return off
+        if len(left) == 2:
+            return [*off, *left.tolist()]
+        squared_pulls = sums**2 / (counts * (1 - counts / len(centred)))
+        off.append(int(left[np.argmax(is_off * squared_pulls)]))
+
+
 def check_runs(fit: LawFit, kept: pd.DataFrame) -> tuple[dict[str, Any], Check]:
     """Return the mean density of each group of runs over the law, and whether they all agree.
 
@@ -96,7 +120,11 @@ def check_runs(fit: LawFit, kept: pd.DataFrame) -> tuple[dict[str, Any], Check]:
     of_steps = tests * len(steps) * _chances(sums_before, np.cumsum(counts)[steps], pulls)
     of_scatter = tests * stats.chi2.sf(np.sum(sums**2 / counts), len(names) - 1)
     p_value = float(min(of_groups.min(), of_steps.min(), of_scatter, 1))
-    is_off = of_groups < _FALSE_ALARM
+    off = _groups_that_are_off(group, pulls, tries=tests * len(names))
+    is_off = np.isin(np.arange(len(names)), off)
+    has_culprits = 0 < len(off) < len(names)
+    # A bad run at either end is a step too, with the same chance, and is better named as a run.
+    is_step = of_steps.min() / len(steps) < 0.99 * of_groups.min() / len(names)
 
     has_periods = len(set(periods)) > 1
     labels = [
@@ -106,12 +134,13 @@ def check_runs(fit: LawFit, kept: pd.DataFrame) -> tuple[dict[str, Any], Check]:
     subject = f"{len(names)} runs or groups of small runs"
     if p_value >= _FALSE_ALARM:
         text = f"The density is stable over {subject}, each known to {np.median(ratio_error):.1%}."
-    elif of_scatter < _FALSE_ALARM and not is_off.any() and of_scatter < of_steps.min():
+    elif of_scatter < min(_FALSE_ALARM, of_steps.min()) and not has_culprits and len(names) > 2:
         text = f"The density scatters by {np.std(ratio):.1%} over {subject}, more than by chance."
-    elif of_groups.min() <= of_steps.min():
-        worst = np.argsort(of_groups)[: min(is_off.sum(), _NAMED_GROUPS)]
-        listed = ", ".join(f"{labels[each]} ({ratio[each] - 1:+.1%})" for each in worst)
-        text = f"The density is off the mean in {is_off.sum()} of {subject}, most in {listed}."
+    elif has_culprits and not is_step:
+        (of_rest, _), _ = mean_ratios(fit, is_off[group].astype(np.intp))
+        worst = off[:_NAMED_GROUPS]
+        listed = ", ".join(f"{labels[each]} ({ratio[each] / of_rest - 1:+.1%})" for each in worst)
+        text = f"The density differs from the rest in {len(off)} of {subject}, most in {listed}."
     else:
         last = steps[np.argmin(of_steps)]
         (before, after), _ = mean_ratios(fit, (group > last).astype(np.intp))

@@ -7,9 +7,13 @@ All three are means at 35 degrees and one energy, so z is 0 for protons and 1 fo
 A measured value is a weighted mean over showers of many energies and zeniths, and templates follow
 the law only to about 1%, which is 0.025 in z. So a model's value is that same mean, of the
 densities that its templates give for those showers. At an energy beyond them, z is NaN.
+
+A model's density is that of its templates' fitted LDFs. Their *misfit* is the share by which the
+templates' own profiles lie above those at the reference distance. It counts as an error of z.
 """
 
 import json
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -30,6 +34,8 @@ TUNED_SOURCE = "transport"
 _LG_MARGIN = 1e-9
 # Iron has some 40% more muons than protons. With less than this, a model cannot tell them apart.
 _LEAST_SEPARATION = 0.02
+_NOTED_MISFIT = 0.01
+_MOST_WARNINGS = 3
 
 
 class Model(NamedTuple):
@@ -56,6 +62,7 @@ class Band(NamedTuple):
 
     density: Floats  # with a row for protons and one for iron
     relative_error: Floats  # of each density, from the finite number of simulated showers
+    misfit: Floats  # of each density
 
     @property
     def ln_width(self) -> Floats:
@@ -69,11 +76,17 @@ class Band(NamedTuple):
         positive = np.where(np.greater(density, 0), density, np.nan)
         return np.asarray(np.log(positive / self.density[0]) / self.ln_width)
 
+    def z_shift_by_misfit(self, density: ArrayLike) -> Floats:
+        """Return how z would change if the templates' own profiles took their LDFs' place."""
+        own = self._replace(density=self.density * (1 + self.misfit))
+        return np.asarray(own.z(density) - self.z(density))
+
     def z_error_of_templates(self, density: ArrayLike) -> Floats:
-        """Return the error of z that comes from the templates' own statistical errors."""
+        """Return the error of z from the templates' statistical errors and their misfit."""
         z = self.z(density)
         of_proton, of_iron = self.relative_error
-        return np.asarray(np.hypot((1 - z) * of_proton, z * of_iron) / self.ln_width)
+        statistical = np.hypot((1 - z) * of_proton, z * of_iron) / self.ln_width
+        return np.asarray(np.hypot(statistical, self.z_shift_by_misfit(density)))
 
 
 def _grids(model: Model) -> list[PrimaryGrid]:
@@ -119,6 +132,7 @@ def band(model: Model, energy_eev: Floats, reference_m: float) -> Band:
     """Return a model's own densities at 35 degrees, at this distance from the axis."""
     density = np.full((len(PRIMARIES), len(energy_eev)), np.nan)
     relative_error = density.copy()
+    misfit = density.copy()
     inside = _is_covered(model, energy_eev)
     if inside.any():
         lg_energy = LG_EEV + np.log10(energy_eev[inside])
@@ -126,7 +140,33 @@ def band(model: Model, energy_eev: Floats, reference_m: float) -> Band:
         for row, grid in enumerate(_grids(model)):
             density[row, inside] = grid.density(*place)
             relative_error[row, inside] = grid.error_of_sums(np.eye(len(lg_energy)), *place)
-    return Band(density, relative_error)
+            misfit[row, inside] = grid.misfit_of_sums(np.eye(len(lg_energy)), *place)
+    return Band(density, relative_error, misfit)
+
+
+def template_notes(model: Model, of_model: Band, rho35: float, reference_m: float) -> list[str]:
+    """Return remarks on a model's misfit at 1 EeV, the band's first energy, and on its warnings."""
+    if model.templates is None:
+        return []
+    notes = []
+    misfit = of_model.misfit[:, 0]
+    shift = of_model.z_shift_by_misfit(rho35)[0]
+    if np.isfinite(shift) and np.abs(misfit).max() > _NOTED_MISFIT:
+        notes.append(
+            f"model '{model.name}' has profiles that differ from their fitted LDFs at "
+            f"{reference_m:g} m by {misfit[0]:+.1%} for protons and {misfit[1]:+.1%} for iron. "
+            f"They would move z by {shift:+.2f}, which counts in the templates' error"
+        )
+    templates = model.templates.templates
+    # A warning is written "cause [place]".
+    causes = Counter(
+        cause for each in templates for cause in {text.split(" [")[0] for text in each.warnings}
+    )
+    if causes:
+        commonest = sorted(causes, key=lambda cause: (-causes[cause], cause))[:_MOST_WARNINGS]
+        listed = [f'"{cause}" ({causes[cause]} of {len(templates)})' for cause in commonest]
+        notes.append(f"model '{model.name}' has templates that warn: {', '.join(listed)}")
+    return notes
 
 
 class Averaging(NamedTuple):
@@ -157,12 +197,14 @@ class Averaging(NamedTuple):
         place = (self.lg_energies, self.fit.points.zenith_deg, reference_m)
         densities = []
         errors = []
+        misfits = []
         for grid in _grids(model):
             ln_ratios = np.log(grid.density(*place) / self.fit.points.expected(law))
             densities.append(law.density(self.energy_eev) * np.exp(self.shares @ ln_ratios))
             errors.append(grid.error_of_sums(self.shares, *place))
+            misfits.append(grid.misfit_of_sums(self.shares, *place))
         inside = _is_covered(model, self.energy_eev)
-        return Band(np.where(inside, densities, np.nan), np.where(inside, errors, np.nan))
+        return Band(*(np.where(inside, each, np.nan) for each in (densities, errors, misfits)))
 
     def note(self, model: Model, reference_m: float) -> str:
         """Return what a reader must know of a model's z, or nothing."""

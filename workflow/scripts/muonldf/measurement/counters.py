@@ -7,6 +7,7 @@ say. The same expectation chooses the counters that cannot saturate, and sets th
 
     ratio = sum(weight * muons) / sum(weight * expected),    weight = 1 / (1 + scatter^2 expected).
 
+The stations are also compared within each period, since the other periods would dilute a fault.
 The errors come from the scatter of the terms. The batches' files are read one at a time.
 """
 
@@ -19,7 +20,7 @@ from scipy.special import ndtr
 
 from muonldf.arrays import Floats
 from muonldf.calibration.sums import sorted_stations
-from muonldf.errors import located, printable
+from muonldf.errors import located, printable, warn
 from muonldf.files import netcdf
 from muonldf.files.atomic import PathLike
 from muonldf.measured.columns import hardware_name
@@ -44,6 +45,10 @@ _FEWEST_STATIONS = 3
 _TOLERATED_SHARE = 0.05
 _CHANCE = 0.001
 _MOST_NAMED = 5
+# Counters within this factor of the reference distance tell the density there, whatever the LDF's
+# form. They may differ from the fits by this share, and by two standard errors more.
+_NEAR_REFERENCE = 1.4
+_TOLERATED_RESIDUAL = 0.02
 
 
 def _usable_counters(paths: Sequence[PathLike], mean_density: Floats) -> Iterator[pd.DataFrame]:
@@ -52,6 +57,8 @@ def _usable_counters(paths: Sequence[PathLike], mean_density: Floats) -> Iterato
     for path in paths:
         with located(path), netcdf.opened(path) as file:
             stored = {name: file[name][...] for name in ("stations", *COUNTER_LAYOUT)}
+            period = file.period
+            relative_distance = stored["counter_distance_m"] / file["reference_m"][...]
         showers = first_shower + np.arange(len(stored["stations"]))
         first_shower += len(showers)
         shower = showers.repeat(stored["stations"])
@@ -60,6 +67,9 @@ def _usable_counters(paths: Sequence[PathLike], mean_density: Floats) -> Iterato
         counters = pd.DataFrame(
             {
                 "shower": shower,
+                "period": period,
+                "is_near_reference": (relative_distance > 1 / _NEAR_REFERENCE)
+                & (relative_distance < _NEAR_REFERENCE),
                 "station": names[stored["counter_station"]],
                 "ring": np.digitize(stored["counter_distance_m"], _RING_EDGES_M) - 1,
                 "distance_m": stored["counter_distance_m"].astype(float),
@@ -79,7 +89,7 @@ def _weighted_terms(counters: pd.DataFrame) -> pd.DataFrame:
     weight = 1 / (1 + _SCATTER**2 * counters["expected"])
     terms = counters[["muons", "expected", "at_reference"]].mul(weight, axis=0)
     terms["distance_m"] = terms["expected"] * counters["distance_m"]
-    return terms.assign(counters=1).join(counters[["shower", "station", "ring"]])
+    return terms.assign(counters=1).join(counters[["shower", "period", "station", "ring"]])
 
 
 def _sums(terms: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
@@ -114,6 +124,31 @@ def _mean_ldf(sums: pd.DataFrame) -> dict[str, Any]:
     return {name: column.to_numpy() for name, column in columns.items()}
 
 
+def _reference_residual(sums: pd.DataFrame) -> dict[str, Any]:
+    """Return by what share the counters near the reference distance exceed the fitted LDF."""
+    total = sums.sum().to_frame().T
+    if total["counters"].item() < _FEWEST_COUNTERS:
+        return {}
+    ratio = total["muons"] / total["expected"]
+    return {
+        "reference_residual": ratio.item() - 1,
+        "reference_residual_error": _ratio_errors(total, ratio).item(),
+    }
+
+
+def warn_of_ldf_form(values: dict[str, Any]) -> None:
+    """Warn if the values of `counter_checks` show that the LDF's form biases the density."""
+    residual = values.get("reference_residual", np.nan)
+    error = values.get("reference_residual_error", np.nan)
+    if abs(residual) > _TOLERATED_RESIDUAL + 2 * error:
+        warn(
+            f"the counters around the reference distance differ from the fitted LDF by "
+            f"({100 * residual:+.1f} ± {100 * error:.1f})%, so rho35 may be that much too "
+            f"{'low' if residual > 0 else 'high'}, which no error covers. Look at the mean LDF, "
+            "and try another shape with fit.ldf"
+        )
+
+
 def _rescaled(sums: pd.DataFrame, factor: Any) -> pd.DataFrame:
     """Return the sums that there would be if the expectations were larger by a factor."""
     return sums.assign(
@@ -142,8 +177,35 @@ def _station_ratios(by_ring: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame({"counters": sums["counters"], "ratio": ratio, "ratio_error": error})
 
 
-def _stations_check(stations: pd.DataFrame) -> tuple[dict[str, Any], Check]:
-    """Return the values of the stations, and the verdict on them."""
+def _judged(stations: pd.DataFrame, tries: int = 1) -> pd.DataFrame:
+    """Add the chance of each station's deviation in so many tries, and whether it is off."""
+    count = len(stations)
+    deviation = (stations["ratio"] - 1).abs()
+    # The typical station, a median, has an error too.
+    error = np.hypot(
+        stations["ratio_error"], stations["ratio_error"].median() * np.sqrt(np.pi / 2 / count)
+    )
+    chance = np.minimum(tries * count * 2 * ndtr(-deviation / error), 1.0)
+    is_off = (deviation > _TOLERATED_SHARE) & (chance < _CHANCE)
+    return stations.assign(deviation=deviation, chance=chance, is_off=is_off)
+
+
+def _off_in_periods(sums: pd.DataFrame) -> list[pd.DataFrame]:
+    """Return a table of the stations that are off within each period, if there are several."""
+    by_period = sums.groupby("period", sort=False)
+    found = []
+    for period, own in by_period if len(by_period) > 1 else ():
+        stations = _station_ratios(own.droplevel("period"))
+        if len(stations) >= _FEWEST_STATIONS:
+            judged = _judged(stations, tries=len(by_period))
+            place = f" in period '{printable(str(period))}'"
+            found.append(judged[judged["is_off"]].assign(place=place))
+    return found
+
+
+def _stations_check(sums: pd.DataFrame) -> tuple[dict[str, Any], Check]:
+    """Return the stations' values and their verdict, from sums by period, station and ring."""
+    stations = _station_ratios(sums.groupby(["station", "ring"]).sum())
     count = len(stations)
     if count < _FEWEST_STATIONS:
         text = (
@@ -152,29 +214,30 @@ def _stations_check(stations: pd.DataFrame) -> tuple[dict[str, Any], Check]:
         )
         return {}, Check("stations", Verdict.NOT_MADE, text)
 
-    deviation = (stations["ratio"] - 1).abs()
-    # The typical station, a median, has an error too.
-    error = np.hypot(
-        stations["ratio_error"], stations["ratio_error"].median() * np.sqrt(np.pi / 2 / count)
-    )
-    chance = np.minimum(count * 2 * ndtr(-deviation / error), 1.0)
-    is_off = (deviation > _TOLERATED_SHARE) & (chance < _CHANCE)
+    judged = _judged(stations)
+    in_periods = _off_in_periods(sums)
+    with_period = [name for off in in_periods for name in off.index]
+    overall = judged[judged["is_off"] & ~judged.index.isin(with_period)].assign(place="")
+    off = pd.concat([overall, *in_periods])
+    is_off = stations.index.isin(off.index)
+    p_value = float(min([judged["chance"].min(), *off["chance"]]))
     values = {f"station_{name}": stations[name].to_numpy() for name in stations}
-    values |= {"station_name": stations.index.to_numpy(str), "station_is_off": is_off.to_numpy()}
+    values |= {"station_name": stations.index.to_numpy(str), "station_is_off": is_off}
     if not is_off.any():
         text = (
             f"All {count} stations count the muons that the others let them expect, within "
             f"typical errors of {100 * stations['ratio_error'].median():.2g}%."
         )
-        return values, Check("stations", Verdict.PASSED, text, float(chance.min()))
+        return values, Check("stations", Verdict.PASSED, text, p_value)
 
-    worst = deviation[is_off].nlargest(_MOST_NAMED).index
-    named = ", ".join(f"{stations['ratio'][name]:.2f} in {printable(name)}" for name in worst)
+    worst = off.nlargest(_MOST_NAMED, "deviation")
+    rows = zip(worst.index, worst["ratio"], worst["place"], strict=True)
+    named = ", ".join(f"{ratio:.2f} in {printable(name)}{place}" for name, ratio, place in rows)
     text = (
         f"{is_off.sum()} of {count} stations count other muons than the rest, by the factor "
         f"{named}. Check their area, position, efficiency and mask, and if they were always on."
     )
-    return values, Check("stations", Verdict.FAILED, text, float(chance.min()))
+    return values, Check("stations", Verdict.FAILED, text, p_value)
 
 
 def counter_checks(paths: Sequence[PathLike], mean_density: Floats) -> tuple[dict[str, Any], Check]:
@@ -184,16 +247,20 @@ def counter_checks(paths: Sequence[PathLike], mean_density: Floats) -> tuple[dic
     energy and zenith angle, or NaN if the shower is to be left out.
     """
     ring_sums = []
+    reference_sums = []
     station_sums = []
     for counters in _usable_counters(paths, mean_density):
         terms = _weighted_terms(counters)
         # The counters of one shower rise and fall together, so they are one term of a ring.
-        of_showers = terms.drop(columns="station").groupby(["ring", "shower"], as_index=False).sum()
+        numbers = terms.drop(columns=["period", "station"])
+        of_showers = numbers.groupby(["ring", "shower"], as_index=False).sum()
         ring_sums.append(_sums(of_showers, ["ring"]))
+        near = numbers[counters["is_near_reference"]].assign(ring=0)
+        reference_sums.append(_sums(near.groupby("shower", as_index=False).sum(), ["ring"]))
         is_compared = counters["distance_m"].between(_STATIONS_FROM_M, _STATIONS_TO_M, "left")
-        station_sums.append(_sums(terms[is_compared], ["station", "ring"]))
+        station_sums.append(_sums(terms[is_compared], ["period", "station", "ring"]))
 
     rings = _mean_ldf(pd.concat(ring_sums).groupby("ring").sum())
-    by_ring = pd.concat(station_sums).groupby(["station", "ring"]).sum()
-    stations, check = _stations_check(_station_ratios(by_ring))
-    return rings | stations, check
+    by_ring = pd.concat(station_sums).groupby(["period", "station", "ring"]).sum()
+    stations, check = _stations_check(by_ring)
+    return rings | _reference_residual(pd.concat(reference_sums)) | stations, check

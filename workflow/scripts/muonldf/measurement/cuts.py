@@ -10,10 +10,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from muonldf.errors import InputError, warn
-from muonldf.measurement.mean_density import LG_EEV, REFERENCE_ZENITH_DEG
+from muonldf.arrays import Floats
+from muonldf.errors import InputError, printable, warn
+from muonldf.measurement.mean_density import LG_EEV, REFERENCE_ZENITH_DEG, Law, LawFit
 from muonldf.measurement.options import MeasurementOptions
+from muonldf.measurement.sample import divisions
 
+CUTS = ("all", "known", "energy", "zenith", "fitted")
 _FEWEST_SHOWERS = 20
 # With fewer showers the errors are themselves uncertain by more than a tenth.
 _FEW_SHOWERS = 100
@@ -27,6 +30,13 @@ _LG_MARGIN = 1e-9
 # Energies and zenith angles count as distinct if they differ by about these steps.
 _LG_ENERGY_STEP = 0.01
 _ZENITH_STEP_DEG = 0.5
+# One real shower in some hundreds is within pi / 2 degrees of the vertical, and never so many.
+_FEWEST_IN_RADIANS = 5
+# The lever of a parameter is its error over that of a plain mean of the same showers. The default
+# cuts give 2. A long one magnifies any misfit of the law too, which more showers do not cure.
+_LONGEST_LEVER = 10
+# With a larger error of ln rho35 or of the index, the fit is far from linear and its errors fail.
+_LARGEST_ERROR = 0.3
 
 
 class Selection(NamedTuple):
@@ -59,30 +69,43 @@ def select(showers: pd.DataFrame, options: MeasurementOptions) -> Selection:
     zenith_deg = showers["zenith_deg"].to_numpy()
     least_eev = 10 ** (low - LG_EEV - _LG_MARGIN)
     most_eev = 10 ** (high - LG_EEV + _LG_MARGIN)
-    cuts = {
-        "all": ("all showers", np.ones(len(showers), bool)),
+    cuts = [
+        ("all showers", np.ones(len(showers), bool)),
         # An energy such as 0 or -999 stands for a missing one.
-        "known": ("energy and zenith are given", (energy_eev > 0) & np.isfinite(zenith_deg)),
-        "energy": (
+        ("energy and zenith are given", (energy_eev > 0) & np.isfinite(zenith_deg)),
+        (
             f"lg(E / eV) from {low:g} to {high:g}",
             (energy_eev >= least_eev) & (energy_eev <= most_eev),
         ),
-        "zenith": (
-            f"zenith up to {options.max_zenith_deg:g} degrees",
-            zenith_deg <= options.max_zenith_deg,
-        ),
-        "fitted": ("the fit gives a density", np.isfinite(showers["density_per_m2"].to_numpy())),
-    }
+        (f"zenith up to {options.max_zenith_deg:g} degrees", zenith_deg <= options.max_zenith_deg),
+        ("the fit gives a density", np.isfinite(showers["density_per_m2"].to_numpy())),
+    ]
     selection = Selection(
-        meanings={name: meaning for name, (meaning, _) in cuts.items()},
-        passed=np.logical_and.accumulate([passes for _, passes in cuts.values()]),
+        meanings={name: meaning for name, (meaning, _) in zip(CUTS, cuts, strict=True)},
+        passed=np.logical_and.accumulate([passes for _, passes in cuts]),
     )
+    _refuse_radians(showers)
     _check_count(selection)
     kept = showers.loc[selection.is_kept, ["energy_eev", "zenith_deg", "density_per_m2"]]
     _refuse_unfit_for_law(kept)
+    _refuse_long_levers(kept)
     _warn_of_losses(showers, selection)
+    _warn_of_lost_periods(showers, selection)
     _warn_of_extrapolation(kept)
     return selection
+
+
+def _refuse_radians(showers: pd.DataFrame) -> None:
+    """Refuse zenith angles in radians, in all showers or in one period, file or run."""
+    zenith_deg = showers["zenith_deg"].to_numpy()
+    for parts in [{"all showers": np.arange(len(showers))}, *divisions(showers)]:
+        for name, rows in parts.items():
+            inclined = zenith_deg[rows][zenith_deg[rows] > 0]
+            if len(inclined) >= _FEWEST_IN_RADIANS and inclined.max() <= np.pi / 2:
+                raise InputError(
+                    f"zenith_deg is at most {inclined.max():.3g} in {name}, so it is not in "
+                    "degrees; convert it from radians"
+                )
 
 
 def _check_count(selection: Selection) -> None:
@@ -102,9 +125,6 @@ def _refuse_unfit_for_law(kept: pd.DataFrame) -> None:
     if np.ptp(np.log10(kept["energy_eev"])) < _LG_ENERGY_STEP:
         energy = f"{kept['energy_eev'].median():.3g} EeV"
         raise InputError(f"{subject} all have the energy {energy}, so they fix no energy_index")
-    largest_zenith = kept["zenith_deg"].max()
-    if 0 < largest_zenith <= np.pi / 2:
-        raise InputError(f"zenith_deg is at most {largest_zenith:.3g}, so it is not in degrees")
     zeniths = np.unique(np.round(kept["zenith_deg"] / _ZENITH_STEP_DEG)) * _ZENITH_STEP_DEG
     if len(zeniths) < 3:
         listed = " or ".join(f"{zenith:g}" for zenith in zeniths)
@@ -119,6 +139,54 @@ def _refuse_unfit_for_law(kept: pd.DataFrame) -> None:
             f"{_FEWEST_SHOWERS}. See that the hits are read, and that no mask or min_width_ns "
             "removes them all"
         )
+
+
+def _levers(terms: Floats) -> Floats:
+    """Return the lever of each coefficient in a linear fit of these terms, with a row a shower."""
+    return np.asarray(np.sqrt(len(terms)) * np.linalg.norm(np.linalg.pinv(terms), axis=1))
+
+
+def _refuse_long_levers(kept: pd.DataFrame) -> None:
+    """Refuse showers that lie too far from 35 degrees or 1 EeV for their spread."""
+    energy_eev = kept["energy_eev"].to_numpy()
+    zenith_deg = kept["zenith_deg"].to_numpy()
+    terms = Law(1, 1, 0, 0).ln_gradient(energy_eev, zenith_deg)
+    subject = f"the {len(kept)} showers that pass the cuts reach from"
+    by_zenith, _, _ = _levers(terms[:, [0, 2, 3]])
+    if by_zenith > _LONGEST_LEVER:
+        raise InputError(
+            f"{subject} {zenith_deg.min():.3g} to {zenith_deg.max():.3g} degrees, and cannot fix "
+            f"the density at {REFERENCE_ZENITH_DEG:g} degrees, to which rho35 and z refer. Take "
+            "showers on both sides of that angle, as with max_zenith_deg: 45"
+        )
+    if _levers(terms[:, :2]).max() > _LONGEST_LEVER:
+        raise InputError(
+            f"{subject} {energy_eev.min():.3g} to {energy_eev.max():.3g} EeV, and cannot fix "
+            "energy_index and the density at 1 EeV, to which rho35 and z refer. Take a wider "
+            "lg_energy_range, if possible on both sides of 18"
+        )
+
+
+def refuse_loose_law(fit: LawFit) -> None:
+    """Raise an InputError if the fit has left rho35 or the index all but unknown."""
+    errors = fit.errors
+    relative_error = errors.rho35 / fit.law.rho35
+    if not (relative_error <= _LARGEST_ERROR and errors.energy_index <= _LARGEST_ERROR):
+        raise InputError(
+            f"the {len(fit.ratio)} showers that pass the cuts fix rho35 only to "
+            f"{relative_error:.0%} and energy_index to {errors.energy_index:.2g}, which is no "
+            "measurement. Add showers, or widen lg_energy_range around 18 and max_zenith_deg "
+            f"beyond {REFERENCE_ZENITH_DEG:g}"
+        )
+
+
+def _warn_of_lost_periods(showers: pd.DataFrame, selection: Selection) -> None:
+    """Warn of a period that has no shower left, as when its energies are in another unit."""
+    for period, rows in showers.groupby("period", sort=False).indices.items():
+        own = selection._replace(passed=selection.passed[:, rows])
+        if not own.is_kept.any():
+            name = printable(str(period))
+            warn(f"no shower of period '{name}' passes the cuts ({own.in_words()})")
 
 
 def _warn_of_losses(showers: pd.DataFrame, selection: Selection) -> None:

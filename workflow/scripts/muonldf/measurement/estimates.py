@@ -14,8 +14,8 @@ from muonldf.arrays import Floats
 from muonldf.errors import warn
 from muonldf.measurement.bins import energy_bins, zenith_bins
 from muonldf.measurement.checks import check_law, check_runs, check_spectrum
-from muonldf.measurement.composition import Averaging, Model, band
-from muonldf.measurement.cuts import select
+from muonldf.measurement.composition import Averaging, Model, band, template_notes
+from muonldf.measurement.cuts import refuse_loose_law, select
 from muonldf.measurement.mean_density import (
     LG_EEV,
     REFERENCE_ZENITH_DEG,
@@ -55,6 +55,7 @@ class Analysis:
             migration=Migration(options.energy_resolution or 0.0, options.spectral_index or 0.0),
         )
         self.fit = fit_law(points)
+        refuse_loose_law(self.fit)
         self.by_energy = energy_bins(self.fit, *options.lg_energy_range)
         self.by_zenith = zenith_bins(self.fit)
         self.averaging = Averaging.of(self.fit, options.lg_energy_range)
@@ -102,7 +103,7 @@ def _of_law(analysis: Analysis) -> Values:
         "source_is_known": [*(source.parts is not None for source in sources), True],
         "source_meaning": [
             *(source.meaning for source in sources),
-            "the statistical errors of the models' templates, which move only z",
+            "the templates' statistical errors and the misfit of their LDFs, which move only z",
         ],
         "systematic_error": np.vstack([by_source, np.zeros(len(PARAMETERS))]),
     }
@@ -173,9 +174,14 @@ def _of_model(analysis: Analysis, model: Model, truth: Law | None) -> Values:
     by_source = np.vstack([of_sources, of_model.z_error_of_templates(density)])
     # The templates' error alone must not pass for the systematic error of a measurement.
     z_systematic = np.where(np.isnan(total(of_sources)), np.nan, total(by_source))
+    limits = analysis.averaging.note(model, reference_m)
+    if limits:
+        warn(limits)
+    # The misfit is a part of the error, and the templates have warned when they were made.
+    notes = [limits, *template_notes(model, of_model, fit.law.rho35, reference_m)]
     return {
         "model": model.name,
-        "model_note": analysis.averaging.note(model, reference_m),
+        "model_note": "; ".join(filter(None, notes)),
         "model_density": band(model, analysis.curve_eev, reference_m).density,
         "model_rho35": of_model.density[:, 0],
         "z": z[0],
@@ -251,8 +257,6 @@ def estimate(
 
     values |= _of_law(analysis) | _of_cuts(analysis) | _of_bins(analysis)
     values |= _of_models(analysis, models, truth)
-    for note in filter(None, values.get("model_note", [])):
-        warn(str(note))
     if truth:
         values |= law_values(truth, "true_{}")
     flags = {"is_simulated": False, "slope_is_fitted": False}

@@ -14,12 +14,13 @@ import pandas as pd
 import xarray as xr
 
 from muonldf.arrays import Floats
-from muonldf.errors import InputError, check_number, located, warn
+from muonldf.errors import InputError, check_number, located, printable, warn
 from muonldf.files import netcdf
 from muonldf.files.atomic import PathLike
 from muonldf.files.provenance import checksums
 from muonldf.fitting.results import CORE_LAYOUT, FIT_LAYOUT, Status
 from muonldf.ldf import Ldf
+from muonldf.measurement.cuts import CUTS
 from muonldf.measurement.sample import STATUS_WORDS, Sample
 from muonldf.measurement.shower_options import refuse_other_energy_units
 from muonldf.measurement.shower_table import SHOWER_LAYOUT
@@ -32,14 +33,14 @@ from muonldf.tabular.table import InputTable, changes, event_words
 
 Fits: TypeAlias = xr.Dataset | pd.DataFrame | PathLike
 
-_TEXTS = ("period", "file", "run", "event", "status")
+_TEXTS = ("period", "file", "run", "event", "status", "cut")
 _NUMBERS = ("energy_eev", "zenith_deg", "density_per_m2", "mu0", "triggered")
 _SETTINGS = ("reference_m", "reference_area_m2", "trigger_muons")
 _READ = (*_TEXTS, *_NUMBERS, *_SETTINGS)
 # What a fit or the workflow writes beside those needs no warning that it is ignored.
 _WRITTEN = (
     *(FIT_LAYOUT | CORE_LAYOUT | SHOWER_LAYOUT),
-    *("density_per_m2_low", "density_per_m2_high", "method", "cut"),
+    *("density_per_m2_low", "density_per_m2_high", "method"),
 )
 _COLUMNS = Columns(
     required=(),
@@ -167,6 +168,16 @@ def _warn_of_trigger(table: InputTable, settings: Mapping[str, Any]) -> None:
         )
 
 
+def _warn_of_own_cuts(showers: pd.DataFrame) -> None:
+    """Warn of entries in the column `cut` that the workflow has not written."""
+    own = showers.loc[~showers["cut"].isin(["", *CUTS]), "cut"]
+    if len(own):
+        warn(
+            f"{len(own)} row(s) have an entry such as '{printable(own.iloc[0])}' in the column "
+            "cut, which selects nothing: the cuts are made anew. Drop the rows that must not count"
+        )
+
+
 def _varied(
     density: Floats, settings: Mapping[str, Any], efficiency_error: float | None
 ) -> list[VariedDensities]:
@@ -220,6 +231,7 @@ def sample_of_fits(
         reference_m = _single_value(table, "reference_m")
         settings = _recorded(attrs, "settings")
         _warn_of_trigger(table, settings)
+        _warn_of_own_cuts(showers)
     inputs = _recorded(attrs, "input_sha256")
     path, _ = file_and_part(source)
     if os.path.isfile(path):

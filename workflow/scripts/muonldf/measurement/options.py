@@ -58,7 +58,8 @@ class MeasurementOptions:
         float | None,
         About(
             "The standard deviation of ln(measured E / true E): 0.15 for 15%, or 0 for exact "
-            "energies. It must be given.",
+            "energies. It must be given. The mean measured E must be the true one: if the "
+            "logarithm is centred on 0 instead, multiply the energies by exp(-resolution^2 / 2).",
             limits=Limits(0, 0.5),
         ),
     ] = None

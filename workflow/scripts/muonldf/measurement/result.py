@@ -134,6 +134,8 @@ VARIABLES = {
     "ring_ldf": Field(("ring",), "1", "density counted, over the law's for those showers"),
     "ring_ldf_error": Field(("ring",), "1", "statistical error of ring_ldf"),
     "ring_fitted_ldf": Field(("ring",), "1", "the same by the fitted shape of the LDF"),
+    "reference_residual": Field((), "1", "muons near reference_m over the fitted LDF's, less 1"),
+    "reference_residual_error": Field((), "1", "statistical error of reference_residual"),
     # The checks, and what they looked at.
     "check_verdict": _text(("check",), "passed, failed, or could not be made"),
     "check_text": _text(("check",), "what the check found"),
@@ -148,7 +150,7 @@ VARIABLES = {
     "station_counters": Field(("station",), "1", "readouts of the station"),
     "station_ratio": Field(("station",), "1", "muons counted, over those that the law expects"),
     "station_ratio_error": Field(("station",), "1", "statistical error of the ratio"),
-    "station_is_off": Field(("station",), "1", "whether it differs from the rest beyond chance"),
+    "station_is_off": Field(("station",), "1", "whether it is off, overall or in one period"),
     "azimuth_showers": Field((), "1", "showers that were fitted with each convention"),
     "azimuth_deviance": Field(("convention",), "1", "mean deviance, less that of the given one"),
     "azimuth_deviance_error": Field(("convention",), "1", "statistical error of that difference"),

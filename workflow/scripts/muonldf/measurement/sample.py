@@ -11,7 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 import xarray as xr
+from numpy.typing import NDArray
 
+from muonldf.errors import printable
 from muonldf.fitting.results import Status
 from muonldf.measurement.shower_table import SHOWER_LAYOUT, VARIATIONS
 from muonldf.measurement.systematics import Refit, VariedDensities
@@ -30,6 +32,25 @@ class Sample(NamedTuple):
     fit_settings: Mapping[str, Any]  # the recorded options of the fits, by period, if known
     checksums: Mapping[str, str]  # of the user's files
     notes: Sequence[str]  # what the user has been warned of before, or need not be
+
+
+def divisions(showers: pd.DataFrame) -> list[dict[str, NDArray[np.intp]]]:
+    """Return the showers' positions by period, by file and by run, under names for a message.
+
+    A fault of one such part hides among the rest. A division with only one part is left out.
+    """
+    has_periods = showers["period"].nunique() > 1
+    found = []
+    for kind in ("period", "file", "run"):
+        parts = {}
+        groups = showers.groupby(["period", showers[kind].to_numpy()], sort=False)
+        for (period, name), rows in groups.indices.items():
+            place = f" of period '{printable(period)}'" if has_periods and kind != "period" else ""
+            if name:
+                parts[f"{kind} '{printable(name)}'{place}"] = np.asarray(rows)
+        if len(parts) > 1:
+            found.append(parts)
+    return found
 
 
 def _refits(batches: xr.Dataset, names: Sequence[str]) -> list[Refit] | None:

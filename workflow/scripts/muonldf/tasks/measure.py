@@ -19,7 +19,7 @@ from muonldf.files.provenance import checksums, provenance
 from muonldf.measured.output import written
 from muonldf.measurement.azimuth import azimuth_check
 from muonldf.measurement.composition import TUNED_SOURCE, Model
-from muonldf.measurement.counters import counter_checks
+from muonldf.measurement.counters import counter_checks, warn_of_ldf_form
 from muonldf.measurement.estimates import Analysis, estimate
 from muonldf.measurement.fits_table import Fits, sample_of_fits
 from muonldf.measurement.mean_density import Law
@@ -76,9 +76,12 @@ def measure(
     fits : xarray.Dataset, pandas.DataFrame or path
         What `fit_files` or `fit_events` give with `keep=["energy_eev", "zenith_deg"]`, the
         workflow's showers.csv, or any table with these two columns and `density_per_m2` or `mu0`.
-        A column `run` allows the check of stability.
+        A column `run` allows the check of stability. The column `cut` selects nothing: the cuts
+        are made anew, so drop the rows that must not count.
     energy_resolution : float
         The standard deviation of ln(measured E / true E): 0.15 for 15%, or 0 for exact energies.
+        The mean measured E must be the true one. If ln(measured E / true E) is centred on 0
+        instead, first multiply the energies by exp(-energy_resolution^2 / 2).
     spectral_index : float
         The gamma of the spectrum, dN/dE ~ E^-gamma. It is needed unless the energies are exact.
     lg_energy_range : pair of floats, default (17.5, 19)
@@ -102,7 +105,8 @@ def measure(
         As the workflow's measurement.nc: `rho35` in muons per m2 of the shower plane,
         `energy_index`, `attenuation` (a1, a2) and `z` by `model`, each with a statistical `_error`
         and the known part of its `_systematic` error; `covariance`; the bins `energy_bin_*`;
-        `systematic_error` by `source`, which is NaN if unknown; `check_verdict`; and `note_text`.
+        `systematic_error` by `source`, which is NaN if unknown; `check_verdict`; `note_text`; and
+        `model_note`.
 
     Raises
     ------
@@ -163,6 +167,7 @@ def write_measurement(
         batches = read_showers(shower_files)
         analysis = Analysis(sample_of_batches(batches), options)
         values, of_stations = counter_checks(shower_files, analysis.expected_density)
+        warn_of_ldf_form(values)
         of_conventions, of_azimuth = azimuth_check(batches)
         values = {**values, **of_conventions, "is_simulated": bool(simulated)}
         if slope_file is not None:

@@ -131,6 +131,26 @@ class PrimaryGrid:
             return density0
         return self.ldf(distance_m, density0, beta)
 
+    def _template_shares(self, shares: Floats, lg_energy: Floats, zenith_deg: Floats) -> Floats:
+        """Return each template's share in sums over pairs of an energy and a zenith."""
+        by_energy = _energy_weights(lg_energy, self.lg_energies)
+        by_zenith = _zenith_weights(_cos_squared(zenith_deg), _cos_squared(self.zeniths_deg))
+        return np.asarray(np.einsum("sp,pz,pe->sze", shares, by_zenith, by_energy))
+
+    def misfit_of_sums(
+        self, shares: Floats, lg_energy: Floats, zenith_deg: Floats, distance_m: float
+    ) -> Floats:
+        """Return sum(share misfit) for each row of `shares`, over pairs of energy and zenith.
+
+        A *misfit* is a template's own profile over its fitted LDF at this distance, less 1.
+        """
+        misfits = [
+            [np.interp(distance_m, each.profile.distance, each.residuals) for each in row]
+            for row in self._rows
+        ]
+        by_template = self._template_shares(shares, lg_energy, zenith_deg)
+        return np.asarray(np.sum(by_template * misfits, axis=(1, 2)))
+
     def error_of_sums(
         self, shares: Floats, lg_energy: Floats, zenith_deg: Floats, distance_m: float
     ) -> Floats:
@@ -139,9 +159,7 @@ class PrimaryGrid:
         A sum runs over pairs of an energy and a zenith. The templates count as independent. Away
         from the reference distance, the slope's error is added as if it were independent too.
         """
-        by_energy = _energy_weights(lg_energy, self.lg_energies)
-        by_zenith = _zenith_weights(_cos_squared(zenith_deg), _cos_squared(self.zeniths_deg))
-        by_template = np.einsum("sp,pz,pe->sze", shares, by_zenith, by_energy)
+        by_template = self._template_shares(shares, lg_energy, zenith_deg)
         lever = self.ldf.lever(distance_m)
         errors = [
             [np.hypot(each.density0_error / each.density0, lever * each.beta_error) for each in row]
@@ -203,6 +221,7 @@ class TemplateGrid:
             found = ", ".join(models) or "none"
             raise InputError(f"interpolation needs the templates of one model, and has {found}")
         self.model = models[0]
+        self.templates = listed
         self.ldf = listed[0].ldf
         if any(template.ldf != self.ldf for template in listed):
             raise InputError(f"model '{self.model}': its templates differ in the LDF's fixed shape")

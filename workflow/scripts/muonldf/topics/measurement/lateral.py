@@ -92,7 +92,7 @@ def _ldf_table(results: ReportResults) -> Table:
 
 
 def _quote(facts: Facts, results: ReportResults) -> None:
-    """Quote the slope law, and the ring that differs most significantly from the fitted shape."""
+    """Quote the slope law, the residual at the reference distance, and the most significant one."""
     result = results.measurement
     if result["slope_is_fitted"]:
         values = zip(result["slope_law"].values, result["slope_law_error"].values, strict=True)
@@ -100,6 +100,11 @@ def _quote(facts: Facts, results: ReportResults) -> None:
             estimate(value, error) for value, error in values
         )
         facts.count("slope_showers", result["slope_bin_showers"].sum())
+
+    residual = 100 * result["reference_residual"].item()
+    if np.isfinite(residual):
+        error = 100 * result["reference_residual_error"].item()
+        facts.texts["reference_residual"] = f"({estimate(residual, error)})%"
 
     rings = _rings(results)
     facts.logic["has_rings"] = not rings.empty

@@ -161,6 +161,18 @@ def held_warnings() -> Iterator[list[str]]:
         yield held
 
 
+@contextmanager
+def noted_warnings() -> Iterator[list[str]]:
+    """Yield a list that collects the block's warnings. They are given too, even before an error."""
+    held: list[str] = []
+    try:
+        with _warnings_to(held.append):
+            yield held
+    finally:
+        for message in held:
+            warn(message)
+
+
 def print_warning(message: str) -> None:
     print(f"warning: {message}", file=sys.stderr)
 

@@ -155,7 +155,8 @@ def template_notes(model: Model, of_model: Band, rho35: float, reference_m: floa
         notes.append(
             f"model '{model.name}' has profiles that differ from their fitted LDFs at "
             f"{reference_m:g} m by {misfit[0]:+.1%} for protons and {misfit[1]:+.1%} for iron. "
-            f"They would move z by {shift:+.2f}, which counts in the templates' error"
+            f"They would move z by {shift:+.2f}, which counts in the templates' error. A "
+            "narrower fit_range_m for the model lessens this"
         )
     templates = model.templates.templates
     # A warning is written "cause [place]".

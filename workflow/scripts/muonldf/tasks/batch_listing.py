@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from muonldf.errors import held_warnings, located, warn
+from muonldf.errors import held_warnings, located, noted_warnings, warn
 from muonldf.files.atomic import PathLike, write_text
 from muonldf.files.provenance import checksums
 from muonldf.measured.joins import Joins
@@ -130,10 +130,8 @@ def check_events(
                     each.note_used(file.stations, file.ids, file.runs)
             rows.append({"period": period, "file": file.source, "events": len(file.ids)})
             of_reading += file.warnings
-    with held_warnings() as of_masks:
+    with noted_warnings() as of_masks:
         for each in (mask, *mask_in.values()):
             each.warn_of_unused()
-    for warning in of_masks:
-        warn(warning)
     write_text(warnings_file, json.dumps(of_reading + of_masks))
     write_text(output, pd.DataFrame(rows).to_csv(index=False, lineterminator="\n"))

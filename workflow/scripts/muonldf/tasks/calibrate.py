@@ -20,7 +20,7 @@ from muonldf.calibration.result import Note, notes_of
 from muonldf.calibration.summing import sum_chunks
 from muonldf.calibration.sums import Sums
 from muonldf.described import about_fields
-from muonldf.errors import InputError, held_warnings, warn, worded
+from muonldf.errors import InputError, noted_warnings, warn, worded
 from muonldf.files.atomic import PathLike
 from muonldf.files.provenance import provenance
 from muonldf.measured.mask import Mask
@@ -158,13 +158,8 @@ def calibration_result(
     Warnings that come while the sums are made become notes too, so that the PDF has them. The
     attributes record the options, and the checksums of the `inputs`.
     """
-    try:
-        with held_warnings() as of_reading:
-            result = estimate(sums, options)
-    finally:
-        # They may explain an error.
-        for message in of_reading:
-            warn(message)
+    with noted_warnings() as of_reading:
+        result = estimate(sums, options)
     notes = [note._replace(text=worded(note.text)) for note in notes_of(result)]
     for note in notes:
         warn(note.text)

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from muonldf.arrays import Floats
-from muonldf.errors import held_warnings, located, warn
+from muonldf.errors import located, noted_warnings, warn
 from muonldf.files import netcdf
 from muonldf.files.atomic import PathLike
 from muonldf.files.provenance import FORMAT_VERSION, checksums, provenance
@@ -111,22 +111,17 @@ def fit_showers(
     """
     law = SlopeLaw.read(slope_file)
     repeated = RepeatedWarnings()
-    try:
-        with held_warnings() as warnings:
-            if options.trigger_muons > 1:
-                warn(
-                    f"trigger_muons is {options.trigger_muons}, so counters with fewer hits give "
-                    "only limits; if the files have all hits, 1 gives a better mean density"
-                )
-            shifts = planned_shifts(
-                options, law, efficiency_error=efficiency_error, calibration_file=calibration_file
+    with noted_warnings() as warnings:
+        if options.trigger_muons > 1:
+            warn(
+                f"trigger_muons is {options.trigger_muons}, so counters with fewer hits give "
+                "only limits; if the files have all hits, 1 gives a better mean density"
             )
-            work = partial(final_columns, options=options, law=law, shifts=shifts)
-            values = _joined(_columns_of_chunks(sources, options, work, repeated))
-    finally:
-        # They may explain an error.
-        for warning in warnings:
-            warn(warning)
+        shifts = planned_shifts(
+            options, law, efficiency_error=efficiency_error, calibration_file=calibration_file
+        )
+        work = partial(final_columns, options=options, law=law, shifts=shifts)
+        values = _joined(_columns_of_chunks(sources, options, work, repeated))
 
     stations, station_of_counter = np.unique(values["counter_station"], return_inverse=True)
     values |= {

@@ -7,13 +7,12 @@ files of showers, which also hold the refits and the counters. Both go through t
 import dataclasses
 import glob
 import os
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 import xarray as xr
 
-from muonldf.errors import InputError, held_warnings, located, once_each, warn
+from muonldf.errors import InputError, located, noted_warnings, once_each, warn
 from muonldf.files.atomic import PathLike
 from muonldf.files.provenance import checksums, provenance
 from muonldf.measured.output import written
@@ -133,7 +132,7 @@ def measure(
         errors=GivenErrors.from_mapping(errors),
     )
     named_models, template_files = _named_models(models)
-    with _noted_warnings() as notes:
+    with noted_warnings() as notes:
         sample = sample_of_fits(
             fits, reference_area_m2=reference_area_m2, efficiency_error=options.errors.efficiency
         )
@@ -163,7 +162,7 @@ def write_measurement(
     The two files appear together or not at all. The result is returned too. Its notes are the
     `earlier` warnings, those of the batches, and those of this step.
     """
-    with _noted_warnings() as notes:
+    with noted_warnings() as notes:
         batches = read_showers(shower_files)
         analysis = Analysis(sample_of_batches(batches), options)
         values, of_stations = counter_checks(shower_files, analysis.expected_density)
@@ -196,18 +195,6 @@ def write_measurement(
     blocks = (showers.iloc[first : first + _ROWS_AT_ONCE][columns] for first in first_rows)
     with written(result, os.fspath(output)), written(blocks, os.fspath(table)):
         return result
-
-
-@contextmanager
-def _noted_warnings() -> Iterator[list[str]]:
-    """Yield a list that collects the block's warnings. They are given too, even before an error."""
-    held: list[str] = []
-    try:
-        with held_warnings() as held:
-            yield held
-    finally:
-        for message in held:
-            warn(message)
 
 
 def _finished(

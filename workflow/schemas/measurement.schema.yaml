@@ -66,7 +66,6 @@ properties:
   models:
     default: [{name: sibyll-2.3d, source: shipped}]
   job_megabytes:
-    description: A file of this size has a job to itself, and smaller ones share. It changes no result.
+    description: A file of this size has a job to itself, and smaller ones share. It changes no result. By default it is 2 to 16, by the size of the period.
     type: number
     minimum: 0
-    default: 2

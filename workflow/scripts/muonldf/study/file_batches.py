@@ -16,6 +16,9 @@ from muonldf.templates.corsika.finding import matching
 
 # A job's log, and the command line of a cluster's job, stay readable with so many.
 _MOST_IN_BATCH = 50
+# A job takes as long to start as to read some megabytes, so much data gets larger jobs.
+_JOB_MEGABYTES = (2, 4, 8, 16)
+_WANTED_JOBS = 16
 
 
 def matching_sources(pattern: str) -> list[str]:
@@ -65,6 +68,16 @@ def megabytes_of(source: str) -> float:
     files = files_of([source])
     with located(source):
         return sum(os.path.getsize(file) for file in files) / 1e6
+
+
+def suitable_job_megabytes(total_megabytes: float) -> float:
+    """Return the size of a job for so much data. It grows in steps, so that batches seldom change.
+
+    >>> [suitable_job_megabytes(total) for total in (7, 100, 5000)]
+    [2, 8, 16]
+    """
+    large_enough = [size for size in _JOB_MEGABYTES if size * _WANTED_JOBS >= total_megabytes]
+    return min(large_enough, default=_JOB_MEGABYTES[-1])
 
 
 def batches_of(megabytes: Mapping[str, float], job_megabytes: float) -> Iterator[list[str]]:

@@ -24,6 +24,7 @@ from muonldf.study.file_batches import (
     matching_sources,
     megabytes_of,
     source_identity,
+    suitable_job_megabytes,
 )
 from muonldf.study.measurement_config import (
     SECTION,
@@ -150,9 +151,11 @@ class MeasurementPlan:
 
     def _file_batches(self, sources: list[str]) -> dict[str, Batch]:
         megabytes = {source: megabytes_of(source) for source in sources}
+        suitable = suitable_job_megabytes(sum(megabytes.values()))
+        job_megabytes = self.settings.get("job_megabytes", suitable)
         return {
             safe_name(batch[0]): Batch(sum(megabytes[source] for source in batch), batch)
-            for batch in batches_of(megabytes, self.settings["job_megabytes"])
+            for batch in batches_of(megabytes, job_megabytes)
         }
 
     def _needed_models(self) -> list[dict[str, Any]]:

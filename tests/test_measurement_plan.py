@@ -1,6 +1,7 @@
 """From a config's `measurement` to jobs, without running any."""
 
 import datetime
+import os
 import re
 import subprocess
 import sys
@@ -17,6 +18,7 @@ from muonldf.simulation.mock.settings import Observatory
 from muonldf.study.file_batches import batches_of, files_of
 from muonldf.study.measurement_plan import MeasurementPlan
 from muonldf.study.plan import Study
+from muonldf.templates.sources import safe_name
 from workflow_runs import EXAMPLE, example_with, job_counts, planned, snakemake
 
 A = {"name": "a", "files": "a*.csv"}
@@ -195,6 +197,13 @@ from muonldf.study.plan import Study
 MeasurementPlan(Study(merged_config([{str(EXAMPLE)!r}])).settings)
 print({{"numba", "xarray", "matplotlib", "netCDF4", "scipy"}} & set(sys.modules))"""
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
+
+
+def test_an_accented_name_has_the_same_folder_in_an_ascii_locale():
+    code = r"from muonldf.templates.sources import safe_name; print(safe_name('\xe9t\xe9'))"
+    ascii_only = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    printed = subprocess.check_output([sys.executable, "-c", code], text=True, env=ascii_only)
+    assert printed.strip() == safe_name("été")
 
 
 def test_the_default_target_is_the_report_and_no_job_of_the_study(tmp_path):

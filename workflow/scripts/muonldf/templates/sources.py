@@ -42,7 +42,8 @@ def existing(key: str, path: str) -> str:
 def safe_name(path: str) -> str:
     """Return a name that is safe in a path, and distinct for equal names in different folders."""
     readable = re.sub(r"[^A-Za-z0-9]", "_", os.path.basename(path))[:60]
-    mark = hashlib.sha256(os.fsencode(path)).hexdigest()[:8]
+    # Not os.fsencode, which fails in an ASCII locale for a name that comes from a config.
+    mark = hashlib.sha256(path.encode("utf-8", "surrogateescape")).hexdigest()[:8]
     return f"{readable}-{mark}"
 
 

@@ -23,6 +23,10 @@ class Limits(NamedTuple):
         check_number(name, value, self.least, self.most, whole=self.whole)
 
 
+class Assumed(float):
+    """A default value, which can be told from the same number that a user has given."""
+
+
 class About(NamedTuple):
     """What users are told of one setting, and the values that it may take."""
 

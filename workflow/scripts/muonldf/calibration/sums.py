@@ -10,7 +10,6 @@ outside the window counts 1 and a hit inside it -(T - Q) / Q, so that noise canc
 Where Q or T is not known, every hit counts 1.
 """
 
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -20,6 +19,7 @@ from numpy.typing import NDArray
 
 from muonldf.files import netcdf
 from muonldf.files.atomic import PathLike
+from muonldf.files.folders import natural_rank
 from muonldf.files.netcdf import Field
 from muonldf.files.provenance import FORMAT_VERSION
 
@@ -125,20 +125,16 @@ _ID_LAYOUT = {
 }
 
 
-def _rank(name: str) -> tuple[list[Any], str]:
-    """Return a key that sorts ids as people do, with 9 before 10."""
-    pieces = re.split(r"(\d{1,30})", name)
-    return [int(piece) if place % 2 else piece for place, piece in enumerate(pieces)], name
-
-
 def sorted_stations(stations: Iterable[str]) -> list[str]:
     """Return the distinct ids of stations in the order that all sums have."""
-    return sorted(set(stations), key=_rank)
+    return sorted(set(stations), key=natural_rank)
 
 
 def sorted_units(units: Iterable[Unit]) -> list[Unit]:
     """Return the distinct units in the order that all sums have."""
-    return sorted(set(units), key=lambda unit: (_rank(unit.station), _rank(unit.module)))
+    return sorted(
+        set(units), key=lambda unit: (natural_rank(unit.station), natural_rank(unit.module))
+    )
 
 
 def _places(old: Sequence[Any], new: Sequence[Any]) -> NDArray[np.intp]:

@@ -16,11 +16,16 @@ def _is_side_file(name: str) -> bool:
     return name.startswith(".") or (name.startswith("_") and "=" not in name)
 
 
+def natural_rank(name: str) -> tuple[list[str | int], str]:
+    """Return a key that sorts names as people do, with run 9 before run 10."""
+    pieces = re.split(r"([0-9]{1,30})", name)
+    # Every second piece is a number.
+    return [int(text) if index % 2 else text for index, text in enumerate(pieces)], name
+
+
 def natural_order(path: Path) -> tuple[list[str | int], str]:
     """Return a key by which event=2 comes before event=10."""
-    pieces = re.split(r"([0-9]+)", path.as_posix())
-    # Every second piece is a number.
-    return [int(text) if index % 2 else text for index, text in enumerate(pieces)], str(path)
+    return natural_rank(path.as_posix())
 
 
 def data_files(folder: PathLike) -> list[Path]:

@@ -43,9 +43,10 @@ FIT = np.dtype(
     align=True,
 )
 
+STATUS_WORDS = {status.value: status.name.lower() for status in Status}
 _FLAGS = {
     "flag_values": np.array(list(Status), dtype="i1"),
-    "flag_meanings": " ".join(status.name.lower() for status in Status),
+    "flag_meanings": " ".join(STATUS_WORDS.values()),
 }
 FIT_LAYOUT = {
     "mu0": Field(("event",), "1", "muons in a counter at the reference distance"),

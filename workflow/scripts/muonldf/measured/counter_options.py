@@ -11,7 +11,7 @@ from typing import Annotated, Any, TypeAlias
 
 import pandas as pd
 
-from muonldf.described import About, Limits, about_fields, check_limits, limits_of
+from muonldf.described import About, Assumed, Limits, about_fields, check_limits, limits_of
 from muonldf.detector import Counter
 from muonldf.errors import InputError
 from muonldf.measured.columns import COLUMNS_WITH_CHARGE, EVENT_COLUMNS
@@ -31,11 +31,7 @@ _CHARGE_SPREAD = _OF_COUNTER["charge_spread"]._replace(
 )
 
 
-class _Default(float):
-    """A default value, which can be told from the same number that a user has given."""
-
-
-_DEFAULT_WINDOW_NS = _Default(Counter.window_ns)
+_DEFAULT_WINDOW_NS = Assumed(Counter.window_ns)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -96,7 +92,7 @@ class CounterOptions:
     @property
     def window_is_given(self) -> bool:
         """Return whether the user has given `window_ns`, even if as its default value."""
-        return not isinstance(self.window_ns, _Default)
+        return not isinstance(self.window_ns, Assumed)
 
     @cached_property
     def counter(self) -> Counter:

@@ -20,7 +20,7 @@ import xarray as xr
 from muonldf.errors import InputError, located, printable
 from muonldf.files import netcdf
 from muonldf.files.atomic import atomic
-from muonldf.fitting.results import Status
+from muonldf.fitting.results import STATUS_WORDS
 from muonldf.imports import extra
 from muonldf.measured.spool import SpooledTable
 from muonldf.tabular.sources import STANDARD_STREAM
@@ -42,7 +42,7 @@ _POSITION_DIGITS = 10
 def _as_frame(dataset: xr.Dataset) -> pd.DataFrame:
     """Return the fits as a table, with each status as a word."""
     rows = dataset.to_dataframe().reset_index()
-    rows["status"] = rows["status"].map({status.value: status.name.lower() for status in Status})
+    rows["status"] = rows["status"].map(STATUS_WORDS)
     leading = ["event", "method"]
     others = list(dataset.data_vars)
     # Where the run names the events it is the first variable, and as a kept column it is not.

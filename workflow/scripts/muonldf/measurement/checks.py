@@ -5,7 +5,6 @@ bins that were tried, so faultless data fail about one check in 500, however man
 A shower's *pull* is its residual about the law, in standard deviations of the model variance.
 """
 
-import re
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from scipy.optimize import minimize_scalar
 from scipy.special import exprel
 
 from muonldf.arrays import Floats
+from muonldf.files.folders import natural_rank
 from muonldf.measurement.bins import Bins, Indices, joined_until_full, mean_ratios
 from muonldf.measurement.mean_density import LawFit
 from muonldf.measurement.result import Check, Verdict
@@ -34,12 +34,6 @@ _MIGRATION_TOLERANCE = 0.005
 _NAMED_GROUPS = 3
 
 
-def _natural_order(name: str) -> list[Any]:
-    """Return the key by which "run 9" comes before "run 10"."""
-    pieces = re.split(r"([0-9]{1,30})", name)
-    return [int(piece) if index % 2 else piece for index, piece in enumerate(pieces)]
-
-
 def _run_groups(kept: pd.DataFrame) -> tuple[Indices, list[str], list[str]]:
     """Return each shower's group of runs, and each group's name and period.
 
@@ -50,7 +44,7 @@ def _run_groups(kept: pd.DataFrame) -> tuple[Indices, list[str], list[str]]:
     names: list[str] = []
     periods: list[str] = []
     for period, rows in kept.groupby("period", sort=False).indices.items():
-        runs = pd.Index(sorted(run.iloc[rows].unique(), key=_natural_order))
+        runs = pd.Index(sorted(run.iloc[rows].unique(), key=natural_rank))
         run_of_shower = runs.get_indexer(run.iloc[rows])
         group_of_run = joined_until_full(np.bincount(run_of_shower), _FEWEST_IN_GROUP)
         group[rows] = len(names) + group_of_run[run_of_shower]

@@ -18,10 +18,10 @@ from muonldf.errors import InputError, check_number, located, printable, warn
 from muonldf.files import netcdf
 from muonldf.files.atomic import PathLike
 from muonldf.files.provenance import checksums
-from muonldf.fitting.results import CORE_LAYOUT, FIT_LAYOUT, Status
+from muonldf.fitting.results import CORE_LAYOUT, FIT_LAYOUT, STATUS_WORDS, Status
 from muonldf.ldf import Ldf
 from muonldf.measurement.cuts import CUTS
-from muonldf.measurement.sample import STATUS_WORDS, Sample
+from muonldf.measurement.sample import Sample
 from muonldf.measurement.shower_options import refuse_other_energy_units
 from muonldf.measurement.shower_table import SHOWER_LAYOUT
 from muonldf.measurement.systematics import Refit, VariedDensities, not_given

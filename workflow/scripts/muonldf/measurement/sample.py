@@ -14,11 +14,9 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from muonldf.errors import printable
-from muonldf.fitting.results import Status
+from muonldf.fitting.results import STATUS_WORDS
 from muonldf.measurement.shower_table import SHOWER_LAYOUT, VARIATIONS
 from muonldf.measurement.systematics import Refit, VariedDensities
-
-STATUS_WORDS = {status.value: status.name.lower() for status in Status}
 
 
 class Sample(NamedTuple):

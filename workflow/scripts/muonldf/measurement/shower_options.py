@@ -11,6 +11,7 @@ import numpy as np
 
 from muonldf.arrays import Floats
 from muonldf.calibration.options import CalibrationOptions
+from muonldf.described import Assumed
 from muonldf.errors import InputError, located
 from muonldf.measured.counter_options import CounterOptions
 from muonldf.measured.options import FitOptions
@@ -22,10 +23,6 @@ _MOST_TYPICAL_EEV = 200.0
 # The values that lg(E / eV) and lg(E / GeV) have. So many real energies spread further.
 _LOGARITHM_RANGES = {"eV": (14.0, 21.5), "GeV": (6.0, 12.0)}
 _FEWEST_FOR_LOGARITHM = 20
-
-
-class _Assumed(float):
-    """A value that the user has left out, which can be told from the same number given."""
 
 
 class _ReadsEnergy(CounterOptions):
@@ -54,7 +51,7 @@ class ShowerOptions(_ReadsEnergy, FitOptions):
 
 def shower_options(keywords: Mapping[str, Any]) -> ShowerOptions:
     """Return the options that a measurement's `fit` names. The trigger is one hit by default."""
-    defaults = {"trigger_muons": 1, "efficiency": _Assumed(FitOptions.efficiency)}
+    defaults = {"trigger_muons": 1, "efficiency": Assumed(FitOptions.efficiency)}
     options = ShowerOptions.from_keywords({**defaults, **keywords})
     assert isinstance(options, ShowerOptions)
     if options.core_mode == "free":
@@ -129,7 +126,7 @@ def refuse_unknown_area(stations: Stations, options: CounterOptions) -> None:
 
 def doubt_unknown_efficiency(stations: Stations, options: CounterOptions) -> None:
     """Warn if neither a table nor the options give the efficiency, which no check would notice."""
-    if isinstance(options.efficiency, _Assumed) and not stations.has("efficiency"):
+    if isinstance(options.efficiency, Assumed) and not stations.has("efficiency"):
         stations.table.warn(
             "no efficiency is given, so it is taken to be 1, and the densities are too low by the "
             "share of muons that the strips miss; give --efficiency, even if it is 1, or the "

@@ -13,7 +13,7 @@ from pathlib import Path
 from timing import prepare_environment
 
 QUICK = ["methods", "corsika", "command"]
-SLOW = ["cascade", "workflow", "release", "observatory", "measurement"]
+SLOW = ["cascade", "workflow", "release", "observatory", "measurement", "small_files"]
 
 
 def processor() -> str:

@@ -22,7 +22,7 @@ import xarray as xr
 from timing import prepare_environment, print_table, process_cost, with_kernel_cache
 
 ROOT = Path(__file__).resolve().parent.parent
-LAST_RELEASE = "a24bfa6"
+LAST_RELEASE = "b576218"
 _ESTIMATES = ["mu0", "mu0_low", "mu0_high", "beta", "beta_low", "beta_high"]
 
 # Prints the µs an event of sampling and of each method, as JSON, for the number of events in its

@@ -4,6 +4,7 @@ import hashlib
 import re
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import yaml
@@ -41,12 +42,20 @@ def pip_requirements(env_file_content):
     return found
 
 
-def make_venv(folder, packages):
-    """Make a venv of this Python that holds `packages`, in the versions of the lock file."""
+def lowest_pins():
+    """Return the lowest version that pyproject.toml allows of each package, with the formats'."""
+    project = tomllib.loads((_ROOT / "pyproject.toml").read_text())["project"]
+    declared = project["dependencies"] + project["optional-dependencies"]["formats"]
+    return [requirement.partition(",")[0].replace(">=", "==") for requirement in declared]
+
+
+def make_venv(folder, packages, *, locked=True):
+    """Make a venv of this Python that holds `packages`, by default in the lock file's versions."""
     subprocess.run([sys.executable, "-m", "venv", "--clear", folder], check=True)
     # pip would take the packages on a PYTHONPATH for installed, and -E hides them.
     pip = [folder / "bin" / "python", "-E", "-m", "pip"]
-    subprocess.run([*pip, "install", "--quiet", "--constraint", LOCK, *packages], check=True)
+    constraints = ["--constraint", LOCK] if locked else []
+    subprocess.run([*pip, "install", "--quiet", *constraints, *packages], check=True)
 
 
 def shared_venv(store, packages):

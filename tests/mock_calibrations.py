@@ -9,6 +9,7 @@ import pandas as pd
 from muonldf.calibration.estimates import estimate
 from muonldf.calibration.options import CalibrationOptions
 from muonldf.calibration.result import StripState
+from muonldf.calibration.summed_files import SummedFiles
 from muonldf.calibration.summing import sum_chunks
 from muonldf.measured.mask import Mask
 from muonldf.simulation.mock.run import simulate_run
@@ -34,7 +35,8 @@ def calibrated(tables, **keywords):
     """Return the calibration from tables of pulses, which are called "file 1" and so on."""
     options = CalibrationOptions(**keywords)
     names = [f"file {number}" for number in range(1, len(tables) + 1)]
-    return estimate(zip(names, sums_of(tables, options), strict=True), options)
+    files = map(SummedFiles.of_file, names, sums_of(tables, options))
+    return estimate(SummedFiles.of_all(files), options)
 
 
 def keywords_of(observatory, array, runs):

@@ -4,7 +4,9 @@ A test copies it to `chromo.py`. Each model has the habits that chromo 0.11's so
 and makes toy events: a third are elastic, a third are empty, and the rest make a rho.
 """
 
+import errno
 import math
+import os
 import sys
 from types import SimpleNamespace
 
@@ -56,6 +58,8 @@ class EposLHC:
     final_state_particles = (PION, -PION)
 
     def __init__(self, kinematics, *, seed):
+        if "READ_ONLY_CHROMO" in os.environ:
+            raise OSError(errno.EROFS, "Read-only file system", "chromo/iamdata/.epos.lock")
         self.pyname = type(self).__name__
         self.kinematics = kinematics
         self.first_kinematics = kinematics

@@ -13,7 +13,7 @@ import xarray as xr
 import surface
 from helpers import ROOT
 from muonldf import InputError, calibrate, fit_files
-from muonldf.calibration.sums import Sums
+from muonldf.calibration.summed_files import SummedFiles
 from muonldf.calibration.tables import mask_table
 from muonldf.cli.main import main
 from muonldf.plots.calibration import fits_figure
@@ -101,9 +101,9 @@ def test_calibrated_fits_are_close_to_those_that_know_the_truth(example):
 def test_the_steps_one_by_one_give_the_same(example, tmp_path):
     options = calibration_options({"quiet_ns": (0, 1000), **COUNTER})
     for number, run in enumerate(RUNS):
-        ((_, sums),) = file_sums([run], options)
+        (sums,) = file_sums([run], options)
         sums.write(tmp_path / f"{number}.nc")
-    stored = ((run, Sums.read(tmp_path / f"{number}.nc")) for number, run in enumerate(RUNS))
+    stored = (SummedFiles.read(tmp_path / f"{number}.nc") for number in range(len(RUNS)))
     result = calibration_result(stored, options)
     xr.testing.assert_equal(result.drop_dims("note"), example[0].drop_dims("note"))
 

@@ -15,7 +15,8 @@ from muonldf.calibration.estimates import estimate
 from muonldf.calibration.options import CalibrationOptions
 from muonldf.calibration.pairs import Hits, weigh_hits
 from muonldf.calibration.result import StripState, notes_of
-from muonldf.calibration.sums import LAYOUT, Sums
+from muonldf.calibration.summed_files import SummedFiles
+from muonldf.calibration.sums import LAYOUT
 from muonldf.calibration.tables import mask_table, modules_table
 from muonldf.fitting.live_strips import Pulses, count_hits
 from muonldf.simulation.mock.array import draw_array
@@ -157,9 +158,9 @@ def test_sums_are_stored_and_a_file_leaves_a_small_record(tmp_path):
     options = CalibrationOptions(**keywords)
     (sums,) = mock.sums_of([pulses], options)
     assert set(sums.arrays) == set(LAYOUT)
-    sums.write(tmp_path / "sums.nc")
-    stored = Sums.read(tmp_path / "sums.nc")
-    xr.testing.assert_identical(estimate([("file 1", stored)], options), usual_result())
+    SummedFiles.of_file("file 1", sums).write(tmp_path / "sums.nc")
+    stored = SummedFiles.read(tmp_path / "sums.nc")
+    xr.testing.assert_identical(estimate(stored, options), usual_result())
     record_bytes = sum(array.nbytes for array in file_record(sums).arrays.values())
     assert record_bytes < 1000 * len(sums.units)
 

@@ -119,3 +119,9 @@ def test_a_missing_cross_section_is_refused(stand_in_band):
     message = "generator epos-lhc-r: its cross section for the particle 211 at 80 GeV is nan"
     with pytest.raises(InputError, match=message):
         stand_in_band("epos-lhc-r")
+
+
+def test_a_read_only_chromo_gets_advice_that_helps(stand_in_band, monkeypatch):
+    monkeypatch.setenv("READ_ONLY_CHROMO", "1")
+    with pytest.raises(InputError, match=r"epos\.lock: Read-only.*--target ~/my-chromo chromo=="):
+        stand_in_band("epos-lhc")

@@ -8,6 +8,7 @@ import pytest
 import xarray as xr
 
 from helpers import ROOT
+from muonldf.simulation.layout import load_positions
 from workflow_runs import job_counts
 
 SNAKEFILE = ROOT / "workflow" / "Snakefile"
@@ -92,3 +93,16 @@ def test_a_config_that_does_not_reach_the_module_is_not_dropped_in_silence(tmp_p
     assert "the module ldf was given no `config:`" in run(tmp_path, "--list-rules")
     (tmp_path / "Snakefile").write_text(f"{MODULE}    config: {{'evnts': 5}}\n{USE}")
     assert "config key 'evnts'" in run(tmp_path, "--list-rules", fails=True)
+
+
+def test_a_user_s_file_that_their_own_rule_remakes_is_taken(tmp_path):
+    (tmp_path / "mine.csv").write_text("x_m,y_m\n0,0\n750,0\n0,750\n")
+    (tmp_path / "survey.csv").write_text("x_m,y_m\n0,0\n433,0\n0,433\n")
+    detectors = [{"name": "a", "layout": {"positions": "mine.csv"}}]
+    (tmp_path / "Snakefile").write_text(
+        f"{MODULE}    config: {{'detectors': {detectors}}}\n{USE}"
+        "rule survey:\n    input: 'survey.csv'\n    output: 'mine.csv'\n"
+        "    shell: 'cp {input} {output}'\n"
+    )
+    run(tmp_path, "results/layouts/a.nc", "--forceall")
+    assert load_positions(tmp_path / "results/layouts/a.nc").max() == 433

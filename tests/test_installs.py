@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 import sysconfig
@@ -13,7 +14,7 @@ import pytest
 import stand_in_conda
 import surface
 from corsika_writer import file_bytes, transport_shower
-from environments import RULES, env_of, make_venv, pins, shared_venv
+from environments import RULES, env_of, lowest_pins, make_venv, pins, shared_venv
 from helpers import DEFAULT, ROOT, template
 from muonldf.simulation.mock.array import draw_array
 from muonldf.simulation.mock.files import write_array
@@ -23,10 +24,11 @@ from workflow_runs import SMALL_PERIOD, TINY, example_with, snakemake
 
 pytestmark = pytest.mark.install
 
+READERS_TESTS = ["nested_data", "root_arrays", "saved_formats", "traces", "written_tables"]
 # The scripts that no study runs.
 MEASUREMENT_SCRIPTS = set(
     """simulate_array simulate_run sum_files list_events check_events calibrate_period
-    fit_free_slope fit_slope_law fit_showers measure""".split()
+    write_calibration fit_free_slope fit_slope_law fit_showers measure""".split()
 )
 
 # Snakemake's own preamble would lend a script the host's packages, so this one replaces it.
@@ -88,6 +90,47 @@ def test_an_install_builds_the_article_in_an_empty_folder(tmp_path, kind):
         options = ["--cores", "2", "--configfile", "example.yaml", "--config", smaller]
         check(muonldf, "run", *options, cwd=study)
         assert (study / "results" / "measurement.pdf").exists()
+
+
+def test_the_lowest_declared_versions_work_without_a_future_warning(tmp_path):
+    make_venv(tmp_path / "venv", [*lowest_pins(), "pytest", "--editable", ROOT], locked=False)
+    python = tmp_path / "venv" / "bin" / "python"
+    readers = [ROOT / "tests" / f"test_{name}.py" for name in READERS_TESTS]
+    strictly = [
+        "-W",
+        "error::FutureWarning",
+        "-p",
+        "no:cacheprovider",
+        "--basetemp",
+        tmp_path / "t",
+    ]
+    check(python, "-m", "pytest", *strictly, *readers, cwd=ROOT)
+
+    study = TINY | {"cross_check": {"events": 1}, "lg_energies": [17.5]}
+    for name, config in {"study": study, "measurement": example_with(data=[SMALL_PERIOD])}.items():
+        (folder := tmp_path / name).mkdir()
+        (folder / "my.json").write_text(json.dumps(config))
+        check(python, "-m", "muonldf", "run", "--cores", "2", "--configfile", "my.json", cwd=folder)
+        assert [log for log in folder.rglob("*.log") if "FutureWarning" in log.read_text()] == []
+
+
+def test_snakemake_alone_says_what_is_missing_and_what_cannot_work(tmp_path):
+    make_venv(tmp_path / "venv", ["snakemake", "snakemake-storage-plugin-fs", "numpy"])
+    source = f"git+{ROOT.as_uri()}/workflow/Snakefile@HEAD"
+    (tmp_path / "Snakefile").write_text(f"module m:\n    snakefile: {source!r}\nuse rule * from m")
+
+    def last_line(*options, **variables):
+        arguments = [tmp_path / "venv" / "bin" / "snakemake", "--dry-run", *options]
+        environment = os.environ | {"PYTHONPATH": ""} | variables
+        done = subprocess.run(arguments, cwd=tmp_path, env=environment, capture_output=True)
+        assert done.returncode
+        return done.stderr.decode().splitlines()[-1]
+
+    assert re.match(r"error: this workflow needs muonldf \S+ .* none: run `pip", last_line())
+    storage = ["--default-storage-provider", "fs", "--default-storage-prefix", "stored"]
+    own = ["--snakefile", ROOT / "Snakefile"]
+    refusal = last_line(*own, *storage, PYTHONPATH=sysconfig.get_path("purelib"))
+    assert refusal.startswith("error: muonldf needs its results on a file system that all jobs")
 
 
 def generated_scripts(study):

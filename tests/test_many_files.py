@@ -47,6 +47,7 @@ def test_the_rows_and_readings_of_earlier_files_are_freed(days, monkeypatch):
         if (step, fraction) == ("reading", 0):
             alive.append(sum(reference() is not None for reference in made))
 
+    fit_files(days[0], stations=True)  # numba keeps the arguments of the call that compiles
     monkeypatch.setattr(event_files, "read_rows", watching(event_files.read_rows, lambda x: x))
     with_readings = watching(fitted.measured_events, lambda events: events.readings.k)
     monkeypatch.setattr(fitted, "measured_events", with_readings)

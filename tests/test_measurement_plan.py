@@ -15,9 +15,10 @@ from helpers import DEFAULT
 from muonldf import InputError
 from muonldf.cli.main import main
 from muonldf.simulation.mock.settings import Observatory
-from muonldf.study.file_batches import batches_of, files_of
+from muonldf.study.file_batches import batches_of, paths_of
 from muonldf.study.measurement_plan import MeasurementPlan
 from muonldf.study.plan import Study
+from muonldf.study.stamps import Stamps
 from muonldf.templates.sources import safe_name
 from workflow_runs import EXAMPLE, example_with, job_counts, planned, snakemake
 
@@ -121,7 +122,15 @@ def test_files_are_taken_once_each_in_natural_order_without_the_joined_tables():
 
 def test_a_dataset_s_folder_is_one_source_whose_files_are_all_watched():
     assert sources_of(plan_of(data=[A | {"files": "half"}])) == ["half"]
-    assert files_of(["half", "b.csv:hits"]) == ["half/mask.csv", "b.csv"]
+    assert paths_of(["half", "b.csv:hits"]) == ["half", "b.csv"]
+    stamps = Stamps("results")
+    marks = [stamps.content_mark("half")]
+    for name in ("half/_SUCCESS", "half/mask.csv", "half/run=2/new.parquet"):
+        Path(name).parent.mkdir(exist_ok=True)
+        Path(name).write_text("other content")
+        marks.append(stamps.content_mark("half"))
+    assert marks[0] == marks[1]  # a side file holds no events
+    assert len(set(marks)) == 3
 
 
 def test_any_name_of_a_period_stays_text_and_gets_a_safe_folder():

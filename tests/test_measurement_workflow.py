@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+import time
 import zipfile
 
 import pandas as pd
@@ -18,7 +19,7 @@ from muonldf.simulation.mock.files import write_observatory
 from muonldf.simulation.mock.settings import Observatory
 from muonldf.tasks.measurement_summary import write_summary
 from muonldf.templates.grid import shipped_grid
-from workflow_runs import job_counts, snakemake
+from workflow_runs import command, job_counts, snakemake
 
 pytestmark = pytest.mark.xdist_group("measurement")
 
@@ -49,9 +50,9 @@ def config_with(**section):
 def run(folder, *options, fails=False, **section):
     """Return what `muonldf run` says."""
     (folder / "my.yaml").write_text(yaml.safe_dump(config_with(**section)))
-    command = [sys.executable, "-m", "muonldf", "run", *options, "--cores", "2"]
-    command += ["--configfile", "my.yaml"]
-    done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    arguments = [sys.executable, "-m", "muonldf", "run", *options, "--cores", "2"]
+    arguments += ["--configfile", "my.yaml"]
+    done = subprocess.run(arguments, cwd=folder, capture_output=True, text=True)
     assert bool(done.returncode) == fails, done.stderr
     return done.stderr
 
@@ -126,6 +127,15 @@ def test_snakemake_s_report_has_the_measurement_s(folder):
     assert any(name.endswith("/measurement.pdf") for name in names)
 
 
+@pytest.mark.parametrize("options", [[], ["--rerun-triggers", "mtime"]])
+def test_snakemake_s_report_is_refused_for_the_results_of_another_config(folder, options):
+    config = config_with(max_zenith_deg=40)
+    printed = snakemake(folder, config, *options, "--report", "report.zip", fails=True)
+    assert "error: the report would show results of " in printed
+    assert "max_zenith_deg was 45" in printed
+    assert not (folder / "report.zip").exists()
+
+
 def test_adding_a_period_calibrates_only_that(folder):
     jobs = due(folder, data=[ADDED, WINTER, NAMED])
     assert (jobs["sum_files"], jobs["calibrate_period"], jobs["fit_free_slope"]) == (1, 1, 1)
@@ -145,6 +155,38 @@ def test_a_file_that_is_replaced_by_an_older_one_is_read_again(folder):
     os.utime(replaced, (1e9, 1e9))
     jobs = due(folder)
     assert (jobs["sum_files"], jobs["calibrate_period"], jobs["fit_free_slope"]) == (1, 1, 2)
+
+
+def test_only_the_rows_that_a_batch_uses_of_a_joined_table_count(folder):
+    showers = pd.read_csv(folder / "showers.csv", dtype=str)
+    later = showers[showers["run"] == "4"].assign(run="5")
+    pd.concat([later, showers]).to_csv(folder / "showers.csv", index=False)
+    assert due(folder) == {}
+
+    showers.loc[showers["run"] == "3", "energy_eev"] = "2.5"
+    showers.to_csv(folder / "showers.csv", index=False)
+    os.utime(folder / "showers.csv", (1e9, 1e9))
+    jobs = due(folder)
+    assert (jobs["list_events"], jobs["fit_free_slope"]) == (1, 1)
+    assert not {"sum_files", "calibrate_period"} & set(jobs)
+
+
+def test_a_table_that_is_replaced_during_a_run_is_named_and_not_mixed_in(folder):
+    shutil.rmtree(sums := folder / "results/measurement/sums")
+    shutil.rmtree(logs := folder / "logs")
+    target = winter_calibration(folder).relative_to(folder) / "calibration.nc"
+    arguments = command(folder, config_with(), target, "--force")
+    arguments[arguments.index("--cores") + 1] = "1"
+    with subprocess.Popen(arguments, stderr=subprocess.PIPE, text=True) as process:
+        while process.poll() is None and not any(logs.rglob("*.log")):
+            time.sleep(0.05)
+        showers = pd.read_csv(folder / "showers.csv")
+        showers.assign(zenith_deg=10).to_csv(folder / "showers.csv", index=False)
+        printed = process.communicate()[1]
+    assert process.returncode
+    assert "error: showers.csv has changed since this run began" in printed
+    assert len(list(sums.rglob("*.nc"))) < len(WINTER_FILES)
+    assert not list((folder / ".snakemake/muonldf").glob("run-*"))
 
 
 def test_an_edit_of_a_named_calibration_refits_its_period_s_slopes(folder):

@@ -38,8 +38,6 @@ for topic_name, topic in article.topics.items():
             f"<logs>/topics/{topic_name}.log",
         benchmark:
             f"<logs>/topics/{topic_name}.tsv"
-        group:
-            "topics"
         conda:
             "../../envs/figures.yaml"
         resources:

@@ -2,13 +2,14 @@
 
 
 rule sum_files:
-    """Reduce each file of one batch to the sums that a calibration needs, and list its events."""
+    """Reduce the files of one batch to the sums that a calibration needs, and list their events."""
     input:
         rerun_if_outdated("sum_files"),
         data=lambda w: outside(data_files(w)),
+        joined=joined_inputs,
         simulated=simulated_files,
     output:
-        sums=directory("<results>/measurement/sums/{period}/{files}"),
+        sums="<results>/measurement/sums/{period}/{files}.nc",
         listing="<results>/measurement/sums/{period}/{files}.json",
     log:
         "<logs>/measurement/sums/{period}/{files}.log",
@@ -20,11 +21,12 @@ rule sum_files:
     resources:
         **SLURM_NAMES,
         mem_mb=doubling(reading_megabytes),
-        runtime=doubling(lambda w: 3 + megabytes_in(w) / 20),
+        runtime=doubling(reading_minutes(megabytes_a_minute=20)),
     params:
         sources=sources_of,
-        options=lambda w: {**measurement.calibration, "join": joined_tables(w)},
+        options=lambda w: {**measurement.calibration, "join": tables_to_join(w)},
         user_files=data_files,
+        joined_tables=joined_files,
         results=results_folder,
     script:
         "../scripts/sum_files.py"
@@ -34,18 +36,12 @@ rule calibrate_period:
     """Find one period's faulty strips, noise, clipping and gains, as `muonldf calibrate` does."""
     input:
         rerun_if_outdated("calibrate_period"),
-        sums=lambda w: of_batches("<results>/measurement/sums/{period}/{files}", folder_of(w)),
+        sums=lambda w: of_batches("<results>/measurement/sums/{period}/{files}.nc", folder_of(w)),
         listings=lambda w: of_batches(
             "<results>/measurement/sums/{period}/{files}.json", folder_of(w)
         ),
-        style=outside([own_file("paper/figures.mplstyle")]),
     output:
         result="<results>/measurement/calibration/{period}/calibration.nc",
-        # Snakemake does not delete these first, so the job can set aside a table that was edited.
-        mask=update("<results>/measurement/calibration/{period}/mask.csv"),
-        modules=update("<results>/measurement/calibration/{period}/modules.csv"),
-        options=update("<results>/measurement/calibration/{period}/options.csv"),
-        pdf=update("<results>/measurement/calibration/{period}/calibration.pdf"),
     log:
         "<logs>/measurement/calibration/{period}.log",
     benchmark:
@@ -54,18 +50,54 @@ rule calibrate_period:
         period=calibrated_periods(),
     priority: 2
     conda:
-        "../../envs/figures.yaml"
+        "../../envs/events.yaml"
     resources:
         **SLURM_NAMES,
-        mem_mb=doubling(800),
-        runtime=doubling(lambda w: 3 + len(period_of(w).batches) / 100),
+        mem_mb=doubling(lambda w: 800 + files_in_period(w) / 2),
+        runtime=doubling(lambda w: 3 + files_in_period(w) / 300),
     params:
         period=lambda w: period_of(w).name,
         options=lambda w: {**measurement.calibration, "join": period_of(w).join},
         batches=lambda w: list(period_of(w).batches),
+        joined_tables=joined_files,  # for their checksums
         results=results_folder,
     script:
         "../scripts/calibrate_period.py"
+
+
+rule write_calibration:
+    """Write a calibration's tables and its PDF, and set aside any table that the user has edited.
+
+    This must stay a local rule. On a cluster, Snakemake deletes even the outputs that are marked
+    with update() if their job fails or is killed.
+    """
+    input:
+        rerun_if_outdated("write_calibration"),
+        result="<results>/measurement/calibration/{period}/calibration.nc",
+        style=outside([own_file("paper/figures.mplstyle")]),
+    output:
+        mask=update("<results>/measurement/calibration/{period}/mask.csv"),
+        modules=update("<results>/measurement/calibration/{period}/modules.csv"),
+        options=update("<results>/measurement/calibration/{period}/options.csv"),
+        pdf=update("<results>/measurement/calibration/{period}/calibration.pdf"),
+    log:
+        "<logs>/measurement/calibration/{period}/tables.log",
+    benchmark:
+        "<logs>/measurement/calibration/{period}/tables.tsv"
+    wildcard_constraints:
+        period=calibrated_periods(),
+    priority: 2
+    localrule: True
+    conda:
+        "../../envs/figures.yaml"
+    resources:
+        **SLURM_NAMES,
+        mem_mb=doubling(600),
+        runtime=doubling(3),
+    params:
+        results=results_folder,
+    script:
+        "../scripts/write_calibration.py"
 
 
 rule list_events:
@@ -73,6 +105,7 @@ rule list_events:
     input:
         rerun_if_outdated("list_events"),
         data=lambda w: outside(data_files(w)),
+        joined=joined_inputs,
         simulated=simulated_files,
     output:
         "<results>/measurement/listings/{period}/{files}.json",
@@ -86,11 +119,12 @@ rule list_events:
     resources:
         **SLURM_NAMES,
         mem_mb=doubling(reading_megabytes),
-        runtime=doubling(lambda w: 3 + megabytes_in(w) / 20),
+        runtime=doubling(reading_minutes(megabytes_a_minute=20)),
     params:
         sources=sources_of,
-        options=lambda w: {**measurement.calibration, "join": joined_tables(w)},
+        options=lambda w: {**measurement.calibration, "join": tables_to_join(w)},
         user_files=data_files,
+        joined_tables=joined_files,
         results=results_folder,
     script:
         "../scripts/list_events.py"

@@ -37,6 +37,7 @@ from muonldf.study.interpreter import plainly_named
 from muonldf.study.job import has_progress_display
 from muonldf.study.locations import own_file
 from muonldf.study.plan import Study
+from muonldf.study.run_plan import RUN_VARIABLE, new_run, run_of_job
 from muonldf.templates.sources import SHIPPED_FILE, SOURCES, collision_bands, source_settings
 from snakemake_logger_plugin_muonldf.logs import errors_since
 
@@ -57,11 +58,24 @@ def stopping_at_bad_input():
             print_warning(note)
 
 
-with stopping_at_bad_input():
+def plan_study():
+    """Return the config as it was given, over the defaults, and the study that it describes."""
     check_configs(sys.argv[1:], workflow.configfiles)
     # workflow/Snakefile has kept what was given before it read the default config.
     merged = merged_config([config, given_config])
-    study = Study(merged)
+    return merged, Study(merged)
+
+
+if workflow.storage_settings.default_storage_provider:
+    sys.exit(
+        "error: muonldf needs its results on a file system that all jobs share, so leave out "
+        "--default-storage-provider, and copy the results to the storage after the run."
+    )
+
+with stopping_at_bad_input():
+    # A cluster's job reads these files again, but takes the plan that the run began with.
+    this_run = new_run() if workflow.is_main_process else run_of_job()
+    merged, study = this_run.planned(plan_study)
     article = Article(study)
     sys.executable = plainly_named(sys.executable)
 
@@ -81,6 +95,10 @@ workflow.pathvars.update(Pathvars.from_config({"pathvars": folders}, module_leve
 # An account, partition or QOS from --default-resources, as the text that was typed.
 SLURM_NAMES = slurm_names(sys.argv[1:])
 STARTED = time.time()
+
+
+envvars:
+    RUN_VARIABLE,
 
 
 onerror:

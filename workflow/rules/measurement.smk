@@ -9,6 +9,7 @@ rule fit_free_slope:
     input:
         rerun_if_outdated("fit_free_slope"),
         data=lambda w: outside(data_files(w)),
+        joined=joined_inputs,
         simulated=simulated_files,
         calibration=lambda w: calibration_tables(folder_of(w)),
         kernels=shower_kernels(),
@@ -24,11 +25,12 @@ rule fit_free_slope:
     resources:
         **SLURM_NAMES,
         mem_mb=doubling(reading_megabytes),
-        runtime=doubling(lambda w: 3 + megabytes_in(w) / 10),
+        runtime=doubling(reading_minutes(megabytes_a_minute=10)),
     params:
         sources=sources_of,
         fit=fit_keywords,
         user_files=lambda w: data_files(w) + named_tables(folder_of(w)),
+        joined_tables=joined_files,
         results=results_folder,
     script:
         "../scripts/fit_free_slope.py"
@@ -65,6 +67,7 @@ rule fit_showers:
     input:
         rerun_if_outdated("fit_showers"),
         data=lambda w: outside(data_files(w)),
+        joined=joined_inputs,
         simulated=simulated_files,
         calibration=lambda w: calibration_tables(folder_of(w)),
         calibration_result=lambda w: calibration_result(folder_of(w)),  # has its covariance
@@ -81,13 +84,14 @@ rule fit_showers:
     resources:
         **SLURM_NAMES,
         mem_mb=doubling(reading_megabytes),
-        runtime=doubling(lambda w: 3 + megabytes_in(w) / 4),
+        runtime=doubling(reading_minutes(megabytes_a_minute=4)),
     params:
         period=lambda w: period_of(w).name,
         sources=sources_of,
         fit=fit_keywords,
         efficiency_error=measurement.options["errors"]["efficiency"],
         user_files=lambda w: data_files(w) + named_tables(folder_of(w)),
+        joined_tables=joined_files,
         results=results_folder,
     script:
         "../scripts/fit_showers.py"
@@ -133,6 +137,7 @@ rule measure:
             if period.simulation
         },
         calibrated_periods=given(list(calibration_results())),
+        joined_tables=all_joined_files,  # for their checksums
         results=results_folder,
     script:
         "../scripts/measure.py"

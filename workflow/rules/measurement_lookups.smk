@@ -2,7 +2,9 @@
 #
 #     simulate_array, simulate_run  (only for a period that says `simulate`)
 #                |
-#            sum_files -> calibrate_period -> fit_free_slope -> fit_slope_law -> fit_showers
+#            sum_files -> calibrate_period -> write_calibration
+#                |                                  |
+#                |                           fit_free_slope -> fit_slope_law -> fit_showers
 #                |                                                   ^                |
 #           (or list_events) ---------> check_events ----------------+                v
 #                                                        make_template ----------> measure
@@ -15,12 +17,12 @@
 
 import re
 
-from muonldf.study.file_batches import files_of
+from muonldf.study.file_batches import paths_of
 from muonldf.study.measurement_plan import CALIBRATION_TABLES, MeasurementPlan
 from snakemake_logger_plugin_muonldf.logs import summary_in
 
 with stopping_at_bad_input():
-    measurement = MeasurementPlan(config)
+    measurement = this_run.planned(lambda: MeasurementPlan(config))
 
 # They have folders of their own, so that a study's templates of the same name stay as they are.
 for model_name, plan in measurement.planned_models.items():
@@ -64,13 +66,23 @@ def simulation_of(wildcards):
     return looked_up(simulations, wildcards.period, "simulated period")
 
 
-def megabytes_in(wildcards):
-    return batch_of(wildcards).megabytes
+def files_in_period(wildcards):
+    return sum(len(batch.sources) or 1 for batch in period_of(wildcards).batches.values())
+
+
+def reading_minutes(megabytes_a_minute):
+    """Return the time to ask for a batch, as a function of its wildcards."""
+
+    def minutes(wildcards):
+        batch = batch_of(wildcards)
+        return 3 + batch.megabytes / megabytes_a_minute + len(batch.sources) / 100
+
+    return minutes
 
 
 def reading_megabytes(wildcards):
     """Return the memory to ask for a batch. A compressed file grows manyfold when it is read."""
-    return 700 + min(40 * megabytes_in(wildcards), 3000)
+    return 700 + min(40 * batch_of(wildcards).megabytes, 3000)
 
 
 # The files of a batch. A simulated one has results, and any other has files of a user's.
@@ -98,7 +110,7 @@ def sources_of(wildcards):
     return [os.path.join(run_folder, run_file_names(wildcards)["pulses"])]
 
 
-def joined_tables(wildcards):
+def tables_to_join(wildcards):
     """Return the tables that are joined to a batch's events."""
     if not measurement.is_simulated:
         return period_of(wildcards).join
@@ -109,13 +121,26 @@ def joined_tables(wildcards):
 
 def mask_files(wildcards):
     """Return the user's own mask, if `fit` names one."""
-    return files_of([measurement.fit["mask"]] if "mask" in measurement.fit else [])
+    return paths_of([measurement.fit["mask"]] if "mask" in measurement.fit else [])
 
 
 def data_files(wildcards):
-    """Return the user's files that a batch is read from: events, joined tables and the mask."""
-    sources = batch_of(wildcards).sources + period_of(wildcards).join
-    return files_of(sources) + mask_files(wildcards)
+    """Return the user's files that a batch reads whole: those of its events, and the mask."""
+    return paths_of(batch_of(wildcards).sources) + mask_files(wildcards)
+
+
+def joined_files(wildcards):
+    """Return the user's tables of which a job's period reads the rows of its own events."""
+    return paths_of(period_of(wildcards).join)
+
+
+def joined_inputs(wildcards):
+    """Return those tables as inputs. Their times do not count: the stamps compare the rows."""
+    return ancient(outside(joined_files(wildcards)))
+
+
+def all_joined_files(wildcards):
+    return paths_of([table for period in measurement.periods.values() for table in period.join])
 
 
 # A period's calibration
@@ -134,7 +159,7 @@ def named_tables(folder):
 
 
 def calibration_tables(folder):
-    """Return a period's mask.csv and modules.csv as inputs (calibrate_period, or the user's)."""
+    """Return a period's mask.csv and modules.csv as inputs (write_calibration, or the user's)."""
     own = [f"<results>/measurement/calibration/{folder}/{table}" for table in CALIBRATION_TABLES]
     return outside(named_tables(folder)) if named_tables(folder) else own
 
@@ -168,7 +193,7 @@ def named_calibration_files():
 def fit_keywords(wildcards):
     """Return the options of a batch's fits, with its period's tables and calibration."""
     calibration = calibration_folder(wildcards.period)
-    return {**measurement.fit, "join": joined_tables(wildcards), "calibration": calibration}
+    return {**measurement.fit, "join": tables_to_join(wildcards), "calibration": calibration}
 
 
 # The results that a job reads

@@ -63,8 +63,6 @@ for topic_name, topic in measurement_report.topics.items():
             f"<logs>/measurement/topics/{short_name}.log",
         benchmark:
             f"<logs>/measurement/topics/{short_name}.tsv"
-        group:
-            "topics"
         conda:
             "../../envs/figures.yaml"
         resources:

@@ -11,13 +11,16 @@ from functools import cache
 
 from snakemake.io import IOFile
 
+from muonldf.study.command_line import report_mode
 from muonldf.study.stamps import Stamps
 
 MOST_REASONS = 4
+REPORT_MODE = report_mode(sys.argv[1:])
 # The rules that the targets need, and the reasons for which some of their jobs are out of date.
 rules_in_run = set()
 reasons_of_rules = defaultdict(list)
 rules_kept = set()
+noted_files = set()
 # The rules that call for the check, by their names in these files.
 checked_rules = {}
 # One for each folder of results, so that the checks of all jobs share their checksums.
@@ -48,9 +51,14 @@ def check_job(checked, wildcards):
     """Have one job of a rule rerun if it is out of date, unless --rerun-triggers keeps it."""
     outputs = [str(path).format(**wildcards) for path in checked.output]
     settings = settings_of_job(checked.params, wildcards)
-    changes = stamps_in(settings.pop("results")).changes(outputs, settings)
+    stamps = stamps_in(settings.pop("results"))
+    if not workflow.dryrun:
+        note_user_files(settings.get("user_files", []) + settings.get("joined_tables", []), stamps)
+    changes = stamps.changes(outputs, settings)
     triggers = {trigger.item_to_choice() for trigger in workflow.rerun_triggers}
     heeded = [change for change in changes if change.trigger in triggers]
+    if REPORT_MODE and any(map(os.path.exists, outputs)):
+        refuse_misleading_report(checked.rule.name, changes, heeded)
     if heeded:
         new_values = [settings[change.setting] for change in heeded if change.setting]
         if not snakemake_notices(outputs, new_values):
@@ -58,6 +66,27 @@ def check_job(checked, wildcards):
         note_reasons(checked.rule.name, heeded)
     elif changes and any(map(os.path.exists, outputs)):
         warn_of_kept(checked.rule.name, changes[0])
+
+
+def note_user_files(paths, stamps):
+    """Note the user's files as they are now, so that a job can refuse one that changes later."""
+    new = [path for path in paths if path not in noted_files]
+    noted_files.update(new)
+    checksums = {path: stamps.content_mark(path) for path in new if not is_made_by_a_rule(path)}
+    if checksums:
+        this_run.note_checksums(checksums)
+
+
+def refuse_misleading_report(rule_name, changes, heeded):
+    """End a call of --report that would show the present settings beside results of others."""
+    misleading = [change for change in changes if change.setting and change not in heeded]
+    if REPORT_MODE == "alone":
+        misleading += heeded
+    if misleading:
+        sys.exit(
+            f"error: the report would show results of {rule_name} that are out of date, since "
+            f"{misleading[0].text}. Run the workflow first, or give the config that made them."
+        )
 
 
 def warn_of_kept(rule_name, change):
@@ -80,9 +109,14 @@ def settings_of_job(params, wildcards):
     return settings
 
 
-# These two use attributes that Snakemake does not document, since it has no way for a workflow
-# to declare a job out of date. pyproject.toml bounds its version, and tests/test_reruns.py fails
-# if they change.
+# These three use attributes that Snakemake does not document, since it has no way for a workflow
+# to declare a job out of date, or to ask who makes a file. pyproject.toml bounds its version, and
+# the tests of reruns and of importing fail if they change.
+
+
+def is_made_by_a_rule(path):
+    """Return whether a user's file is the output of a rule, and so may be remade in this run."""
+    return any(rule.is_producer(path) for rule in workflow.rules)
 
 
 def snakemake_notices(outputs, new_values):

@@ -43,6 +43,7 @@ rule make_template:
     benchmark:
         "<logs>/templates/{model}/e{lg_energy}.tsv"
     priority: 2
+    localrule: True
     conda:
         "../../envs/arrays.yaml"
     resources:

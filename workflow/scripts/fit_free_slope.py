@@ -9,6 +9,6 @@ from muonldf.tasks.fit_showers import fit_free_slopes
 
 snakemake: Any
 
-with running(snakemake):
+with running(snakemake) as parts_read:
     options = shower_options(snakemake.params.fit)
-    fit_free_slopes(snakemake.params.sources, options, snakemake.output[0])
+    parts_read += fit_free_slopes(snakemake.params.sources, options, snakemake.output[0])

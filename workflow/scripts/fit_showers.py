@@ -9,9 +9,9 @@ from muonldf.tasks.fit_showers import fit_showers
 
 snakemake: Any
 
-with running(snakemake):
+with running(snakemake) as parts_read:
     params = snakemake.params
-    fit_showers(
+    parts_read += fit_showers(
         params.sources,
         shower_options(params.fit),
         snakemake.output[0],

@@ -5,12 +5,10 @@ from typing import Any
 from prelude import running
 
 from muonldf.measurement.shower_options import ShowerCalibrationOptions
-from muonldf.tasks.batch_listing import listed_file, write_listing
+from muonldf.tasks.batch_listing import list_batch
 
 snakemake: Any
 
-with running(snakemake):
+with running(snakemake) as parts_read:
     options = ShowerCalibrationOptions(**snakemake.params.options)
-    mask = options.read_mask()
-    files = [listed_file(source, options, mask) for source in snakemake.params.sources]
-    write_listing(snakemake.output[0], files)
+    parts_read += list_batch(snakemake.params.sources, options, snakemake.output[0])

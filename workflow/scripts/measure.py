@@ -29,6 +29,7 @@ with running(snakemake):
         ],
         simulated=simulated,
         earlier=EarlierWarnings.read(snakemake.input.reading_warnings, calibrations),
+        joined_tables=params.joined_tables,
         output=snakemake.output.result,
         table=snakemake.output.showers,
     )

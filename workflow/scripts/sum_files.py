@@ -1,18 +1,18 @@
-"""Reduce each file of one batch to the sums of a calibration, and list its events."""
+"""Reduce the files of one batch to the sums of a calibration, and list their events."""
 
 from typing import Any
 
-from prelude import output_folder, running
+from prelude import running
 
 from muonldf.measurement.shower_options import ShowerCalibrationOptions
 from muonldf.tasks.period_calibration import sum_batch
 
 snakemake: Any
 
-with running(snakemake):
-    sum_batch(
+with running(snakemake) as parts_read:
+    parts_read += sum_batch(
         snakemake.params.sources,
         ShowerCalibrationOptions(**snakemake.params.options),
-        folder=output_folder(snakemake),
+        sums=snakemake.output.sums,
         listing=snakemake.output.listing,
     )

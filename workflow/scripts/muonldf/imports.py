@@ -92,6 +92,14 @@ def code_digest(*files: Path) -> str:
     return digest.hexdigest()
 
 
+def library_checksum() -> str:
+    """Return a checksum of the text of all the library's modules."""
+    digest = hashlib.sha256()
+    for file in sorted(Path(__file__).parent.rglob("*.py")):
+        digest.update(file.read_bytes())
+    return digest.hexdigest()
+
+
 def load_entry(entry: str) -> Any:
     """Return the function that a registry names as `module:function`.
 

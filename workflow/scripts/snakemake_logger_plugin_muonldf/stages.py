@@ -14,7 +14,7 @@ _STAGES = {
     "templates": (("make_template", "export_", "place_"), 1.2),
     "events": (("sample_", "simulate_"), 2.5),
     "reading": (("sum_files", "list_events", "check_events"), 3.0),
-    "calibration": (("calibrate_",), 6.0),
+    "calibration": (("calibrate_", "write_calibration"), 4.0),
     "slopes": (("fit_free_slope", "fit_slope_law"), 3.0),
     "fits": (("fit_",), 3.0),
     "measurement": (("measure",), 5.0),

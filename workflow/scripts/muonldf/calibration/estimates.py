@@ -4,20 +4,15 @@ The steps depend on each other in this order: the faulty strips, the noise, the 
 the charge's gain. What one step cannot find is left NaN with a note, and so is what rests on it.
 """
 
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from muonldf.calibration.array_drift import (
-    array_record,
-    warn_of_clipping_drift,
-    warn_of_trace_lengths,
-)
+from muonldf.calibration.array_drift import warn_of_clipping_drift, warn_of_trace_lengths
 from muonldf.calibration.charge_faults import refuse_low_charges
 from muonldf.calibration.clipping import Background, Clipping, estimate_clipping, has_slant
-from muonldf.calibration.drift import file_record, file_values, warn_of_drift
+from muonldf.calibration.drift import file_values, warn_of_drift
 from muonldf.calibration.gain import estimate_gain
 from muonldf.calibration.noise import (
     Window,
@@ -30,6 +25,7 @@ from muonldf.calibration.noise import (
 from muonldf.calibration.options import CalibrationOptions
 from muonldf.calibration.result import Note, result_dataset
 from muonldf.calibration.strips import Strips, find_faults, find_numbering, listed
+from muonldf.calibration.summed_files import SummedFiles
 from muonldf.calibration.sums import RING_FROM_M, Sums
 from muonldf.errors import InputError
 
@@ -152,22 +148,14 @@ def _time_values(sums: Sums, options: CalibrationOptions) -> dict[str, Any]:
     }
 
 
-def estimate(files: Iterable[tuple[str, Sums]], options: CalibrationOptions) -> xr.Dataset:
-    """Return the calibration, in the layout of `result.py`, from each file's name and sums.
+def estimate(files: SummedFiles, options: CalibrationOptions) -> xr.Dataset:
+    """Return the calibration, in the layout of `result.py`, from the sums of some files.
 
-    The sums must have been made with the same options. They are taken one at a time, and only
-    their total and a small record of each are kept. Doubts are not issued, but are the notes.
+    The sums must have been made with the same options. Doubts are not issued, but are the notes.
     """
-    total = None
-    records = []
-    array_records = []
-    for name, of_file in files:
-        total = of_file if total is None else total + of_file
-        records.append((name, file_record(of_file)))
-        array_records.append(array_record(name, of_file))
-    if total is None:
-        raise InputError("give at least one file of events")
-
+    total = files.total
+    records = files.records
+    array_records = files.array_records
     notes: list[Note] = []
     _note_passing_masks(total, notes)
     sums = _real_units(total, notes)

@@ -17,11 +17,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from muonldf.files import netcdf
-from muonldf.files.atomic import PathLike
 from muonldf.files.folders import natural_rank
 from muonldf.files.netcdf import Field
-from muonldf.files.provenance import FORMAT_VERSION
 
 # The inner edges of the rings. The first ring also has the traces whose distance is not known.
 RING_FROM_M = np.array([0.0, 100, 250, 400, 600, 1000])
@@ -118,11 +115,6 @@ _EXTREMES = {
     "latest_ns": (np.maximum, -np.inf),
 }
 _ADDING = (np.add, 0.0)
-_ID_LAYOUT = {
-    "station_id": Field(_STATION, "1", "id of the station"),
-    "unit_station": Field(("unit",), "1", "id of the module's station"),
-    "unit_module": Field(("unit",), "1", "id of the module"),
-}
 
 
 def sorted_stations(stations: Iterable[str]) -> list[str]:
@@ -209,24 +201,3 @@ class Sums:
             join, _ = _EXTREMES.get(name, _ADDING)
             arrays[name] = np.asarray(join(first[name], second[name]))
         return Sums(stations, units, arrays)
-
-    def write(self, path: PathLike) -> None:
-        """Write the sums to a netCDF file, whole or not at all."""
-        ids = {
-            "station_id": np.array(self.stations, str),
-            "unit_station": np.array([unit.station for unit in self.units], str),
-            "unit_module": np.array([unit.module for unit in self.units], str),
-        }
-        attrs = {"format_version": FORMAT_VERSION}
-        netcdf.write(path, _ID_LAYOUT | LAYOUT, ids | self.arrays, attrs)
-
-    @classmethod
-    def read(cls, path: PathLike) -> "Sums":
-        """Return the sums that `write` has stored."""
-        values, _ = netcdf.read(path)
-        ids = zip(values["unit_station"], values["unit_module"], strict=True)
-        return cls(
-            stations=list(values["station_id"]),
-            units=[Unit(station, module) for station, module in ids],
-            arrays={name: np.asarray(values[name]) for name in LAYOUT},
-        )

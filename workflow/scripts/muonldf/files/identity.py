@@ -2,11 +2,22 @@
 
 import hashlib
 import os
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 from muonldf.errors import located
 from muonldf.files.atomic import PathLike
 
 _READ_WHOLE_BYTES, _END_BYTES = 2**22, 2**16
+
+
+class PartRead(NamedTuple):
+    """The part of a file that a job has used, such as some rows of a table."""
+
+    path: str
+    checksum: str  # of that part
+    entry: str  # the function that finds this checksum again, as module:function
+    arguments: Mapping[str, Any]  # its keywords, which JSON can hold
 
 
 def identity(path: PathLike) -> str:

@@ -65,26 +65,36 @@ def declare(file: Any, name: str, field: Field, dtype: Any, **options: Any) -> A
     return variable
 
 
-def put(file: Any, name: str, field: Field, value: Any) -> None:
-    """Add a variable with its values, and those of its dimensions that the file lacks."""
+def put(file: Any, name: str, field: Field, value: Any, *, is_sparse: bool = False) -> None:
+    """Add a variable with its values, and those of its dimensions that the file lacks.
+
+    Arrays of integers are compressed, and those of floats if they are sparse: mostly zeros.
+    """
     data = np.asarray(value)
     for dim, size in zip(field.dims, data.shape, strict=True):
         if dim not in file.dimensions:
             file.createDimension(dim, size)
-    is_integer_array = data.dtype.kind == "i" and data.ndim > 0
-    compression = {"compression": "zlib", "complevel": 1} if is_integer_array else {}
+    is_compressed = data.ndim > 0 and data.dtype.kind in ("iuf" if is_sparse else "i")
+    compression = {"compression": "zlib", "complevel": 1} if is_compressed else {}
+    if is_compressed and is_sparse:
+        compression["shuffle"] = False  # it would tear the runs of zeros apart
     variable = declare(file, name, field, data.dtype, **compression)
     if data.size:
         variable[...] = data.astype(object) if data.dtype.kind == "U" else data
 
 
 def write(
-    path: PathLike, layout: Mapping[str, Field], values: Any, attrs: Mapping[str, Any]
+    path: PathLike,
+    layout: Mapping[str, Field],
+    values: Any,
+    attrs: Mapping[str, Any],
+    *,
+    is_sparse: bool = False,
 ) -> None:
     """Write a file with `values[name]` for each name of the layout, and these attributes."""
     with creating(path) as file:
         for name, field in layout.items():
-            put(file, name, field, values[name])
+            put(file, name, field, values[name], is_sparse=is_sparse)
         file.setncatts(attrs)
 
 

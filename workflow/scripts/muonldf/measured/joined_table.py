@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 from muonldf.errors import InputError, warn
 from muonldf.measured.columns import KEYS, hardware_name, module_codes
 from muonldf.tabular.ids import integer_spelling
+from muonldf.tabular.runs import EventIds
 from muonldf.tabular.table import InputTable, Labels, changes
 
 Indices = NDArray[Any]
@@ -69,6 +70,11 @@ class _IdFinder:
         plain = hardware_name(text)
         usual = [self._code_of[plain]] if plain in self._code_of else []
         return usual + self._unusual.get(plain, [])
+
+    def possible_codes(self, text: str) -> list[int]:
+        """Return the codes of all ids that an id of the events could be taken for."""
+        same = self._code_of.get(integer_spelling(text))
+        return self._alike(text) + ([] if same is None else [same])
 
     def warn_of_alike_ids(self) -> None:
         """Warn of two ids such as 7 and 007, which may be one that was typed in two ways."""
@@ -188,6 +194,18 @@ class JoinedTable:
             runs = np.array(list(map(integer_spelling, ids["run"].names)), object)[ids["run"].codes]
             self._doubt_shared_events(codes["event"][is_known], runs[is_known])
         return served, index.rows[found]
+
+    def rows_of_events(self, events: EventIds) -> Indices:
+        """Return the rows that could serve any of these events: those with their ids and runs."""
+        could_serve = np.ones(self._row_count, bool)
+        for key, texts in (("run", events.runs), ("event", events.ids)):
+            # An event without a run could be of any.
+            if key in self._finders and all(texts):
+                is_wanted = np.zeros(len(self.ids[key].names), bool)
+                for text in set(texts):
+                    is_wanted[self._finders[key].possible_codes(text)] = True
+                could_serve &= is_wanted[self.ids[key].codes]
+        return np.flatnonzero(could_serve)
 
     def _key_numbers(self, codes: Mapping[str, Indices], size: int) -> NDArray[np.int64]:
         """Return the number that stands for these codes of keys, with 0 as the module's digit."""

@@ -71,6 +71,28 @@ def read_calibration(path: str) -> JoinedTable:
         return JoinedTable(table, "calibration")
 
 
+def read_joined(source: Any, name: str, columns: Columns) -> tuple[JoinedTable, set[str]]:
+    """Return the table in a file or a DataFrame, and those of its titles that were renamed."""
+    if isinstance(source, str | os.PathLike):
+        with located(name):
+            rows = read_rows(name, columns)
+    else:
+        rows = _frame_rows(source, columns, name)
+    with located(name):
+        table = rows.table()
+        if "run" in table.labels and table.labels["run"].names == [""]:
+            del table.labels["run"]  # as in the events, an empty column means no runs
+        if set(KEYS).isdisjoint(table.labels):
+            raise InputError("its only key, run, is empty")
+        of_pulses = [column for column in _OF_PULSES if column in table.labels]
+        if of_pulses:
+            raise InputError(
+                f"the column {of_pulses[0]} belongs to single pulses or bins, which a joined "
+                "table cannot add; it holds values of events, stations and modules"
+            )
+        return JoinedTable(table, "join", titles=columns.by_title), set(rows.renamed_titles)
+
+
 class Joins:
     """The joined tables that the options name.
 
@@ -82,37 +104,20 @@ class Joins:
         self, options: CounterOptions, *, charge: bool = False, mask: Mask | None = None
     ) -> None:
         self._modules = options.modules
-        self._columns = joined_columns(options.columns_with(charge=charge))
+        self.columns = joined_columns(options.columns_with(charge=charge))
         # The renamed titles that some table has had so far.
         self._met_titles = set(mask.renamed_titles if mask else ())
-        self._tables = [self._read(source, name) for name, source in options.joined.items()]
+        self.users_tables = []
+        for name, source in options.joined.items():
+            table, renamed_titles = read_joined(source, name, self.columns)
+            self.users_tables.append(table)
+            self._met_titles |= renamed_titles
+        self._tables = list(self.users_tables)
         if options.calibration_modules is not None:
             calibration = read_calibration(options.calibration_modules)
             self._tables.append(calibration)
             if mask is not None:
                 mask.doubt_uncalibrated(calibration.ids["station"].names)
-
-    def _read(self, source: Any, name: str) -> JoinedTable:
-        """Return the table in a file or a DataFrame, which messages call by this name."""
-        if isinstance(source, str | os.PathLike):
-            with located(name):
-                rows = read_rows(name, self._columns)
-        else:
-            rows = _frame_rows(source, self._columns, name)
-        self._met_titles |= rows.renamed_titles
-        with located(name):
-            table = rows.table()
-            if "run" in table.labels and table.labels["run"].names == [""]:
-                del table.labels["run"]  # as in the events, an empty column means no runs
-            if set(KEYS).isdisjoint(table.labels):
-                raise InputError("its only key, run, is empty")
-            of_pulses = [column for column in _OF_PULSES if column in table.labels]
-            if of_pulses:
-                raise InputError(
-                    f"the column {of_pulses[0]} belongs to single pulses or bins, which a joined "
-                    "table cannot add; it holds values of events, stations and modules"
-                )
-            return JoinedTable(table, "join", titles=self._columns.by_title)
 
     def for_rows(self, rows: Rows) -> list[JoinedTable]:
         """Return the tables to join to one file's identified events.
@@ -120,8 +125,8 @@ class Joins:
         The last ones may hold what the file itself shows of modules that are silent in an event.
         """
         self._met_titles |= rows.renamed_titles
-        refuse_unmet_titles(self._columns.renamed, self._met_titles)
-        for name, title in self._columns.by_title.items():
+        refuse_unmet_titles(self.columns.renamed, self._met_titles)
+        for name, title in self.columns.by_title.items():
             if not rows.has(name) and not any(joined.has(name) for joined in self._tables):
                 raise InputError(f"missing column {title}; no joined table has it either")
         for joined in self._tables:

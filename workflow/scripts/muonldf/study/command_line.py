@@ -4,6 +4,7 @@ import base64
 import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import Literal
 
 from muonldf.errors import InputError, located
 from muonldf.study.config_text import check_config_text, check_config_value
@@ -100,3 +101,15 @@ def slurm_names(arguments: Sequence[str]) -> dict[str, str]:
     entries = uses[-1] if uses else []
     matches = [_PLAIN_NAME.fullmatch(_decoded(entry)) for entry in entries]
     return {match[1]: match[2] for match in matches if match}
+
+
+def report_mode(arguments: Sequence[str]) -> Literal["alone", "after the run"] | None:
+    """Return whether Snakemake is asked for its report, and whether it runs the workflow first.
+
+    >>> report_mode(["--report=page.html"]), report_mode(["--cores", "2"])
+    ('alone', None)
+    """
+    uses, others = taken(arguments, ("--report", "--reporter"))
+    if not uses:
+        return None
+    return "after the run" if "--report-after-run" in others else "alone"

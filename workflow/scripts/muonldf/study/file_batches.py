@@ -14,8 +14,8 @@ from muonldf.files.folders import data_files, natural_order
 from muonldf.tabular.sources import file_and_part
 from muonldf.templates.corsika.finding import matching
 
-# A job's log, and the command line of a cluster's job, stay readable with so many.
-_MOST_IN_BATCH = 50
+# A file takes some time however small it is, and a job should end within minutes.
+_MOST_IN_BATCH = 500
 # A job takes as long to start as to read some megabytes, so much data gets larger jobs.
 _JOB_MEGABYTES = (2, 4, 8, 16)
 _WANTED_JOBS = 16
@@ -50,23 +50,16 @@ def source_identity(source: str) -> tuple[str, str | None]:
     return os.path.realpath(path), part
 
 
-def files_of(sources: Sequence[str]) -> list[str]:
-    """Return the files that hold these sources. A dataset's folder has many."""
-    files = []
-    for source in sources:
-        path, _ = file_and_part(source)
-        if os.path.isdir(path):
-            with located(path):
-                files += [os.path.join(path, file) for file in data_files(path)]
-        else:
-            files.append(path)
-    return list(dict.fromkeys(files))
+def paths_of(sources: Sequence[str]) -> list[str]:
+    """Return the files, or the datasets' folders, that hold these sources."""
+    return list(dict.fromkeys(file_and_part(source)[0] for source in sources))
 
 
 def megabytes_of(source: str) -> float:
     """Return the size of a source's files."""
-    files = files_of([source])
+    path, _ = file_and_part(source)
     with located(source):
+        files = [Path(path, file) for file in data_files(path)] if os.path.isdir(path) else [path]
         return sum(os.path.getsize(file) for file in files) / 1e6
 
 

@@ -17,8 +17,10 @@ from typing import Any, TextIO
 
 from muonldf.errors import InputError, os_message, printed_warnings, reworded_by
 from muonldf.files.atomic import write_text
+from muonldf.files.identity import PartRead
 from muonldf.study.config_words import with_config_keys
 from muonldf.study.locations import SCRIPTS
+from muonldf.study.run_plan import RUN_VARIABLE, run_of_job
 from muonldf.study.stamps import Stamps, code_marks
 
 _STARTED = time.time()
@@ -92,19 +94,53 @@ def _loaded_code() -> dict[str, dict[str, str]]:
     return marks
 
 
+def _refuse_changed(paths: Iterable[str], stamps: Stamps) -> None:
+    """Raise an InputError if any of a job's inputs is not as the run has planned with it."""
+    if RUN_VARIABLE not in os.environ:
+        return  # the script was started by hand
+    run = run_of_job()
+    planned = run.checksums()
+    for path in paths:
+        if path in planned:
+            has_changed = stamps.content_mark(path) != planned[path]
+        else:
+            has_changed = stamps.was_edited(path) and run.was_changed_later(path)
+        if has_changed:
+            raise InputError(
+                f"{path} has changed since this run began, so the results would mix two versions "
+                "of it; start the run again"
+            )
+
+
 @contextmanager
-def running(snakemake: Any) -> Iterator[None]:
-    """Run the block as a job of the workflow. Only a job that succeeds stamps its outputs."""
+def running(snakemake: Any) -> Iterator[list[PartRead]]:
+    """Run the block as a job of the workflow. Only a job that succeeds stamps its outputs.
+
+    The block adds to the list the rows that it has used of the param `joined_tables`. Only these
+    count for the stamp, so that rows for other events do not put the job out of date.
+    """
     # Imports leave many objects and no garbage; collecting them would slow a short job.
     gc.freeze()
     gc.set_threshold(100_000)
     with _logged(snakemake.log[0]):
         settings = dict(snakemake.params.items())
         stamps = Stamps(settings.pop("results"))
+        tables = settings.get("joined_tables", [])
+        read_whole = [path for path in snakemake.input if path not in tables]
         # A user's file whose name Snakemake cannot take as an input is only among the params.
-        inputs = stamps.input_marks([*snakemake.input, *settings.get("user_files", [])])
-        yield
-        stamps.write(snakemake.output, settings=settings, code=_loaded_code(), inputs=inputs)
+        read_whole += settings.get("user_files", [])
+
+        _refuse_changed([*read_whole, *tables], stamps)
+        inputs = stamps.input_marks(read_whole)
+        parts_read: list[PartRead] = []
+        try:
+            yield parts_read
+        finally:
+            # Even after an error, which a file that was being written would explain.
+            _refuse_changed([*read_whole, *tables], stamps)
+        parts = [part for part in parts_read if part.path in tables]
+        code = _loaded_code()
+        stamps.write(snakemake.output, settings=settings, code=code, inputs=inputs, parts=parts)
     gc.freeze()  # spares a last collection at the exit
 
 

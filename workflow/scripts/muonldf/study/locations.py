@@ -6,6 +6,7 @@ _PACKAGE = Path(__file__).parent.parent
 _BUNDLE = _PACKAGE / "_bundle"
 ROOT = _BUNDLE if _BUNDLE.is_dir() else _PACKAGE.parents[2]
 SCRIPTS = ROOT / "workflow" / "scripts"
+RULES = ROOT / "workflow" / "rules"
 DEFAULT_CONFIG = ROOT / "config" / "config.yaml"
 SCHEMA = ROOT / "workflow" / "schemas" / "config.schema.yaml"
 MEASUREMENT_SCHEMA = SCHEMA.with_name("measurement.schema.yaml")

@@ -8,6 +8,7 @@ JSON file in `.stamps/` among the results, with
     settings    the rule's params
     code        checksums of the script and of each library module that it loaded
     inputs      a checksum of each input
+    parts       for a table of which it used only some rows, checksums of these and of the whole
     checksum    that of the output itself
     listing     the sizes and times of the output's files, which save reading them again
 
@@ -21,9 +22,11 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
+from muonldf.errors import InputError
 from muonldf.files.atomic import write_text
-from muonldf.files.identity import identity
-from muonldf.imports import code_digest
+from muonldf.files.folders import data_files
+from muonldf.files.identity import PartRead, identity
+from muonldf.imports import code_digest, load_entry
 from muonldf.study.locations import ROOT, SCRIPTS
 
 # A longer value would hide the name of its setting.
@@ -33,7 +36,7 @@ _LONGEST_SHOWN = 60
 class Change(NamedTuple):
     """One reason why a result is out of date."""
 
-    trigger: Literal["params", "code", "input"]  # among Snakemake's --rerun-triggers
+    trigger: Literal["params", "code", "input", "mtime"]  # among Snakemake's --rerun-triggers
     text: str
     setting: str | None = None  # the param that has changed, if it is one
 
@@ -104,6 +107,14 @@ def _are_like_lists_of_mappings(before: Any, now: Any) -> bool:
     return all(isinstance(entry, dict) for entry in before + now)
 
 
+def _is_same_part(part: Mapping[str, Any]) -> bool:
+    """Return whether a file still has the part that a job has used of it."""
+    try:
+        return bool(load_entry(part["entry"])(**part["arguments"]) == part["checksum"])
+    except (InputError, ImportError):
+        return False  # the job will say what is wrong, or the library has changed
+
+
 class Stamps:
     """The stamps of the results in one folder."""
 
@@ -137,17 +148,29 @@ class Stamps:
         name, _, rest = portable.partition("/")
         return os.path.relpath(self._bases[name] / rest) if name in self._bases else portable
 
-    def _content_mark(self, path: str) -> str | None:
+    def content_mark(self, path: str) -> str | None:
         """Return a checksum of a result or of another file. None means that it is not known."""
         stamp = self._read(path)
         if stamp is None:
-            return self._kept_checksum(identity, path) if os.path.isfile(path) else None
+            return self._mark_of_unstamped(path)
         # A result that was deleted to make room still counts as what it was.
         if not os.path.exists(path):
             return str(stamp["checksum"])
         if _listing(Path(path)) == stamp["listing"]:
             return str(stamp["checksum"])
         return self._kept_checksum(_checksum, path)
+
+    def _mark_of_unstamped(self, path: str) -> str | None:
+        if os.path.isdir(path):
+            files = [os.path.join(path, file) for file in data_files(path)]
+            marks = {file: self._mark_of_unstamped(file) for file in files}
+            return hashlib.sha256(json.dumps(marks).encode()).hexdigest()
+        return self._kept_checksum(identity, path) if os.path.isfile(path) else None
+
+    def was_edited(self, path: str) -> bool:
+        """Return whether a result differs from the one that its job wrote."""
+        stamp = self._read(path)
+        return stamp is not None and self.content_mark(path) != stamp["checksum"]
 
     def _kept_checksum(self, checksum: Callable[[Path], str], path: str) -> str:
         state = (checksum.__name__, path, *_listing(Path(path)))
@@ -157,7 +180,7 @@ class Stamps:
 
     def input_marks(self, inputs: Iterable[str]) -> dict[str, str | None]:
         """Return what a stamp keeps of a job's inputs. Take it before the job reads them."""
-        return {self._portable(path): self._content_mark(path) for path in inputs}
+        return {self._portable(path): self.content_mark(path) for path in inputs}
 
     def write(
         self,
@@ -166,9 +189,13 @@ class Stamps:
         settings: Mapping[str, Any],
         code: Mapping[str, Mapping[str, str]],
         inputs: Mapping[str, str | None],
+        parts: Iterable[PartRead] = (),
     ) -> None:
         """Stamp the outputs of a job. `code` has the `code_marks` of files in workflow/scripts."""
         recipe = {"settings": _as_json(settings), "code": code, "inputs": inputs}
+        recipe["parts"] = [
+            part._asdict() | {"whole": self.content_mark(part.path)} for part in parts
+        ]
         for output in outputs:
             content = {"checksum": _checksum(Path(output)), "listing": _listing(Path(output))}
             file = self._stamp_file(output)
@@ -189,8 +216,12 @@ class Stamps:
                 yield Change("code", f"the code of {module} has changed")
         for portable, mark in stamp["inputs"].items():
             path = self._real(portable)
-            if self._content_mark(path) != mark:
+            if self.content_mark(path) != mark:
                 yield Change("input", f"the input {path} has changed")
+        for part in stamp.get("parts", []):
+            if self.content_mark(part["path"]) != part["whole"] and not _is_same_part(part):
+                # Snakemake ignores such a table's time, so this check takes the place of its own.
+                yield Change("mtime", f"the rows that it uses of {part['path']} have changed")
 
     def changes(self, outputs: Sequence[str], settings: Mapping[str, Any]) -> list[Change]:
         """Return the reasons why a job's outputs do not follow from the present study.
@@ -204,7 +235,7 @@ class Stamps:
                 if os.path.exists(output):
                     found.append(Change("params", f"no stamp says how {output} was made"))
                 continue
-            if self._content_mark(output) != stamp["checksum"]:
+            if self.was_edited(output):
                 found.append(Change("params", f"{output} is not the one that its job wrote"))
             found += self._changes_of_recipe(stamp, settings)
         return list(dict.fromkeys(found))

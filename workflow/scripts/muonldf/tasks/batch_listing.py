@@ -5,23 +5,22 @@ with what later jobs must know of each, so that they need not read it again.
 """
 
 import json
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from muonldf.errors import held_warnings, located, noted_warnings, warn
+from muonldf.errors import located, noted_warnings
 from muonldf.files.atomic import PathLike, write_text
-from muonldf.files.provenance import checksums
+from muonldf.files.identity import PartRead
 from muonldf.measured.joins import Joins
 from muonldf.measured.mask import Mask
 from muonldf.measured.options import FitOptions
 from muonldf.measured.stations import Stations
 from muonldf.measurement.shower_options import ShowerCalibrationOptions, check_shower_columns
 from muonldf.tabular.runs import EventIds
-from muonldf.tasks.event_files import input_files, through_files
+from muonldf.tasks.batch_reading import BatchReading, FileResult
 from muonldf.tasks.seen_events import SeenEvents
 
 
@@ -36,52 +35,41 @@ class ListedFile(NamedTuple):
     checksums: dict[str, str]  # of the file and the tables that were read with it
 
 
-@contextmanager
-def _warnings_for_later() -> Iterator[list[str]]:
-    """Hold a block's warnings, but give them if it fails, since they may explain the error."""
-    held: list[str] = []
-    try:
-        with held_warnings() as held:
-            yield held
-    except Exception:
-        for warning in held:
-            warn(warning)
-        raise
+def checked_chunks(chunks: Iterable[Stations], station_ids: set[str]) -> Iterator[Stations]:
+    """Yield chunks that have what a measurement needs, and add their stations' ids to a set."""
+    for stations in chunks:
+        check_shower_columns(stations)
+        station_ids.update(stations.table.labels["station"].names)
+        yield stations
 
 
-def listed_file(
-    source: str,
-    options: ShowerCalibrationOptions,
-    mask: Mask,
-    work: Callable[[Iterator[Stations]], object] | None = None,
-) -> ListedFile:
-    """Read a file of events, refuse it if it lacks what a measurement needs, and list it.
+def listed_file(batch: BatchReading, result: FileResult[Any], station_ids: set[str]) -> ListedFile:
+    """Return the entry of one of a batch's files."""
+    return ListedFile(
+        source=result.source,
+        ids=result.events.ids,
+        runs=result.events.runs,
+        stations=sorted(station_ids),
+        warnings=batch.warnings_of_tables + result.warnings,
+        checksums=batch.checksums_of(result.source),
+    )
 
-    `work` is given the file's chunks of whole events on the way, with the columns of the charge.
-    """
-    station_ids: set[str] = set()
-    events = EventIds(ids=[], runs=[])
 
-    def noted(chunks: Iterator[Stations]) -> Iterator[Stations]:
-        for stations in chunks:
-            check_shower_columns(stations)
-            station_ids.update(stations.table.labels["station"].names)
-            events.ids.extend(stations.table.labels["event"].names)
-            events.runs.extend(stations.table.event_runs())
-            yield stations
+def list_batch(
+    sources: Sequence[str], options: ShowerCalibrationOptions, listing: PathLike
+) -> list[PartRead]:
+    """Check the files of a batch, write their listing, and return the joined rows used."""
 
-    def note_and_work(chunks: Iterator[Stations]) -> None:
-        noted_chunks = noted(chunks)
-        if work is not None:
-            work(noted_chunks)
-        for _ in noted_chunks:  # whatever the work has left
+    def stations_in(chunks: Iterator[Stations]) -> set[str]:
+        station_ids: set[str] = set()
+        for _ in checked_chunks(chunks, station_ids):
             pass
+        return station_ids
 
-    with _warnings_for_later() as warnings:
-        done = through_files([source], options, note_and_work, step="", charge=True, mask=mask)
-        list(done)
-    of_files = checksums(input_files([source], options))
-    return ListedFile(source, events.ids, events.runs, sorted(station_ids), warnings, of_files)
+    batch = BatchReading(sources, options, output=listing, charge=True)
+    listed = [listed_file(batch, result, result.value) for result in batch.results(stations_in)]
+    write_listing(listing, listed)
+    return batch.parts_read()
 
 
 def write_listing(path: PathLike, files: Sequence[ListedFile]) -> None:

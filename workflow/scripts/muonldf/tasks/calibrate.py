@@ -17,8 +17,8 @@ import xarray as xr
 from muonldf.calibration.estimates import estimate
 from muonldf.calibration.options import CalibrationOptions
 from muonldf.calibration.result import Note, notes_of
+from muonldf.calibration.summed_files import SummedFiles
 from muonldf.calibration.summing import sum_chunks
-from muonldf.calibration.sums import Sums
 from muonldf.described import about_fields
 from muonldf.errors import InputError, noted_warnings, warn, worded
 from muonldf.files.atomic import PathLike
@@ -140,26 +140,27 @@ def file_sums(
     sources: Sequence[str | pd.DataFrame],
     options: CalibrationOptions,
     progress: StepProgress | None = None,
-) -> Iterator[tuple[str, Sums]]:
-    """Yield the name and the sums of each source. A source is read only when its turn comes."""
+) -> Iterator[SummedFiles]:
+    """Yield the sums of each source. A source is read only when its turn comes."""
     mask = Mask(options.mask, renamed=options.renamed)
     work = partial(sum_chunks, options=options, mask=mask)
     names = [source_name(each) if isinstance(each, str) else "the DataFrame" for each in sources]
     sums = through_files(sources, options, work, step="summing", progress=progress, charge=True)
-    yield from zip(names, sums, strict=True)
+    for name, of_file in zip(names, sums, strict=True):
+        yield SummedFiles.of_file(name, of_file)
     mask.warn_of_unused()
 
 
 def calibration_result(
-    sums: Iterable[tuple[str, Sums]], options: CalibrationOptions, inputs: Sequence[str] = ()
+    sums: Iterable[SummedFiles], options: CalibrationOptions, inputs: Sequence[str] = ()
 ) -> xr.Dataset:
-    """Return the estimates from the named sums of some files, and warn of each of its notes.
+    """Return the estimates from the sums of some files, and warn of each of its notes.
 
     Warnings that come while the sums are made become notes too, so that the PDF has them. The
     attributes record the options, and the checksums of the `inputs`.
     """
     with noted_warnings() as of_reading:
-        result = estimate(sums, options)
+        result = estimate(SummedFiles.of_all(sums), options)
     notes = [note._replace(text=worded(note.text)) for note in notes_of(result)]
     for note in notes:
         warn(note.text)

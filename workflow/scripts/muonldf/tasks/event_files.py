@@ -21,6 +21,8 @@ from muonldf.measured.joins import Joins
 from muonldf.measured.mask import Mask
 from muonldf.measured.stations import Stations
 from muonldf.tabular.frame import frame_rows
+from muonldf.tabular.rows import Rows
+from muonldf.tabular.runs import EventIds
 from muonldf.tabular.sources import file_and_part, read_rows, source_name
 from muonldf.tasks.repeated_warnings import RepeatedWarnings
 from muonldf.tasks.seen_events import SeenEvents
@@ -67,6 +69,30 @@ def reported_step(name: str, progress: StepProgress | None) -> Iterator[Callable
     progress(name, 1.0)
 
 
+class EventReader:
+    """Reads sources of events, with the tables that are joined to them all.
+
+    With `charge`, the charge's columns are read even if the options do not ask for them. `mask` is
+    the one that will be applied, which may be the only table with a renamed column.
+    """
+
+    def __init__(
+        self, options: CounterOptions, *, charge: bool = False, mask: Mask | None = None
+    ) -> None:
+        self.joins = Joins(options, charge=charge, mask=mask)
+        self._options = options
+        self._columns = options.columns_with(charge=charge)
+
+    def rows(self, source: str) -> Rows:
+        return read_rows(source, self._columns)
+
+    def identified(self, rows: Rows) -> EventIds:
+        return identify_events(rows, self._options)
+
+    def chunks(self, rows: Rows) -> Iterator[Stations]:
+        return station_chunks(rows, self.joins)
+
+
 def through_files(
     sources: Sequence[str | pd.DataFrame],
     options: CounterOptions,
@@ -76,7 +102,6 @@ def through_files(
     progress: StepProgress | None = None,
     charge: bool = False,
     mask: Mask | None = None,
-    repeated: RepeatedWarnings | None = None,
 ) -> Iterator[_Result]:
     """Yield for each source what `work` makes of its chunks. An event in two sources is refused.
 
@@ -84,12 +109,11 @@ def through_files(
     gets the source's name in front, and a warning that many chunks or sources give is shortened.
     With `charge`, the charge's columns are read even if the options do not ask for them.
     `mask` is the one that `work` applies, which may be the only table with a renamed column.
-    A caller that needs the warnings of every source gives its own `repeated`.
     """
     joins = Joins(options, charge=charge, mask=mask)
     columns = options.columns_with(charge=charge)
     seen = SeenEvents()
-    repeated = repeated or RepeatedWarnings()
+    repeated = RepeatedWarnings()
 
     def result_of(source: str | pd.DataFrame) -> _Result:
         """Return the work on one source, whose rows are freed on return."""

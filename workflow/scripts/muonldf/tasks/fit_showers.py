@@ -15,6 +15,7 @@ from muonldf.arrays import Floats
 from muonldf.errors import located, noted_warnings, warn
 from muonldf.files import netcdf
 from muonldf.files.atomic import PathLike
+from muonldf.files.identity import PartRead
 from muonldf.files.provenance import FORMAT_VERSION, checksums, provenance
 from muonldf.measured.channel_doubts import doubt_channels
 from muonldf.measured.events import measured_events
@@ -29,18 +30,14 @@ from muonldf.measurement.shower_options import (
 from muonldf.measurement.shower_table import CONVENTIONS, LAYOUT
 from muonldf.measurement.slope import FREE_FITS_LAYOUT, SlopeLaw, slope_law
 from muonldf.measurement.variations import planned_shifts
-from muonldf.tasks.event_files import input_files, through_files
+from muonldf.tasks.batch_reading import BatchReading
 from muonldf.tasks.repeated_warnings import RepeatedWarnings
 
 
 def _columns_of_chunks(
-    sources: Sequence[str],
-    options: ShowerOptions,
-    work: Callable[[Showers], Columns],
-    repeated: RepeatedWarnings | None = None,
-) -> list[Columns]:
-    """Return what `work` makes of each chunk of showers in the sources."""
-    mask = options.read_mask()
+    batch: BatchReading, options: ShowerOptions, work: Callable[[Showers], Columns]
+) -> tuple[list[Columns], list[str]]:
+    """Return what `work` makes of each chunk of showers, and the warnings of every file."""
 
     def of_source(chunks: Iterator[Stations]) -> list[Columns]:
         results = []
@@ -51,7 +48,7 @@ def _columns_of_chunks(
             energy_eev = check_shower_columns(stations)
             refuse_unknown_area(stations, options)
             doubt_unknown_efficiency(stations, options)
-            events = measured_events(stations, options, mask)._replace(energy_eev=energy_eev)
+            events = measured_events(stations, options, batch.mask)._replace(energy_eev=energy_eev)
             azimuth_deg = stations.of_events("azimuth_deg", -720, 720)
             results.append(work(Showers(name, events, azimuth_deg)))
             if options.charge_spread is not None:
@@ -60,10 +57,17 @@ def _columns_of_chunks(
         return results
 
     # A batch cannot tell which of the mask's rows are unused, since they may be another batch's.
-    of_sources = through_files(
-        sources, options, of_source, step="fitting", mask=mask, repeated=repeated
-    )
-    return [columns for of_chunks in of_sources for columns in of_chunks]
+    columns = []
+    repeated = RepeatedWarnings()
+    for warning in batch.warnings_of_tables:
+        warn(warning)
+    for result in batch.results(of_source):
+        columns += result.value
+        with repeated.of_source(result.source):
+            for warning in result.warnings:
+                warn(warning)
+    repeated.summarise()
+    return columns, repeated.held_back
 
 
 def _joined(chunks: Sequence[Columns]) -> dict[str, Any]:
@@ -71,14 +75,23 @@ def _joined(chunks: Sequence[Columns]) -> dict[str, Any]:
     return {name: np.concatenate([chunk[name] for chunk in chunks], axis=-1) for name in chunks[0]}
 
 
-def fit_free_slopes(sources: Sequence[str], options: ShowerOptions, output: PathLike) -> None:
-    """Fit a batch of files with a free slope, and write what the slope law needs of them."""
+def fit_free_slopes(
+    sources: Sequence[str], options: ShowerOptions, output: PathLike
+) -> list[PartRead]:
+    """Fit a batch with a free slope, and write what the slope law needs of it.
+
+    It returns the rows of the joined tables that were used.
+    """
     values: dict[str, Floats] = dict.fromkeys(FREE_FITS_LAYOUT, np.zeros(0))
+    parts_read = []
     if not options.slope_is_given:
-        work = partial(free_columns, options=options)
-        values = _joined(_columns_of_chunks(sources, options, work))
+        batch = BatchReading(sources, options, output=output)
+        columns, _ = _columns_of_chunks(batch, options, partial(free_columns, options=options))
+        values = _joined(columns)
+        parts_read = batch.parts_read()
     attrs = {"format_version": FORMAT_VERSION, "slope_is_given": int(options.slope_is_given)}
     netcdf.write(output, FREE_FITS_LAYOUT, values, attrs)
+    return parts_read
 
 
 def fit_slope_law(free_files: Sequence[PathLike], output: PathLike) -> SlopeLaw:
@@ -103,14 +116,16 @@ def fit_showers(
     slope_file: PathLike,
     efficiency_error: float | None = None,
     calibration_file: PathLike | None = None,
-) -> None:
+) -> list[PartRead]:
     """Fit a batch of files with the slope law and with each variation, and write its showers.
 
     `calibration_file` holds the whole result of the options' calibration, if there is such a file.
-    The warnings of every file are stored too, so that the report can show them.
+    The warnings of every file are stored too, so that the report can show them. It returns the
+    rows of the joined tables that were used.
     """
     law = SlopeLaw.read(slope_file)
-    repeated = RepeatedWarnings()
+    earlier_steps = checksums(filter(None, [slope_file, calibration_file]))
+    settings = {"efficiency_error": efficiency_error, **earlier_steps}
     with noted_warnings() as warnings:
         if options.trigger_muons > 1:
             warn(
@@ -121,8 +136,10 @@ def fit_showers(
             options, law, efficiency_error=efficiency_error, calibration_file=calibration_file
         )
         work = partial(final_columns, options=options, law=law, shifts=shifts)
-        values = _joined(_columns_of_chunks(sources, options, work, repeated))
+        batch = BatchReading(sources, options, output=output, settings=settings)
+        columns, unshown_warnings = _columns_of_chunks(batch, options, work)
 
+    values = _joined(columns)
     stations, station_of_counter = np.unique(values["counter_station"], return_inverse=True)
     values |= {
         "period": np.full(len(values["event"]), period, object),
@@ -131,9 +148,10 @@ def fit_showers(
         "convention": np.array(CONVENTIONS, object),
         "reference_m": float(options.fit_settings.ldf.reference_m),
         "reference_area_m2": float(values["reference_area_m2"][0]),
-        "note_text": np.array(list(dict.fromkeys(warnings + repeated.held_back)), object),
+        "note_text": np.array(list(dict.fromkeys(warnings + unshown_warnings)), object),
         "station": stations,
         "counter_station": station_of_counter.astype(np.int32),
     }
-    attrs = provenance(options.recorded(), checksums(input_files(sources, options)))
+    attrs = provenance(options.recorded(), batch.checksums)
     netcdf.write(output, LAYOUT, values, attrs | {"period": period})
+    return batch.parts_read()

@@ -153,6 +153,7 @@ def write_measurement(
     tuned_models: Collection[str] = (),
     simulated: Mapping[str, Simulation] | None = None,
     earlier: EarlierWarnings | None = None,
+    joined_tables: Sequence[PathLike] = (),
     output: PathLike,
     table: PathLike,
 ) -> xr.Dataset:
@@ -160,7 +161,8 @@ def write_measurement(
 
     `models` has the template files of each model, and `simulated` each period that is simulated.
     The two files appear together or not at all. The result is returned too. Its notes are the
-    `earlier` warnings, those of the batches, and those of this step.
+    `earlier` warnings, those of the batches, and those of this step. The `joined_tables` are
+    recorded as they are now, since a batch may have read one before rows for others were added.
     """
     with noted_warnings() as notes:
         batches = read_showers(shower_files)
@@ -185,7 +187,8 @@ def write_measurement(
         )
     files = set(analysis.sample.showers["file"].unique())
     notes = (earlier or EarlierWarnings()).merged_with([*analysis.sample.notes, *notes], files)
-    result = _finished(result, analysis, notes, [path for each in models.values() for path in each])
+    templates = [path for each in models.values() for path in each]
+    result = _finished(result, analysis, notes, [*joined_tables, *templates])
 
     showers = analysis.sample.showers.assign(
         cut=analysis.selection.removed_by, reference_m=analysis.sample.reference_m
@@ -198,7 +201,7 @@ def write_measurement(
 
 
 def _finished(
-    result: xr.Dataset, analysis: Analysis, notes: Sequence[str], templates: Sequence[PathLike]
+    result: xr.Dataset, analysis: Analysis, notes: Sequence[str], inputs: Sequence[PathLike]
 ) -> xr.Dataset:
     """Return the result with its notes and its provenance, and warn of each check that failed."""
     for check in checks_of(result).values():
@@ -209,7 +212,7 @@ def _finished(
     settings = analysis.options.keywords
     settings["models"] = result["model"].values.tolist()
     settings["fit"] = sample.fit_settings
-    attrs = provenance(settings, {**sample.checksums, **checksums(templates)})
+    attrs = provenance(settings, {**sample.checksums, **checksums(inputs)})
     return result.drop_dims("note").assign(note_text=texts.astype(str)).assign_attrs(attrs)
 
 

@@ -1,40 +1,50 @@
 """The steps of `calibrate` as the workflow's jobs: the sums of a batch, and a period's calibration.
 
 A *period* is some files of events that one calibration serves, and a *batch* is the files of one
-job. The sums of a batch are a folder with a file for each of its own, numbered as in its listing.
+job.
 """
 
 from collections.abc import Iterator, Sequence
-from functools import partial
 from pathlib import Path
 
 from muonldf.calibration.options import CalibrationOptions
+from muonldf.calibration.summed_files import SummedFiles
 from muonldf.calibration.summing import sum_chunks
 from muonldf.calibration.sums import Sums
 from muonldf.errors import held_warnings, located, warn
 from muonldf.files.atomic import PathLike, atomic
+from muonldf.files.identity import PartRead
 from muonldf.files.netcdf import ENGINE
-from muonldf.files.provenance import provenance
+from muonldf.files.provenance import checksums, provenance
 from muonldf.measured.stations import Stations
 from muonldf.measurement.shower_options import ShowerCalibrationOptions
-from muonldf.tasks.batch_listing import listed_file, read_listing, write_listing
+from muonldf.tasks.batch_listing import checked_chunks, listed_file, read_listing, write_listing
+from muonldf.tasks.batch_reading import BatchReading
+from muonldf.tasks.event_files import input_files
 from muonldf.tasks.repeated_warnings import RepeatedWarnings
 
 
 def sum_batch(
-    sources: Sequence[str], options: ShowerCalibrationOptions, *, folder: Path, listing: PathLike
-) -> None:
-    """Write the sums of each source into a folder, and the listing of their events."""
-    mask = options.read_mask()
+    sources: Sequence[str], options: ShowerCalibrationOptions, *, sums: PathLike, listing: PathLike
+) -> list[PartRead]:
+    """Write the sums of a batch and the listing of its events, and return the joined rows used."""
+    batch = BatchReading(sources, options, output=sums, charge=True)
+    listed = []
 
-    def write_sums(number: int, chunks: Iterator[Stations]) -> None:
-        sum_chunks(chunks, options, mask).write(folder / f"{number}.nc")
+    def sum_file(chunks: Iterator[Stations]) -> tuple[set[str], Sums]:
+        station_ids: set[str] = set()
+        of_file = sum_chunks(checked_chunks(chunks, station_ids), options, batch.mask)
+        return station_ids, of_file
 
-    files = [
-        listed_file(source, options, mask, partial(write_sums, number))
-        for number, source in enumerate(sources)
-    ]
-    write_listing(listing, files)
+    def summed_files() -> Iterator[SummedFiles]:
+        for result in batch.results(sum_file):
+            station_ids, of_file = result.value
+            listed.append(listed_file(batch, result, station_ids))
+            yield SummedFiles.of_file(result.source, of_file)
+
+    SummedFiles.of_all(summed_files()).write(sums)
+    write_listing(listing, listed)
+    return batch.parts_read()
 
 
 def calibrate_period(
@@ -45,36 +55,33 @@ def calibrate_period(
     listings: Sequence[str],
     output: Path,
 ) -> None:
-    """Calibrate a period from the folder of sums and the listing of each of its batches.
-
-    The whole result goes to the netCDF file `output`, and the tables and the PDF go beside it.
-    """
-    # These import xarray, which would slow each of the many jobs that only sum.
+    """Calibrate a period from the sums and the listing of each batch, and write its result."""
+    # This imports xarray, which would slow each of the many jobs that only sum.
     from muonldf.tasks.calibrate import calibration_result
-    from muonldf.tasks.calibration_folder import write_calibration
 
-    checksums: dict[str, str] = {}
+    of_inputs: dict[str, str] = {}
 
-    def named_sums() -> Iterator[tuple[str, Sums]]:
+    def summed_batches() -> Iterator[SummedFiles]:
         repeated = RepeatedWarnings()
-        for folder, listing in zip(sums, listings, strict=True):
-            for number, file in enumerate(read_listing(listing)):
+        for sums_file, listing in zip(sums, listings, strict=True):
+            for file in read_listing(listing):
                 with repeated.of_source(file.source):
                     for warning in file.warnings:
                         warn(warning)
-                checksums.update(file.checksums)
-                yield file.source, Sums.read(Path(folder, f"{number}.nc"))
+                of_inputs.update(file.checksums)
+            yield SummedFiles.read(sums_file)
         repeated.summarise()
 
     place = f"calibration of '{name}'"
     warnings: list[str] = []
     try:
         with held_warnings() as warnings, located(place):
-            result = calibration_result(named_sums(), options)
+            result = calibration_result(summed_batches(), options)
     finally:
         for warning in warnings:
             warn(f"{place}: {warning}")
-    result = result.assign_attrs(provenance(options.recorded(), checksums))
-    write_calibration(result, output.parent)
+    # A batch may have read a joined table before rows for other batches were added to it.
+    of_inputs |= checksums(input_files([], options))
+    result = result.assign_attrs(provenance(options.recorded(), of_inputs))
     with atomic(output) as scratch:
         result.to_netcdf(scratch, engine=ENGINE)

@@ -37,11 +37,11 @@ class SeenEvents:
         if len(self._keys):
             self._refuse_known(events, keys, keys_without_run)
 
-        all_keys = np.concatenate([self._keys, keys])
-        file_of_new_key = np.full(len(keys), len(self._file_names), np.int32)
-        order = np.argsort(all_keys, kind="stable")
-        self._keys = all_keys[order]
-        self._file_of_key = np.concatenate([self._file_of_key, file_of_new_key])[order]
+        keys.sort()
+        places = np.searchsorted(self._keys, keys)
+        wide_enough = np.result_type(self._keys, keys)
+        self._keys = np.insert(self._keys.astype(wide_enough, copy=False), places, keys)
+        self._file_of_key = np.insert(self._file_of_key, places, len(self._file_names))
         self._file_names.append(file_name)
 
     def _nearest(self, keys: NDArray[np.bytes_]) -> NDArray[np.intp]:

@@ -68,7 +68,7 @@ def _table(results: Results) -> Table:
     """Tabulate the mean and the largest differences of each reference method."""
     records = []
     for method, difference in _differences(results).items():
-        ends = difference[["mu0_low", "mu0_high"]].to_array()
+        ends = difference[["mu0_low", "mu0_high"]].to_dataarray()
         records.append(
             {
                 "method": method,

@@ -12,6 +12,7 @@ and on trouble may stop the process with the status of success. So `make_band` r
 a program of its own, in a scratch folder, and that program calls `_generate_band`.
 """
 
+import errno
 import json
 import math
 import multiprocessing
@@ -29,7 +30,7 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from muonldf.errors import InputError, chatter
+from muonldf.errors import InputError, chatter, os_message
 from muonldf.files.atomic import atomic
 from muonldf.files.provenance import provenance
 from muonldf.imports import extra
@@ -130,10 +131,20 @@ def _start_generator(name: str, top_gev: float, seed: int) -> Any:
     try:
         return getattr(models, class_name)(_on_nitrogen(_PROTON_PDG, top_gev), seed=seed)
     except OSError as error:
-        raise InputError(
-            f"chromo could not fetch its tables ({str(error).splitlines()[0]}); start it once "
-            "where there is a network and chromo's folder can be written"
-        ) from None
+        raise InputError(_advice_on_tables(error)) from None
+
+
+def _advice_on_tables(error: OSError) -> str:
+    """Return what to do for a generator that cannot get at its tables."""
+    if error.errno not in (errno.EACCES, errno.EPERM, errno.EROFS):
+        cause = str(error).splitlines()[0]
+        return f"chromo could not fetch its tables ({cause}); run this once with a network"
+    version = extra("chromo", "hadronic").__version__
+    return (
+        f"chromo writes into its own folder at every start of this generator, and cannot "
+        f"({os_message(error)}); give it a copy of your own, with `pip install --no-deps --target "
+        f"~/my-chromo chromo=={version}` and `export PYTHONPATH=~/my-chromo`"
+    )
 
 
 def _on_nitrogen(beam_pdg: int, available_gev: float) -> Any:

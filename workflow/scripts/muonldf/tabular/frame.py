@@ -92,7 +92,7 @@ def spelt_cells(
     if column.dtype.kind in "iu" and not column.hasnans:
         return _spelt_integers(column.to_numpy())
     try:
-        cell_of_row, values = pd.factorize(column.array, use_na_sentinel=False)
+        cell_of_row, values = column.array.factorize(use_na_sentinel=False)
     except TypeError:
         raise InputError(
             f"the column {column.name} holds neither single values nor lists"

@@ -187,7 +187,8 @@ class Lists:
         for name, column in self._elements.items():
             # What stands in for a trace differs even between equal ones.
             if not column.levels and name != TRACE:
-                codes, _ = pd.factorize(column.values.take(np.concatenate([first, second])))
+                values = column.values.take(np.concatenate([first, second]))
+                codes, _ = pd.Series(values).factorize()
                 are_equal &= codes[: len(first)] == codes[len(first) :]
         return are_equal
 

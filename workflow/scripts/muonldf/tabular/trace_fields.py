@@ -40,7 +40,7 @@ def _plain_samples(values: Any) -> NDArray[Any] | None:
 
 def _traces_of_single_values(values: Any, place: Place) -> Traces:
     """Return the traces of values that should each be a text, or missing."""
-    cell_of_trace, distinct = pd.factorize(values, use_na_sentinel=False)
+    cell_of_trace, distinct = pd.Series(values).factorize(use_na_sentinel=False)
     cells = []
     for value in np.asarray(distinct, object):
         if isinstance(value, bytes):

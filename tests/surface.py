@@ -18,10 +18,11 @@ import yaml
 import muonldf
 from muonldf.cli.main import main
 from muonldf.study.locations import SCHEMA
+from muonldf.study.measurement_schema import measurement_schema
 
 _STORED = Path(__file__).parent / "release"
 # The folder of each release, by its commit.
-RELEASES = {"334c46b": _STORED, "a24bfa6": _STORED / "a24bfa6"}
+RELEASES = {"334c46b": _STORED, "a24bfa6": _STORED / "a24bfa6", "b576218": _STORED / "b576218"}
 # Their paths, columns and macros are those of config/smoke.yaml.
 RELEASED = {
     release: json.loads((folder / "surface.json").read_text())
@@ -56,6 +57,12 @@ def config_keys(node=None, path=""):
     for key, child in node.get("properties", {}).items():
         yield f"{path}{key}"
         yield from config_keys(child, f"{path}{key}.")
+
+
+def measurement_keys():
+    """Yield every key of a config's section `measurement`, such as `measurement.fit.segments`."""
+    study_schema = yaml.safe_load(SCHEMA.read_text())
+    yield from config_keys(measurement_schema(study_schema), "measurement.")
 
 
 def result_paths(results):

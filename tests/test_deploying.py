@@ -68,7 +68,8 @@ def test_another_version_is_told_what_to_install(tmp_path, hosted):
     done = deployed_run(tmp_path, hosted, "other", "--dry-run")
     assert done.returncode
     assert done.stderr.splitlines()[-1].startswith(
-        f"error: this workflow needs muonldf 9.1.0 beside Snakemake, and finds {muonldf.__version__}"
+        "error: this workflow needs muonldf 9.1.0 beside Snakemake, "
+        f"and finds {muonldf.__version__}"
     )
 
 

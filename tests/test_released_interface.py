@@ -56,7 +56,8 @@ def test_flags(release, command):
 
 @pytest.mark.parametrize("release", RELEASED)
 def test_config_keys(release):
-    assert set(RELEASED[release]["config_keys"]) <= set(surface.config_keys())
+    keys_now = {*surface.config_keys(), *surface.measurement_keys()}
+    assert set(RELEASED[release]["config_keys"]) <= keys_now
 
 
 @pytest.mark.parametrize(("form", "method"), EXAMPLE_FITS.groupby(["form", "method"]).groups)

@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import Any
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 # The public names, each with its module. A module is loaded on first use, because every job
 # imports this package and few need numba or pandas.

@@ -21,6 +21,7 @@ import xarray as xr
 
 from muonldf.calibration.tables import as_csv, mask_table, modules_table
 from muonldf.errors import held_warnings
+from muonldf.locations import own_file
 from muonldf.measurement.azimuth import azimuth_check
 from muonldf.measurement.composition import Model
 from muonldf.measurement.counters import counter_checks
@@ -34,9 +35,8 @@ from muonldf.measurement.shower_table import read_showers
 from muonldf.simulation.mock.files import write_observatory
 from muonldf.simulation.mock.settings import Observatory
 from muonldf.simulation.mock.truth import true_law
-from muonldf.study.locations import own_file
 from muonldf.tasks.calibrate import calibrate
-from muonldf.tasks.fit_showers import fit_free_slopes, fit_showers, fit_slope_law
+from muonldf.tasks.steps.fit_showers import fit_free_slopes, fit_showers, fit_slope_law
 from muonldf.templates.grid import shipped_grid
 from muonldf.templates.sources import SHIPPED, SHIPPED_FILE
 

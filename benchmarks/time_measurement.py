@@ -12,9 +12,9 @@ import yaml
 from time_workflow import stage_costs
 from timing import prepare_environment, print_table, process_cost, seconds, with_kernel_cache
 
+from muonldf.locations import MEASUREMENT_CONFIG, own_file
 from muonldf.simulation.mock.files import write_observatory
 from muonldf.simulation.mock.settings import Observatory
-from muonldf.study.locations import MEASUREMENT_CONFIG, own_file
 from muonldf.templates.grid import shipped_grid
 from muonldf.templates.sources import SHIPPED_FILE
 

@@ -48,7 +48,7 @@ the files of the same run. The fits are compiled with Numba @numba, and analysed
 
 #assert.eq(
   facts.chapters.keys(), ("method", "performance", "beyond"),
-  message: "each chapter of topics/registry.py needs its place here",
+  message: "each chapter of documents/topics/registry.py needs its place here",
 )
 #let chapter(name) = for topic in facts.chapters.at(name) { include "sections/" + topic + ".typ" }
 

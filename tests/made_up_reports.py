@@ -6,13 +6,13 @@ from pathlib import Path
 import numpy as np
 
 from helpers import ROOT
-from muonldf.analysis.report_results import ReportResults
-from muonldf.article.present import present
-from muonldf.article.typeset import gather_contents, typeset
+from muonldf.documents.typesetting.present import present
+from muonldf.documents.typesetting.report_results import ReportResults
+from muonldf.documents.typesetting.typeset import gather_contents, typeset
 from muonldf.files import netcdf
 from muonldf.files.provenance import provenance
+from muonldf.jobs.document_plan import Report
 from muonldf.measurement.result import result_dataset
-from muonldf.study.article import Report
 
 CHECKS = ["runs", "stations", "azimuth", "law", "spectrum"]
 SOURCES = ["noise", "efficiency", "energy_scale"]

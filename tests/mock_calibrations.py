@@ -11,9 +11,9 @@ from muonldf.calibration.options import CalibrationOptions
 from muonldf.calibration.result import StripState
 from muonldf.calibration.summed_files import SummedFiles
 from muonldf.calibration.summing import sum_chunks
-from muonldf.measured.mask import Mask
+from muonldf.experiment.event_files import through_files
+from muonldf.experiment.masks.mask import Mask
 from muonldf.simulation.mock.run import simulate_run
-from muonldf.tasks.event_files import through_files
 from muonldf.templates.grid import shipped_grid
 
 TEMPLATES = Path(__file__).parent.parent / "resources" / "templates" / "sibyll-2.3d.nc"

@@ -17,8 +17,8 @@ import yaml
 
 import muonldf
 from muonldf.cli.main import main
-from muonldf.study.locations import SCHEMA
-from muonldf.study.measurement_schema import measurement_schema
+from muonldf.config.measurement_schema import measurement_schema
+from muonldf.locations import SCHEMA
 
 _STORED = Path(__file__).parent / "release"
 # The folder of each release, by its commit.

@@ -14,13 +14,13 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from helpers import DEFAULT, ROOT
-from muonldf.analysis.results import Results
-from muonldf.article.quoted import Facts
-from muonldf.article.table import number, printed_energies
-from muonldf.article.topic import load_topic
 from muonldf.cell import Cell
-from muonldf.study.config import checked_settings
-from muonldf.topics import prior_width
+from muonldf.config.study import checked_settings
+from muonldf.documents.topics import prior_width
+from muonldf.documents.typesetting.quoted import Facts
+from muonldf.documents.typesetting.table import number, printed_energies
+from muonldf.documents.typesetting.topic import load_topic
+from muonldf.study.results import Results
 
 LN_IRON = math.log(56)
 USUAL = {

@@ -10,13 +10,12 @@ import xarray as xr
 from mock_calibrations import TEMPLATES
 from muonldf import InputError, calibrate
 from muonldf.calibration.options import CalibrationOptions
+from muonldf.experiment import event_files, joins
 from muonldf.imports import load_entry
-from muonldf.measured import joins
 from muonldf.measurement.shower_options import ShowerCalibrationOptions
 from muonldf.simulation.mock.files import write_observatory
 from muonldf.simulation.mock.settings import Observatory
-from muonldf.tasks import event_files
-from muonldf.tasks.period_calibration import calibrate_period, sum_batch
+from muonldf.tasks.steps.calibrate_period import calibrate_period, sum_batch
 from muonldf.templates.grid import shipped_grid
 
 OBSERVATORY = Observatory(rings=2, lg_energy_threshold=18, module_noise_hits=2)

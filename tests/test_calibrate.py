@@ -16,8 +16,8 @@ from muonldf import InputError, calibrate, fit_files
 from muonldf.calibration.summed_files import SummedFiles
 from muonldf.calibration.tables import mask_table
 from muonldf.cli.main import main
-from muonldf.plots.calibration import fits_figure
-from muonldf.plots.strip_map import strip_map
+from muonldf.documents.plots.calibration import fits_figure
+from muonldf.documents.plots.strip_map import strip_map
 from muonldf.tasks.calibrate import calibration_options, calibration_result, file_sums
 
 EXAMPLE = ROOT / "resources" / "example_array"

@@ -14,8 +14,8 @@ import xarray as xr
 from helpers import DEFAULT, ROOT, template_of
 from muonldf import InputError, simulate_events
 from muonldf.cell import Cell
+from muonldf.jobs.study_plan import Study
 from muonldf.primaries import mass_number
-from muonldf.study.plan import Study
 from muonldf.templates import shipped
 from muonldf.templates.cascade import collisions
 from muonldf.templates.cascade.collision_library import load_library
@@ -211,7 +211,7 @@ def test_simulate_refuses_only_the_cell_that_it_is_asked_for():
 
 def test_planning_a_shipped_model_imports_nothing_heavy():
     code = """import sys, yaml
-from muonldf.study.plan import Study
+from muonldf.jobs.study_plan import Study
 Study(yaml.safe_load(open("config/config.yaml")) | {"models": [{"name": "sibyll-2.3d"}]})
 print({"numba", "pandas", "netCDF4"} & set(sys.modules))"""
     assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True) == "set()\n"

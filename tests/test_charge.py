@@ -9,16 +9,16 @@ from helpers import BINARY, DEFAULT, POSITIONS, fitted, simulated, template
 from muonldf import InputError
 from muonldf.detector import Counter
 from muonldf.fitting.batch import fit_batch
+from muonldf.fitting.flags import screen
 from muonldf.fitting.minuit import CompiledCost, fit_each
 from muonldf.fitting.readings import RESPONSE, Readings, charge_readings, starts
-from muonldf.fitting.screening import screen
 from muonldf.fitting.settings import FitSettings
+from muonldf.jobs.study_plan import Study
 from muonldf.likelihoods.kinds import PROFILE
 from muonldf.simulation.charge import clipped, record_charges
 from muonldf.simulation.events import Events
 from muonldf.simulation.readings import simulated_readings
 from muonldf.simulation.sampler import sample_events
-from muonldf.study.plan import Study
 
 SPREAD = 0.5
 CHARGED = BINARY | {"charge_spread": SPREAD}

@@ -11,7 +11,11 @@ import xarray as xr
 import yaml
 
 from helpers import BINARY, DEFAULT, POSITIONS, ROOT, fitted, simulated, template
-from muonldf.analysis.charge_trials import (
+from muonldf.config.study import checked_settings
+from muonldf.detector import Counter
+from muonldf.documents.typesetting.topic import load_topic
+from muonldf.fitting.settings import FitSettings
+from muonldf.study.charge_trials import (
     channel_estimates,
     channel_performance,
     lone_counters,
@@ -19,12 +23,8 @@ from muonldf.analysis.charge_trials import (
     needed_range,
     range_scan,
 )
-from muonldf.analysis.scope import Scope
-from muonldf.analysis.trials import Trials
-from muonldf.article.topic import load_topic
-from muonldf.detector import Counter
-from muonldf.fitting.settings import FitSettings
-from muonldf.study.config import checked_settings
+from muonldf.study.counter_trials import Trials
+from muonldf.study.scope import Scope
 from workflow_runs import TINY, snakemake
 
 SPREAD = 0.5

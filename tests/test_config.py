@@ -4,7 +4,7 @@ import pytest
 
 from helpers import DEFAULT
 from muonldf import InputError
-from muonldf.study.plan import Study
+from muonldf.jobs.study_plan import Study
 
 
 @pytest.mark.parametrize(

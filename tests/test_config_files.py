@@ -5,7 +5,7 @@ import yaml
 
 from muonldf import InputError
 from muonldf.cli.config_files import with_readable_configs
-from muonldf.study.command_line import check_configs
+from muonldf.config.command_line import check_configs
 from workflow_runs import snakemake
 
 

@@ -7,16 +7,16 @@ from pathlib import Path
 import pytest
 
 import muonldf
+from muonldf.config.config_words import with_config_keys
+from muonldf.config.measurement_schema import measurement_schema
+from muonldf.config.study import checked_settings, full_schema
 from muonldf.errors import InputError, held_warnings, reworded_by, warn
-from muonldf.study.config import checked_settings, full_schema
-from muonldf.study.config_words import with_config_keys
-from muonldf.study.measurement_schema import measurement_schema
 
 
 def messages_with_flags():
     """Yield each text in the code that reads events which names a flag, without docstrings."""
-    for layer in ("tabular", "measured", "calibration", "measurement"):
-        for path in (Path(muonldf.__file__).parent / layer).glob("*.py"):
+    for layer in ("tabular", "experiment", "calibration", "measurement"):
+        for path in (Path(muonldf.__file__).parent / layer).rglob("*.py"):
             nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
             docstrings = {node.value for node in nodes if isinstance(node, ast.Expr)}
             for node in nodes:

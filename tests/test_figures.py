@@ -8,11 +8,11 @@ import pytest
 from matplotlib.colors import to_hex
 
 from helpers import ROOT
+from muonldf.documents.plots.curves import draw_curves, draw_histograms
+from muonldf.documents.plots.layout import facets, legend_above, single_panel
+from muonldf.documents.plots.series import METRICS, TOO_FEW_EVENTS, add_open_markers, against_energy
+from muonldf.documents.plots.style import method_look, method_looks, use_style, variant_looks
 from muonldf.fitting.methods import METHODS
-from muonldf.plots.curves import draw_curves, draw_histograms
-from muonldf.plots.layout import facets, legend_above, single_panel
-from muonldf.plots.series import METRICS, TOO_FEW_EVENTS, add_open_markers, against_energy
-from muonldf.plots.style import method_look, method_looks, use_style, variant_looks
 
 OUR_STYLE = str(ROOT / "paper" / "figures.mplstyle")
 

@@ -8,13 +8,13 @@ import pytest
 
 from helpers import fitted, simulated, template
 from muonldf import Ldf
-from muonldf.analysis.bound import resolution_bound
 from muonldf.fitting import batch
 from muonldf.fitting.minuit import CompiledCost, fit_each
 from muonldf.fitting.results import LDF_FIELDS, Status, has_result
 from muonldf.fitting.settings import FitSettings, Slope
 from muonldf.likelihoods.kinds import INTEGRATED, PROFILE
 from muonldf.simulation.readings import simulated_readings
+from muonldf.study.cramer_rao import resolution_bound
 
 
 def assert_same_fits(found, expected, rel):

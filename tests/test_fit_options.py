@@ -11,10 +11,10 @@ import surface
 from helpers import DEFAULT, ROOT
 from muonldf import EventCost, InputError, Ldf, fit_events
 from muonldf.cli.main import main
-from muonldf.described import about_fields
+from muonldf.config.study import checked_settings, full_schema
 from muonldf.detector import Counter
-from muonldf.measured.options import FitOptions
-from muonldf.study.config import checked_settings, full_schema
+from muonldf.experiment.options.fit import FitOptions
+from muonldf.option_fields import about_fields
 
 DEFAULTS = {field.name: field.default for field in fields(FitOptions)}
 # A cost has no minimiser and no result, and its ldf is any function.

@@ -19,8 +19,8 @@ from muonldf.measurement.shower_table import read_showers
 from muonldf.measurement.slope import SlopeLaw, secants, slope_law
 from muonldf.simulation.mock.array import draw_array
 from muonldf.simulation.mock.settings import Observatory
-from muonldf.tasks.fit_showers import fit_free_slopes, fit_showers, fit_slope_law
-from muonldf.tasks.measurement_summary import EarlierWarnings
+from muonldf.tasks.steps.fit_showers import fit_free_slopes, fit_showers, fit_slope_law
+from muonldf.tasks.steps.measurement_summary import EarlierWarnings
 
 
 class Experiment:

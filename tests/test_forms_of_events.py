@@ -9,7 +9,7 @@ import xarray as xr
 
 from helpers import ROOT
 from muonldf import fit_files
-from muonldf.measured.pulse_order import pulse_order
+from muonldf.experiment.pulses.order import pulse_order
 from muonldf.simulation.mock.array import draw_array
 from muonldf.simulation.mock.files import write_array
 from muonldf.simulation.mock.run import simulate_run

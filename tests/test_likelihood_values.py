@@ -14,7 +14,7 @@ from muonldf import (
     ProfileLikelihood,
     SingleWindowLikelihood,
 )
-from muonldf.analysis import examples
+from muonldf.study import worked_example
 
 
 def log_likelihood(mu, k, n):
@@ -53,14 +53,16 @@ def test_values_of_an_independent_program(k, mu, profile, integrated):
 
 def test_worked_example():
     assert ProfileLikelihood([96, 48]).mu_hat == pytest.approx(188.3, abs=0.05)
-    assert examples.window_k([96, 48]) == 120
-    assert examples.best_split(165) == pytest.approx(116, abs=0.5)
-    split = examples.best_split(165)
-    assert examples.bins_cost(split, 165 - split) == pytest.approx(ProfileLikelihood([96, 48])(165))
+    assert worked_example.window_k([96, 48]) == 120
+    assert worked_example.best_split(165) == pytest.approx(116, abs=0.5)
+    split = worked_example.best_split(165)
+    assert worked_example.bins_cost(split, 165 - split) == pytest.approx(
+        ProfileLikelihood([96, 48])(165)
+    )
 
 
 def test_slip_in_the_sign_of_the_two_bin_cost():
-    assert examples.printed_two_bin_cost(165) == pytest.approx(657.7, abs=0.05)
+    assert worked_example.printed_two_bin_cost(165) == pytest.approx(657.7, abs=0.05)
 
 
 def test_slip_in_the_start_of_the_two_bin_sum():

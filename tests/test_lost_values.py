@@ -99,7 +99,7 @@ def test_a_default_among_values_is_named(warned, rows, column, value, options, d
 
 
 def test_a_default_is_named_though_its_chunk_has_no_value(warned, monkeypatch):
-    monkeypatch.setattr("muonldf.measured.fitted._ROWS_AT_ONCE", 4)
+    monkeypatch.setattr("muonldf.experiment.fitted._ROWS_AT_ONCE", 4)
     fit_events(COUNTS.assign(efficiency=in_event_2(np.nan, 0.5)))
     assert "taken to be 1 [row 4]" in warned()
 

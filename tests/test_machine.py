@@ -7,7 +7,7 @@ import sys
 import pytest
 
 from helpers import ROOT
-from muonldf.study.interpreter import plainly_named
+from muonldf.jobs.interpreter import plainly_named
 from workflow_runs import TINY, snakemake
 
 pytestmark = pytest.mark.xdist_group("others")

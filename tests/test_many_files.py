@@ -12,11 +12,10 @@ from helpers import ROOT
 from muonldf import InputError, fit_files
 from muonldf.cli import progress
 from muonldf.cli.main import main
-from muonldf.measured import fitted
-from muonldf.measured.mask import Mask
-from muonldf.measured.options import FitOptions
-from muonldf.tabular.frame import frame_rows
-from muonldf.tasks import event_files
+from muonldf.experiment import event_files, fitted
+from muonldf.experiment.masks.mask import Mask
+from muonldf.experiment.options.fit import FitOptions
+from muonldf.tabular.formats.typed_columns import frame_rows
 
 COUNTS = pd.read_csv(ROOT / "resources" / "example_counts.csv", comment="#")
 
@@ -62,7 +61,7 @@ def test_the_rows_and_readings_of_earlier_files_are_freed(days, monkeypatch):
 
 @pytest.mark.parametrize("suffix", ["nc", "parquet"])
 def test_the_written_counters_are_those_that_are_returned(days, monkeypatch, suffix):
-    monkeypatch.setattr("muonldf.measured.fitted._ROWS_AT_ONCE", 20)
+    monkeypatch.setattr("muonldf.experiment.fitted._ROWS_AT_ONCE", 20)
     returned = fit_files(days, stations=True).drop_dims("event")
     names = [name for name in returned if name.startswith("counter_")]
     expected = returned[names].rename({name: name.removeprefix("counter_") for name in names})

@@ -14,11 +14,11 @@ import yaml
 from helpers import DEFAULT
 from muonldf import InputError
 from muonldf.cli.main import main
+from muonldf.jobs.file_batches import batches_of, paths_of
+from muonldf.jobs.measurement_plan import MeasurementPlan
+from muonldf.jobs.stamps import Stamps
+from muonldf.jobs.study_plan import Study
 from muonldf.simulation.mock.settings import Observatory
-from muonldf.study.file_batches import batches_of, paths_of
-from muonldf.study.measurement_plan import MeasurementPlan
-from muonldf.study.plan import Study
-from muonldf.study.stamps import Stamps
 from muonldf.templates.sources import safe_name
 from workflow_runs import EXAMPLE, example_with, job_counts, planned, snakemake
 
@@ -200,9 +200,9 @@ def test_the_example_tells_the_fit_what_its_observatory_is(capsys):
 
 def test_planning_imports_no_compiler_and_no_plots():
     code = f"""import sys
-from muonldf.study.config_files import merged_config
-from muonldf.study.measurement_plan import MeasurementPlan
-from muonldf.study.plan import Study
+from muonldf.config.files import merged_config
+from muonldf.jobs.measurement_plan import MeasurementPlan
+from muonldf.jobs.study_plan import Study
 MeasurementPlan(Study(merged_config([{str(EXAMPLE)!r}])).settings)
 print({{"numba", "xarray", "matplotlib", "netCDF4", "scipy"}} & set(sys.modules))"""
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"

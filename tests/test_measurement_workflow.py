@@ -17,7 +17,7 @@ from mock_calibrations import TEMPLATES
 from muonldf import calibrate
 from muonldf.simulation.mock.files import write_observatory
 from muonldf.simulation.mock.settings import Observatory
-from muonldf.tasks.measurement_summary import write_summary
+from muonldf.tasks.steps.measurement_summary import write_summary
 from muonldf.templates.grid import shipped_grid
 from workflow_runs import command, job_counts, snakemake
 

@@ -9,8 +9,8 @@ import uproot
 
 from muonldf import InputError, InputWarning, fit_events
 from muonldf.errors import held_warnings
-from muonldf.measured.stations import EVENT_COLUMNS
-from muonldf.tabular.frame import frame_rows
+from muonldf.experiment.tables.stations import EVENT_COLUMNS
+from muonldf.tabular.formats.typed_columns import frame_rows
 from muonldf.tabular.header import Columns
 from muonldf.tabular.sources import read_rows
 

@@ -8,8 +8,8 @@ import pytest
 
 from helpers import DEFAULT, ROOT
 from muonldf.detector import Counter
-from muonldf.study.plan import Study
-from muonldf.topics.registry import CHAPTERS
+from muonldf.documents.topics.registry import CHAPTERS
+from muonldf.jobs.study_plan import Study
 from surface import config_keys
 from workflow_runs import planned
 
@@ -60,15 +60,17 @@ def test_the_config_the_schema_and_the_library_have_one_counter():
 
 def test_a_topic_is_a_module_a_section_and_a_registration():
     registered = {name for names in CHAPTERS.values() for name in names}
-    modules = {p.stem for p in (ROOT / "workflow/scripts/muonldf/topics").glob("[a-z]*.py")}
+    modules = {
+        p.stem for p in (ROOT / "workflow/scripts/muonldf/documents/topics").glob("[a-z]*.py")
+    }
     assert modules - {"registry"} == registered
     assert {path.stem for path in (ROOT / "paper" / "sections").iterdir()} == registered
 
 
 def test_planning_imports_nothing_heavy():
     code = """import sys, yaml
-from muonldf.study.article import Article
-from muonldf.study.plan import Study
+from muonldf.jobs.document_plan import Article
+from muonldf.jobs.study_plan import Study
 Article(Study(yaml.safe_load(open("config/config.yaml"))))
 print({"numba", "pandas", "xarray", "matplotlib", "netCDF4", "scipy"} & set(sys.modules))"""
     assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True) == "set()\n"

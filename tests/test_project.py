@@ -10,13 +10,13 @@ import pytest
 import muonldf
 from environments import ENVS, LOCK, RULES, env_of, pins
 from helpers import ROOT
-from muonldf.article.typeset import typeset
 from muonldf.cli.main import main
+from muonldf.documents.typesetting.typeset import typeset
 from muonldf.imports import module_file, with_imports
 from surface import config_keys
 
-LAYERS = """files likelihoods fitting tabular templates simulation measured calibration measurement
-    analysis plots article topics study tasks cli""".split()
+LAYERS = """files likelihoods fitting tabular templates simulation experiment calibration
+    measurement study documents config jobs tasks cli""".split()
 
 
 @pytest.mark.parametrize("env", ENVS)

@@ -13,12 +13,12 @@ import xarray as xr
 
 import surface
 from helpers import ROOT
-from muonldf.analysis.datasets import open_dataset
 from muonldf.cli.main import main
 from muonldf.fitting.methods import METHODS
 from muonldf.fitting.settings import FitSettings
 from muonldf.simulation.events import Events
 from muonldf.simulation.readings import simulated_readings
+from muonldf.study.datasets import open_dataset
 from muonldf.templates.template import Template
 from surface import RELEASED, RELEASES
 from workflow_runs import planned, snakemake

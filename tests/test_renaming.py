@@ -6,8 +6,8 @@ import pytest
 import uproot
 
 from muonldf import InputError
-from muonldf.measured.stations import EVENT_COLUMNS
-from muonldf.tabular.frame import frame_rows
+from muonldf.experiment.tables.stations import EVENT_COLUMNS
+from muonldf.tabular.formats.typed_columns import frame_rows
 from muonldf.tabular.renaming import refuse_unknown_names, refuse_unmet_titles
 from muonldf.tabular.sources import read_rows
 

@@ -12,11 +12,11 @@ import pytest
 
 from helpers import ROOT
 from made_up_reports import CHECKS, made_up, results_of, write_report
-from muonldf.analysis.report_results import ReportScope
-from muonldf.article.quoted import Facts
-from muonldf.article.topic import load_topic
-from muonldf.plots.measurement import plain_label
-from muonldf.topics.registry import REPORT_CHAPTERS
+from muonldf.documents.plots.measurement import plain_label
+from muonldf.documents.topics.registry import REPORT_CHAPTERS
+from muonldf.documents.typesetting.quoted import Facts
+from muonldf.documents.typesetting.report_results import ReportScope
+from muonldf.documents.typesetting.topic import load_topic
 
 # Each would be markup, a formula or an error in Typst, LaTeX, mathtext or a spreadsheet.
 AWKWARD = ["$\\frac{a$ #panic()", "_x^2 & 5% *b*", "=1+1 <a> @b", "[c] ~ `d` // e", "w" * 150]
@@ -203,15 +203,15 @@ def test_a_label_is_never_a_formula():
 
 def test_a_topic_is_a_module_a_section_and_a_registration():
     registered = {name for names in REPORT_CHAPTERS.values() for name in names}
-    modules = (ROOT / "workflow/scripts/muonldf/topics/measurement").glob("[a-z]*.py")
+    modules = (ROOT / "workflow/scripts/muonldf/documents/topics/measurement").glob("[a-z]*.py")
     for files in (modules, (ROOT / "paper/measurement").iterdir()):
         assert {f"measurement/{path.stem}" for path in files} == registered
 
 
 def test_planning_imports_nothing_heavy():
     code = """import sys
-from muonldf.analysis.report_results import ReportScope
-from muonldf.study.article import Report
+from muonldf.documents.typesetting.report_results import ReportScope
+from muonldf.jobs.document_plan import Report
 Report(ReportScope({"data": [{"name": "a"}, {"name": "b"}]}), style="")
 print({"numba", "pandas", "xarray", "matplotlib", "netCDF4", "scipy"} & set(sys.modules))"""
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"

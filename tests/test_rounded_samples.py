@@ -6,10 +6,10 @@ import pytest
 import xarray as xr
 
 from muonldf import InputWarning, fit_events, fit_files
+from muonldf.experiment.pulses.rounded_times import SavedTimes, restore_samples
+from muonldf.experiment.pulses.typed_periods import possible_clocks
 from muonldf.fitting.live_strips import Pulses
 from muonldf.fitting.readings import starts
-from muonldf.measured.clocks import possible_clocks
-from muonldf.measured.sampling import SavedTimes, restore_samples
 from muonldf.tabular.table import InputTable, Labels
 
 pytestmark = pytest.mark.filterwarnings("error:.*digits:muonldf.InputWarning")
@@ -128,7 +128,7 @@ def test_each_event_is_judged_alone(monkeypatch):
     alone = xr.concat([fits(event, 8.33, 50) for _, event in rows.groupby("event")], "event", "all")
     together = fits(rows, 8.33, 50)
     assert together["mu0"].values.tolist() == alone["mu0"].values.tolist()
-    monkeypatch.setattr("muonldf.measured.fitted._ROWS_AT_ONCE", 500)
+    monkeypatch.setattr("muonldf.experiment.fitted._ROWS_AT_ONCE", 500)
     xr.testing.assert_equal(fits(rows, 8.33, 50), together)
 
 

@@ -8,7 +8,7 @@ import xarray as xr
 from helpers import ROOT
 from muonldf import EventCost, InputError, fit_events, fit_files
 from muonldf.cli.main import main
-from muonldf.plots.measured import file_name
+from muonldf.documents.plots.event_pictures import file_name
 
 COUNTS = pd.read_csv(ROOT / "resources" / "example_counts.csv", comment="#")
 # The three events of the example, of which the first and the last now share their id.
@@ -42,7 +42,7 @@ def masked_events(rows, **scope):
 
 @pytest.mark.parametrize("rows_at_once", [20, 10**6])
 def test_equal_ids_in_two_runs_are_two_events(monkeypatch, rows_at_once):
-    monkeypatch.setattr("muonldf.measured.fitted._ROWS_AT_ONCE", rows_at_once)
+    monkeypatch.setattr("muonldf.experiment.fitted._ROWS_AT_ONCE", rows_at_once)
     fits = fit_events(RUNS.sample(frac=1, random_state=1), original_ids=True, stations=True)
     events = fits.drop_dims("counter").to_dataframe().reset_index().sort_values(["run", "event"])
     assert events[["run", "event"]].values.tolist() == [[1, 7], [1, 8], [2, 7]]

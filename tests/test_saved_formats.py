@@ -14,8 +14,8 @@ import pytest
 import uproot
 
 from muonldf import InputError, InputWarning, fit_files
+from muonldf.experiment.tables.stations import EVENT_COLUMNS
 from muonldf.files.provenance import checksums
-from muonldf.measured.stations import EVENT_COLUMNS
 from muonldf.tabular.sources import read_rows
 
 pytestmark = pytest.mark.filterwarnings("error::muonldf.InputWarning")

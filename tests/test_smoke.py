@@ -139,7 +139,7 @@ def test_a_second_run_does_nothing(run, project):
     [
         ("paper/main.typ", {"typeset_article"}),
         ("paper/sections/mass_separation.typ", {"typeset_article"}),
-        ("workflow/scripts/muonldf/plots/series.py", ARTICLE),
+        ("workflow/scripts/muonldf/documents/plots/series.py", ARTICLE),
         (
             "workflow/scripts/muonldf/likelihoods/profile.py",
             {"compile_kernels", "fit_events", *DOWNSTREAM},
@@ -164,13 +164,13 @@ def test_comments_and_docstrings_rerun_nothing(run, project):
 
 
 def test_an_edit_to_a_topic_reruns_that_topic_alone(run, project):
-    with edited(project / "workflow/scripts/muonldf/topics/mass_separation.py"):
+    with edited(project / "workflow/scripts/muonldf/documents/topics/mass_separation.py"):
         assert planned(run, SMOKE, project) == {"present_mass_separation": 1, "typeset_article": 1}
 
 
 NEW_TOPIC = """
-from muonldf.article.table import BIAS, by_method
-from muonldf.article.topic import Exhibit, Topic
+from muonldf.documents.typesetting.table import BIAS, by_method
+from muonldf.documents.typesetting.topic import Exhibit, Topic
 
 def topic(scope):
     table = Exhibit(lambda results: by_method(results, "all", scope.methods, [BIAS]), "A caption.")
@@ -184,7 +184,7 @@ def test_a_new_topic_takes_a_module_a_section_and_a_registration(run, project, t
     section = '#import "../results.typ": *\n== New\n#n.answer, see #tab-ref("novelty").'
     (project / "paper/sections/novelty.typ").write_text(section)
     shutil.copytree(run, copy := tmp_path / "copy")
-    with edited(library / "topics/registry.py", b'CHAPTERS["beyond"] += ("novelty",)'):
+    with edited(library / "documents/topics/registry.py", b'CHAPTERS["beyond"] += ("novelty",)'):
         assert planned(copy, SMOKE, project) == {"present_novelty": 1, "typeset_article": 1}
         snakemake(copy, SMOKE, project=project)
     assert "\\ldfAnswer" in surface.macros(copy / "results")

@@ -4,10 +4,10 @@ import xarray as xr
 from scipy import stats
 
 from muonldf import Ldf
-from muonldf.analysis.bound import information
-from muonldf.analysis.optimal_distance import DISTANCES_M, ldf_spread, lowest_point
-from muonldf.analysis.separation import merit_factor
-from muonldf.analysis.statistics import excess_spread, jackknife, spread
+from muonldf.study.cramer_rao import information
+from muonldf.study.mass_separation import merit_factor
+from muonldf.study.optimal_distance import DISTANCES_M, ldf_spread, lowest_point
+from muonldf.study.statistics import excess_spread, jackknife, spread
 
 
 def test_errors_match_the_scatter_of_repeated_samples():

@@ -16,9 +16,9 @@ from snakemake_interface_logger_plugins.common import LogEvent
 
 from helpers import ROOT
 from muonldf import InputError
-from muonldf.study.article import Article
-from muonldf.study.config_files import merged_config
-from muonldf.study.plan import Study
+from muonldf.config.files import merged_config
+from muonldf.jobs.document_plan import Article
+from muonldf.jobs.study_plan import Study
 from snakemake_logger_plugin_muonldf.narrator import Narrator
 from snakemake_logger_plugin_muonldf.stages import Progress
 from workflow_runs import TINY

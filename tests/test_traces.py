@@ -12,8 +12,8 @@ import pytest
 import uproot
 
 from muonldf import InputError, fit_events, fit_files
-from muonldf.measured.stations import COLUMNS_WITH_CHARGE
-from muonldf.tabular.frame import frame_rows
+from muonldf.experiment.tables.stations import COLUMNS_WITH_CHARGE
+from muonldf.tabular.formats.typed_columns import frame_rows
 from muonldf.tabular.sources import read_rows
 
 COLUMNS = COLUMNS_WITH_CHARGE.with_traces(2.5)

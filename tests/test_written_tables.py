@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from muonldf import InputError, fit_events
-from muonldf.measured.stations import EVENT_COLUMNS
+from muonldf.experiment.tables.stations import EVENT_COLUMNS
 from muonldf.simulation.layout import grid_positions
 from muonldf.simulation.layout_table import read_positions
 from muonldf.tabular.sources import read_table

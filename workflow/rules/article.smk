@@ -1,6 +1,6 @@
 # From the datasets to figures, tables and the article.
 #
-# A topic is one question of the article: a module in muonldf/topics, and a section in paper/sections.
+# A topic is one question of the article: a module in muonldf/documents/topics, and a section in paper/sections.
 
 # What a topic can read. Each names its share in its `needs`; most need only the summary.
 # A dry run lists the topics of a study, each with its inputs.
@@ -46,7 +46,7 @@ for topic_name, topic in article.topics.items():
             runtime=doubling(3),
         params:
             topic=topic_name,
-            reader="muonldf.analysis.results:Results",  # opens the files for the topic
+            reader="muonldf.study.results:Results",  # opens the files for the topic
             config={**study.grid, "cross_check": config["cross_check"]},
             files=topic_params(article, topic_name, ON_OFFER),  # those within the inputs
             styles=given(styles_of(article, topic_name)),  # each lies over the one before

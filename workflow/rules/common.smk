@@ -30,14 +30,14 @@ from snakemake.pathvars import Pathvars
 from muonldf.cell import EXHIBITED_EVENTS, cell_name
 from muonldf.errors import InputError, held_warnings, os_message, print_warning
 from muonldf.fitting.methods import METHODS
-from muonldf.study.article import Article
-from muonldf.study.command_line import check_configs, slurm_names
-from muonldf.study.config_files import merged_config
-from muonldf.study.interpreter import plainly_named
-from muonldf.study.job import has_progress_display
-from muonldf.study.locations import own_file
-from muonldf.study.plan import Study
-from muonldf.study.run_plan import RUN_VARIABLE, new_run, run_of_job
+from muonldf.jobs.document_plan import Article
+from muonldf.config.command_line import check_configs, slurm_names
+from muonldf.config.files import merged_config
+from muonldf.jobs.interpreter import plainly_named
+from muonldf.jobs.job import has_progress_display
+from muonldf.locations import own_file
+from muonldf.jobs.study_plan import Study
+from muonldf.jobs.run_plan import RUN_VARIABLE, new_run, run_of_job
 from muonldf.templates.sources import SHIPPED_FILE, SOURCES, collision_bands, source_settings
 from snakemake_logger_plugin_muonldf.logs import errors_since
 

@@ -17,8 +17,8 @@
 
 import re
 
-from muonldf.study.file_batches import paths_of
-from muonldf.study.measurement_plan import CALIBRATION_TABLES, MeasurementPlan
+from muonldf.jobs.file_batches import paths_of
+from muonldf.jobs.measurement_plan import CALIBRATION_TABLES, MeasurementPlan
 from snakemake_logger_plugin_muonldf.logs import summary_in
 
 with stopping_at_bad_input():

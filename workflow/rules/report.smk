@@ -1,10 +1,10 @@
 # From the measurement to its report, by the scripts that make the article.
 #
-# A topic is one question of the report: a module in muonldf/topics/measurement, and a section in
+# A topic is one question of the report: a module in muonldf/documents/topics/measurement, and a section in
 # paper/measurement.
 
-from muonldf.analysis.report_results import ReportScope
-from muonldf.study.article import Report
+from muonldf.documents.typesetting.report_results import ReportScope
+from muonldf.jobs.document_plan import Report
 
 # The report prints these. Simulated data depend on the seed too.
 report_settings = dict(measurement.settings)
@@ -71,7 +71,7 @@ for topic_name, topic in measurement_report.topics.items():
             runtime=doubling(3),
         params:
             topic=topic_name,
-            reader="muonldf.analysis.report_results:ReportResults",  # opens the files for the topic
+            reader="muonldf.documents.typesetting.report_results:ReportResults",  # opens the files for the topic
             config=given(report_settings),
             files=topic_params(measurement_report, topic_name, ON_OFFER_TO_REPORT),
             styles=given(styles_of(measurement_report, topic_name)),

@@ -2,7 +2,7 @@
 #
 # Every rule lists `rerun_if_outdated` among its inputs. It adds no file. It compares the stamps
 # that the job left beside its results (the param `results` says where) with the present settings,
-# inputs and code. muonldf/study/stamps.py describes them.
+# inputs and code. muonldf/jobs/stamps.py describes them.
 
 import atexit
 import inspect
@@ -11,8 +11,8 @@ from functools import cache
 
 from snakemake.io import IOFile
 
-from muonldf.study.command_line import report_mode
-from muonldf.study.stamps import Stamps
+from muonldf.config.command_line import report_mode
+from muonldf.jobs.stamps import Stamps
 
 MOST_REASONS = 4
 REPORT_MODE = report_mode(sys.argv[1:])

@@ -1,7 +1,7 @@
 $schema: https://json-schema.org/draft/2020-12/schema
 description: >-
   The config of a study. The keys of a counter, of the LDF and beta_range get their types, defaults,
-  limits and descriptions from the library (see study/config.py). A limit that stands here for one
+  limits and descriptions from the library (see config/study.py). A limit that stands here for one
   of them is narrower, because a study must simulate the showers as well as fit them.
 type: object
 additionalProperties: false

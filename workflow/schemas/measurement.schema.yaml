@@ -2,7 +2,7 @@ $schema: https://json-schema.org/draft/2020-12/schema
 description: >-
   The config's section `measurement`. A key that is left empty here gets its type, limits and
   description from the library, and `models` are as in config.schema.yaml
-  (see study/measurement_config.py).
+  (see config/measurement.py).
 type: object
 additionalProperties: false
 required: [data]

@@ -6,7 +6,7 @@ from typing import Any
 from prelude import running
 
 from muonldf.calibration.options import CalibrationOptions
-from muonldf.tasks.period_calibration import calibrate_period
+from muonldf.tasks.steps.calibrate_period import calibrate_period
 
 snakemake: Any
 

@@ -4,8 +4,8 @@ from typing import Any
 
 from prelude import running
 
-from muonldf.measured.counter_options import CounterOptions
-from muonldf.tasks.batch_listing import check_events
+from muonldf.experiment.options.counters import CounterOptions
+from muonldf.tasks.steps.list_events import check_events
 
 snakemake: Any
 

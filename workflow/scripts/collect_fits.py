@@ -4,7 +4,7 @@ from typing import Any
 
 from prelude import running
 
-from muonldf.analysis.collect import collect_fits
+from muonldf.study.collect_fits import collect_fits
 
 snakemake: Any
 

@@ -9,10 +9,10 @@ from muonldf.files.provenance import checksums, provenance
 from muonldf.fitting.method import Method
 from muonldf.fitting.results import save_fits
 from muonldf.fitting.settings import FitSettings, Slope
+from muonldf.jobs.study_batches import Span
 from muonldf.ldf import Ldf
 from muonldf.simulation.events import Events
 from muonldf.simulation.readings import simulated_readings
-from muonldf.study.batches import Span
 from muonldf.templates.template import Template
 
 snakemake: Any

@@ -5,7 +5,7 @@ from typing import Any
 from prelude import running
 
 from muonldf.measurement.shower_options import shower_options
-from muonldf.tasks.fit_showers import fit_free_slopes
+from muonldf.tasks.steps.fit_showers import fit_free_slopes
 
 snakemake: Any
 

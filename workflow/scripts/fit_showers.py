@@ -5,7 +5,7 @@ from typing import Any
 from prelude import running
 
 from muonldf.measurement.shower_options import shower_options
-from muonldf.tasks.fit_showers import fit_showers
+from muonldf.tasks.steps.fit_showers import fit_showers
 
 snakemake: Any
 

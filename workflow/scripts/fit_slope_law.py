@@ -4,7 +4,7 @@ from typing import Any
 
 from prelude import running
 
-from muonldf.tasks.fit_showers import fit_slope_law
+from muonldf.tasks.steps.fit_showers import fit_slope_law
 
 snakemake: Any
 

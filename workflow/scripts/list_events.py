@@ -5,7 +5,7 @@ from typing import Any
 from prelude import running
 
 from muonldf.measurement.shower_options import ShowerCalibrationOptions
-from muonldf.tasks.batch_listing import list_batch
+from muonldf.tasks.steps.list_events import list_batch
 
 snakemake: Any
 

@@ -7,7 +7,7 @@ from prelude import running
 from muonldf.measurement.options import MeasurementOptions
 from muonldf.simulation.mock.settings import Observatory
 from muonldf.tasks.measure import write_measurement
-from muonldf.tasks.measurement_summary import EarlierWarnings, write_summary
+from muonldf.tasks.steps.measurement_summary import EarlierWarnings, write_summary
 
 snakemake: Any
 

@@ -20,6 +20,6 @@ def _without_interrupts(kind: type[BaseException], *error: Any) -> None:
 
 sys.excepthook = _without_interrupts
 
-from muonldf.study.job import files_in, output_folder, running  # noqa: E402
+from muonldf.jobs.job import files_in, output_folder, running  # noqa: E402
 
 __all__ = ["files_in", "output_folder", "running"]

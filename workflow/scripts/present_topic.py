@@ -5,8 +5,8 @@ from typing import Any
 
 from prelude import running
 
-from muonldf.article.present import present
-from muonldf.article.topic import load_topic
+from muonldf.documents.typesetting.present import present
+from muonldf.documents.typesetting.topic import load_topic
 from muonldf.files.atomic import write_text
 from muonldf.imports import load_entry
 

@@ -7,9 +7,9 @@ from prelude import files_in, output_folder, running
 from muonldf.cell import cell_name
 from muonldf.detector import Counter
 from muonldf.files.provenance import checksums, provenance
+from muonldf.jobs.study_batches import Span
 from muonldf.simulation.layout import load_positions
 from muonldf.simulation.sampler import sample_events
-from muonldf.study.batches import Span
 from muonldf.templates.template import Template
 
 snakemake: Any

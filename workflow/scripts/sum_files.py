@@ -5,7 +5,7 @@ from typing import Any
 from prelude import running
 
 from muonldf.measurement.shower_options import ShowerCalibrationOptions
-from muonldf.tasks.period_calibration import sum_batch
+from muonldf.tasks.steps.calibrate_period import sum_batch
 
 snakemake: Any
 

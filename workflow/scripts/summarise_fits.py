@@ -4,13 +4,13 @@ from typing import Any
 
 from prelude import running
 
-from muonldf.analysis.datasets import open_dataset, settings_of
-from muonldf.analysis.summary import summarise
 from muonldf.errors import warn
 from muonldf.files.atomic import atomic
 from muonldf.files.netcdf import ENGINE
 from muonldf.files.provenance import checksums, provenance
 from muonldf.simulation.layout import load_positions
+from muonldf.study.datasets import open_dataset, settings_of
+from muonldf.study.summary import summarise
 
 snakemake: Any
 

@@ -6,8 +6,8 @@ from typing import Any
 
 from prelude import running
 
-from muonldf.article.latex import macros
-from muonldf.article.typeset import gather_contents, typeset
+from muonldf.documents.typesetting.latex import macros
+from muonldf.documents.typesetting.typeset import gather_contents, typeset
 from muonldf.files.atomic import write_text
 
 snakemake: Any

@@ -8,7 +8,7 @@ __version__ = "0.3.0"
 # The public names, each with its module. A module is loaded on first use, because every job
 # imports this package and few need numba or pandas.
 _PUBLIC = {
-    "EventCost": "muonldf.measured.cost",
+    "EventCost": "muonldf.tasks.event_cost",
     "InputError": "muonldf.errors",
     "InputWarning": "muonldf.errors",
     "IntegratedLikelihood": "muonldf.likelihoods.classes",
@@ -17,10 +17,10 @@ _PUBLIC = {
     "ProfileLikelihood": "muonldf.likelihoods.classes",
     "SingleWindowLikelihood": "muonldf.likelihoods.classes",
     "calibrate": "muonldf.tasks.calibrate",
-    "fit_events": "muonldf.measured.fit",
+    "fit_events": "muonldf.tasks.fit_events",
     "fit_files": "muonldf.tasks.fit_files",
     "measure": "muonldf.tasks.measure",
-    "simulate_events": "muonldf.study.simulate",
+    "simulate_events": "muonldf.tasks.simulate_events",
 }
 __all__ = sorted(_PUBLIC)
 

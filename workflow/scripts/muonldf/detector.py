@@ -14,8 +14,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Annotated, Any
 
-from muonldf.described import About, Limits, check_limits, limits_of
 from muonldf.errors import InputError, check_number
+from muonldf.option_fields import About, Limits, check_limits, limits_of
 
 MOST_SEGMENTS = 1_000_000
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from muonldf.arrays import Floats
-from muonldf.described import About, Limits
+from muonldf.option_fields import About, Limits
 
 # The limits of beta, and of the two fixed slopes.
 SLOPE_LIMITS = Limits(-20, 20)

@@ -21,7 +21,7 @@ from muonldf.calibration.noise import mean_trace_ns
 from muonldf.calibration.result import Note
 from muonldf.calibration.strips import FALSE_ALARM, Strips, listed
 from muonldf.calibration.sums import Sums
-from muonldf.measured.calibrated_with import TRACE_TOLERANCE
+from muonldf.experiment.options.calibrated_with import TRACE_TOLERANCE
 
 # A change of the clipping matters if it changes the muons that a hit stands for by this share.
 _LEAST_CHANGE = 0.01

@@ -17,7 +17,7 @@ from muonldf.calibration.strips import Flags, listed
 from muonldf.calibration.sums import Sums
 from muonldf.calibration.traces import Traces
 from muonldf.errors import InputError
-from muonldf.measured.charge import LEAST_MUONS
+from muonldf.experiment.charge import LEAST_MUONS
 
 # A bright trace has so many hits more than its module's mean noise and five deviations of that.
 _BRIGHT_HITS = 6

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Annotated
 
-from muonldf.described import About, Limits
 from muonldf.errors import InputError, check_number
-from muonldf.measured.counter_options import CounterOptions
+from muonldf.experiment.options.counters import CounterOptions
+from muonldf.option_fields import About, Limits
 
 _TRACE_LIMITS = Limits(1e-3, 1e9)
 # In samples. It keeps a time that lies on a sample's edge there, whatever the rounding.

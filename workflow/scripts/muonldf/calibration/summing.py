@@ -30,14 +30,14 @@ from muonldf.calibration.traces import (
 )
 from muonldf.detector import RESPONSE_LIMITS
 from muonldf.errors import InputError
-from muonldf.measured.charge import module_charges
-from muonldf.measured.columns import HITS, form_of
-from muonldf.measured.events import station_segments
-from muonldf.measured.joined_table import Indices
-from muonldf.measured.mask import Mask
-from muonldf.measured.mask_table import WHOLE_MODULE
-from muonldf.measured.pulses import CountedPulses, counted_pulses
-from muonldf.measured.stations import Stations
+from muonldf.experiment.charge import module_charges
+from muonldf.experiment.masks.mask import Mask
+from muonldf.experiment.masks.reader import WHOLE_MODULE
+from muonldf.experiment.pulses.counting import CountedPulses, counted_pulses
+from muonldf.experiment.readings import station_segments
+from muonldf.experiment.tables.columns import HITS, form_of
+from muonldf.experiment.tables.joined_table import Indices
+from muonldf.experiment.tables.stations import Stations
 
 # The sums have an entry for every number of a strip, and for every sample, up to these.
 _HIGHEST_SEGMENT = 4096

@@ -13,7 +13,7 @@ import pandas as pd
 import xarray as xr
 
 from muonldf.calibration.result import StripState
-from muonldf.measured.calibrated_with import FROM_COLUMN
+from muonldf.experiment.options.calibrated_with import FROM_COLUMN
 from muonldf.tabular.numbers import MISSING
 
 # The word in the column `fault`, by the state of a strip.

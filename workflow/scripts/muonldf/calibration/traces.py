@@ -21,14 +21,14 @@ from muonldf.calibration.sums import (
     sorted_units,
 )
 from muonldf.errors import InputError
-from muonldf.measured.columns import hardware_name
-from muonldf.measured.doubts import doubt_geometry
-from muonldf.measured.joined_table import Indices
-from muonldf.measured.mask import Mask, Masked
-from muonldf.measured.options import FitOptions
-from muonldf.measured.placement import place_stations
-from muonldf.measured.response import module_angles
-from muonldf.measured.stations import Stations
+from muonldf.experiment.masks.mask import Mask, Masked
+from muonldf.experiment.options.fit import FitOptions
+from muonldf.experiment.response import module_angles
+from muonldf.experiment.station_positions import place_stations
+from muonldf.experiment.tables.columns import hardware_name
+from muonldf.experiment.tables.joined_table import Indices
+from muonldf.experiment.tables.plausibility import doubt_geometry
+from muonldf.experiment.tables.stations import Stations
 
 # In samples. It keeps a time in its sample though it was saved with few digits.
 SAMPLE_MARGIN = 0.01

@@ -9,7 +9,7 @@ from muonldf.cli.fit_options import add_counter_flags, add_flag
 from muonldf.cli.progress import ProgressLine
 from muonldf.compiled import announcing_compilation
 from muonldf.errors import held_warnings, printable, warn
-from muonldf.measured.options import FitOptions
+from muonldf.experiment.options.fit import FitOptions
 from muonldf.tasks.calibrate import UNUSED_OPTIONS, calibrate
 
 

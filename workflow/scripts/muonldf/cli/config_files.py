@@ -8,10 +8,10 @@ import hashlib
 from contextlib import suppress
 from pathlib import Path
 
+from muonldf.config.command_line import CONFIG, CONFIG_FILES, taken
+from muonldf.config.files import checked_text, found
 from muonldf.errors import InputError, warn
 from muonldf.files.atomic import write_text
-from muonldf.study.command_line import CONFIG, CONFIG_FILES, taken
-from muonldf.study.config_files import checked_text, found
 
 
 def _readable(name: str) -> str:

@@ -7,8 +7,8 @@ from muonldf.cli.fit_options import add_counter_flags, add_fit_flags, fit_keywor
 from muonldf.cli.progress import ProgressLine
 from muonldf.compiled import announcing_compilation
 from muonldf.errors import InputError
-from muonldf.measured.output import as_text
 from muonldf.tabular.sources import STANDARD_STREAM
+from muonldf.tabular.writing import as_text
 from muonldf.tasks.fit_files import BOTH_TO_STANDARD_OUTPUT, fit_files
 
 

@@ -10,10 +10,10 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
-from muonldf.described import about_fields
+from muonldf.experiment.options.counters import CounterOptions
+from muonldf.experiment.options.fit import FitOptions
 from muonldf.ldf import Ldf
-from muonldf.measured.counter_options import CounterOptions
-from muonldf.measured.options import FitOptions
+from muonldf.option_fields import about_fields
 
 _REPEATABLE = ("keep", "join", "rename")
 

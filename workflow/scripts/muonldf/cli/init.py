@@ -6,7 +6,7 @@ from pathlib import Path
 
 from muonldf.errors import InputError, located
 from muonldf.files.atomic import write_text
-from muonldf.study.locations import DEFAULT_CONFIG, MEASUREMENT_CONFIG
+from muonldf.locations import DEFAULT_CONFIG, MEASUREMENT_CONFIG
 
 
 def main(arguments: list[str]) -> int:

@@ -6,8 +6,8 @@ import sys
 from pathlib import Path
 
 from muonldf.cli.config_files import with_readable_configs
-from muonldf.study.command_line import taken
-from muonldf.study.locations import ROOT, SNAKEFILE
+from muonldf.config.command_line import taken
+from muonldf.locations import ROOT, SNAKEFILE
 
 _OWN_OUTPUT = "--snakemake-output"
 _SNAKEFILE_NAMES = ("Snakefile", "snakefile", "workflow/Snakefile", "workflow/snakefile")

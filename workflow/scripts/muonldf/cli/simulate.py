@@ -8,9 +8,9 @@ import sys
 
 from muonldf.cli.fit_options import as_flags
 from muonldf.compiled import announcing_compilation
-from muonldf.measured.output import check_output, written
-from muonldf.study.simulate import USUAL_EVENTS, simulated_tables
 from muonldf.tabular.sources import STANDARD_STREAM
+from muonldf.tabular.writing import check_output, written
+from muonldf.tasks.simulate_events import USUAL_EVENTS, simulated_tables
 
 
 def _parser() -> argparse.ArgumentParser:

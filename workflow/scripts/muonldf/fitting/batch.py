@@ -10,11 +10,11 @@ import numpy as np
 
 from muonldf.arrays import Records
 from muonldf.fitting.fixed_core import fit_fixed
+from muonldf.fitting.flags import finish, screen
 from muonldf.fitting.minuit import CompiledCost, fit_with_minuit
 from muonldf.fitting.moving_core import fit_moving
 from muonldf.fitting.readings import Readings
 from muonldf.fitting.results import FIT, Status
-from muonldf.fitting.screening import finish, screen
 from muonldf.fitting.settings import FitSettings
 
 # This bounds the memory of the arrays that hold a number for each station.

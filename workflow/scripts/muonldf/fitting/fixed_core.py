@@ -15,6 +15,7 @@ import numpy as np
 
 from muonldf.arrays import Floats, Record, Records
 from muonldf.compiled import inner, kernel
+from muonldf.fitting.cost_surface import Surface, first_guess
 from muonldf.fitting.loading import load_event, room_for
 from muonldf.fitting.newton import bound, minimise
 from muonldf.fitting.quadratic import BETA, LN_MU0, Point
@@ -22,7 +23,6 @@ from muonldf.fitting.readings import Readings
 from muonldf.fitting.results import Status
 from muonldf.fitting.settings import FitSettings, Slope
 from muonldf.fitting.silent import SilentCounters
-from muonldf.fitting.surface import Surface, first_guess
 from muonldf.likelihoods.kinds import UNTRIGGERED
 
 # The lower and upper bound of ln mu0, and then those of beta.

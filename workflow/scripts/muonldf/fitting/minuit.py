@@ -18,10 +18,10 @@ from numpy.typing import NDArray
 
 from muonldf.arrays import Counts, Floats, Record, Records
 from muonldf.fitting.core_cost import NEAREST_M
+from muonldf.fitting.flags import finish, screen
 from muonldf.fitting.loading import load_only_event, room_for, total_value
 from muonldf.fitting.readings import Readings
 from muonldf.fitting.results import Status
-from muonldf.fitting.screening import finish, screen
 from muonldf.fitting.settings import TYPICAL_BETA, FitSettings, Slope
 from muonldf.geometry import moved_distances
 

@@ -18,6 +18,7 @@ import numpy as np
 from muonldf.arrays import Floats, Record, Records
 from muonldf.compiled import inner, kernel
 from muonldf.fitting.core_cost import UNIT_M, LdfShape, MovingCore, from_axis, offset_and_lever
+from muonldf.fitting.cost_surface import Surface, evaluate, first_guess
 from muonldf.fitting.fixed_core import Bounds, batch_surface, event_surface, store_result
 from muonldf.fitting.newton import bound, careful_bound, minimise
 from muonldf.fitting.quadratic import (
@@ -35,7 +36,6 @@ from muonldf.fitting.quadratic import (
 from muonldf.fitting.readings import Readings
 from muonldf.fitting.results import Status
 from muonldf.fitting.settings import FitSettings
-from muonldf.fitting.surface import Surface, evaluate, first_guess
 from muonldf.likelihoods.kinds import UNTRIGGERED
 
 # The searches start at the given core, and on rings around the counter with the highest density.

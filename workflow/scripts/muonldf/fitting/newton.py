@@ -12,6 +12,7 @@ does not settle returns NaN.
 import math
 
 from muonldf.compiled import inner
+from muonldf.fitting.cost_surface import Surface, evaluate, within_limits
 from muonldf.fitting.quadratic import (
     BETA,
     CORE_X,
@@ -31,7 +32,6 @@ from muonldf.fitting.quadratic import (
     to_level,
 )
 from muonldf.fitting.settings import Slope
-from muonldf.fitting.surface import Surface, evaluate, within_limits
 from muonldf.likelihoods.cost import EXTRAPOLATION_ERROR
 
 _MOST_STEPS = 40

@@ -18,9 +18,9 @@ import xarray as xr
 from scipy.special import ndtr, ndtri
 
 from muonldf.arrays import Floats
+from muonldf.experiment.readings import Measured
 from muonldf.fitting.readings import Readings
 from muonldf.geometry import distances, given_cores, places
-from muonldf.measured.events import Measured
 from muonldf.measurement.bins import Indices
 from muonldf.measurement.result import Check, Verdict
 from muonldf.measurement.sample import divisions

@@ -21,9 +21,9 @@ from scipy.special import ndtr
 from muonldf.arrays import Floats
 from muonldf.calibration.sums import sorted_stations
 from muonldf.errors import located, printable, warn
+from muonldf.experiment.tables.columns import hardware_name
 from muonldf.files import netcdf
 from muonldf.files.atomic import PathLike
-from muonldf.measured.columns import hardware_name
 from muonldf.measurement.result import Check, Verdict
 from muonldf.measurement.shower_table import COUNTER_LAYOUT
 

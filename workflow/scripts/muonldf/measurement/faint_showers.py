@@ -20,10 +20,10 @@ from numpy.typing import NDArray
 from scipy.special import xlogy
 
 from muonldf.arrays import Floats, Records
+from muonldf.experiment.options.fit import FitOptions
 from muonldf.fitting.readings import Readings, sum_runs
 from muonldf.fitting.results import Status
 from muonldf.fitting.settings import TYPICAL_BETA, FitSettings
-from muonldf.measured.options import FitOptions
 
 # A shower is faint if f rises by less than this from its minimum to mu0 = 0. The fit needs a rise
 # of 1, and is slow to settle near that.

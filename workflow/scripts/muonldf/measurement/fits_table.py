@@ -25,7 +25,7 @@ from muonldf.measurement.sample import Sample
 from muonldf.measurement.shower_options import refuse_other_energy_units
 from muonldf.measurement.shower_table import SHOWER_LAYOUT
 from muonldf.measurement.systematics import Refit, VariedDensities, not_given
-from muonldf.tabular.frame import frame_rows
+from muonldf.tabular.formats.typed_columns import frame_rows
 from muonldf.tabular.header import Columns
 from muonldf.tabular.ids import integer_spelling
 from muonldf.tabular.sources import file_and_part, read_table, reporting_damage

@@ -7,8 +7,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, fields
 from typing import Annotated, Any
 
-from muonldf.described import About, Limits, check_limits
 from muonldf.errors import InputError, check_number, located
+from muonldf.option_fields import About, Limits, check_limits
 
 # Of lg(E / eV): from 1 PeV to above any shower that has been seen.
 LG_ENERGY_LIMITS = Limits(15, 21)

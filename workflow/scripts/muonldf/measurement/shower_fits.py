@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 
 from muonldf.arrays import Floats, Records
 from muonldf.errors import warn
+from muonldf.experiment.readings import Measured
 from muonldf.fitting.readings import Readings
 from muonldf.fitting.settings import FitSettings, Slope
-from muonldf.measured.events import Measured
 from muonldf.measurement import azimuth, counter_rows
 from muonldf.measurement.faint_showers import fit_all, fit_chosen, has_working_strips, rough_sizes
 from muonldf.measurement.shower_options import ShowerOptions

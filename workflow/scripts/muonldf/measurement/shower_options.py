@@ -11,11 +11,11 @@ import numpy as np
 
 from muonldf.arrays import Floats
 from muonldf.calibration.options import CalibrationOptions
-from muonldf.described import Assumed
 from muonldf.errors import InputError, located
-from muonldf.measured.counter_options import CounterOptions
-from muonldf.measured.options import FitOptions
-from muonldf.measured.stations import Stations
+from muonldf.experiment.options.counters import CounterOptions
+from muonldf.experiment.options.fit import FitOptions
+from muonldf.experiment.tables.stations import Stations
+from muonldf.option_fields import Assumed
 from muonldf.tabular.header import Columns
 
 # No cosmic ray has been seen much above this, so a typical energy that is higher has another unit.

@@ -17,11 +17,11 @@ import numpy as np
 
 from muonldf.arrays import Floats
 from muonldf.errors import InputError, located
+from muonldf.experiment.readings import Measured
+from muonldf.experiment.tables.columns import CALIBRATED, CALIBRATION_ERRORS
 from muonldf.files import netcdf
 from muonldf.files.atomic import PathLike
 from muonldf.fitting.readings import Readings
-from muonldf.measured.columns import CALIBRATED, CALIBRATION_ERRORS
-from muonldf.measured.events import Measured
 from muonldf.measurement.shower_options import ShowerOptions
 from muonldf.measurement.slope import SlopeLaw, secants
 from muonldf.tabular.header import Columns

@@ -1,1 +1,1 @@
-"""The config of a study, and the jobs that follow from it."""
+"""A simulation study's datasets, and the statistics that give each method's performance."""

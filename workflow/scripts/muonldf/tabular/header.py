@@ -18,7 +18,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from muonldf.errors import InputError, printable, warn
-from muonldf.tabular.text import mended
+from muonldf.files.encodings import mended
 from muonldf.tabular.units import (
     StatedUnits,
     is_unit,

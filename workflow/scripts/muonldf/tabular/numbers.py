@@ -21,7 +21,7 @@ from numpy.typing import NDArray
 
 from muonldf.arrays import Floats
 from muonldf.errors import InputError
-from muonldf.tabular.text import mended
+from muonldf.files.encodings import mended
 
 # Above this, a double no longer holds a nanosecond to many digits.
 EXACT_ABOVE = 1e9

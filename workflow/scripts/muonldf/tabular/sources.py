@@ -21,9 +21,9 @@ from muonldf.imports import extra, load_entry
 from muonldf.tabular.formats import foreign
 from muonldf.tabular.header import Columns
 from muonldf.tabular.limits import open_within_limits
-from muonldf.tabular.reader import Progress, read_text
 from muonldf.tabular.rows import Rows
 from muonldf.tabular.table import InputTable
+from muonldf.tabular.text.reader import Progress, read_text
 
 STANDARD_STREAM = "-"
 # The first bytes of each binary format, with its name and its reader as module:function.

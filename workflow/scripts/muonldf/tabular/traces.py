@@ -23,8 +23,8 @@ from muonldf.tabular.ids import integer_spelling
 from muonldf.tabular.limits import check_size
 from muonldf.tabular.numbers import needs_remainders
 from muonldf.tabular.rows import Rows
-from muonldf.tabular.samples import NUMBER_ADVICE, Traces
 from muonldf.tabular.table import TraceLengths, changes
+from muonldf.tabular.trace_samples import NUMBER_ADVICE, Traces
 
 # The columns that name a strip, together with its segment.
 _IDS = ("run", "event", "station", "module")

@@ -1,1 +1,1 @@
-"""Whole tasks on users' files, which the command, the library and a rule all call."""
+"""The public functions, each a whole task. The commands and the rules call the same code."""

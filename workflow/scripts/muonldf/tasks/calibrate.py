@@ -19,15 +19,8 @@ from muonldf.calibration.options import CalibrationOptions
 from muonldf.calibration.result import Note, notes_of
 from muonldf.calibration.summed_files import SummedFiles
 from muonldf.calibration.summing import sum_chunks
-from muonldf.described import about_fields
 from muonldf.errors import InputError, noted_warnings, warn, worded
-from muonldf.files.atomic import PathLike
-from muonldf.files.provenance import provenance
-from muonldf.measured.mask import Mask
-from muonldf.measured.options import FitOptions
-from muonldf.tabular.sources import source_name, stored_checksums
-from muonldf.tasks.calibration_folder import prepared_folder, write_calibration
-from muonldf.tasks.event_files import (
+from muonldf.experiment.event_files import (
     StepProgress,
     input_files,
     path_text,
@@ -35,6 +28,13 @@ from muonldf.tasks.event_files import (
     source_list,
     through_files,
 )
+from muonldf.experiment.masks.mask import Mask
+from muonldf.experiment.options.fit import FitOptions
+from muonldf.files.atomic import PathLike
+from muonldf.files.provenance import provenance
+from muonldf.option_fields import about_fields
+from muonldf.tabular.sources import source_name, stored_checksums
+from muonldf.tasks.calibration_folder import prepared_folder, write_calibration
 
 # These options of a fit change no calibration. They are taken so that one set serves for both.
 UNUSED_OPTIONS = ("core", "core_error_m")

@@ -17,9 +17,9 @@ import xarray as xr
 from muonldf.calibration.tables import as_csv, mask_table, modules_table, options_table
 from muonldf.errors import InputError, located, warn
 from muonldf.files.atomic import atomic
-from muonldf.measured.output import check_output
-from muonldf.study.locations import own_file
+from muonldf.locations import own_file
 from muonldf.tabular.sources import STANDARD_STREAM
+from muonldf.tabular.writing import check_output
 
 _TABLES = {"mask.csv": mask_table, "modules.csv": modules_table, "options.csv": options_table}
 _REPORT = "calibration.pdf"
@@ -89,8 +89,8 @@ def _draw(result: xr.Dataset, path: Path, checksums: Sequence[str]) -> None:
     # These take long to import, and a wrong option should be refused at once.
     import matplotlib
 
-    from muonldf.plots.calibration_report import write_report
-    from muonldf.plots.style import use_style
+    from muonldf.documents.plots.calibration_report import write_report
+    from muonldf.documents.plots.style import use_style
 
     with matplotlib.rc_context():
         use_style(own_file("paper/figures.mplstyle"))

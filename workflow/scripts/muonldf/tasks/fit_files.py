@@ -15,9 +15,15 @@ import numpy as np
 import xarray as xr
 
 from muonldf.errors import InputError, located, warn
-from muonldf.files.atomic import PathLike
-from muonldf.fitting.results import has_result
-from muonldf.measured.dataset import (
+from muonldf.experiment.event_files import (
+    StepProgress,
+    input_files,
+    path_text,
+    reported_step,
+    source_list,
+    through_files,
+)
+from muonldf.experiment.fits_dataset import (
     EventResults,
     add_counters,
     add_kept,
@@ -27,21 +33,15 @@ from muonldf.measured.dataset import (
     fits_dataset,
     kept_texts,
 )
-from muonldf.measured.fitted import Fitted, fit_chunks
-from muonldf.measured.options import FitOptions, with_options_described
-from muonldf.measured.output import check_output, written
-from muonldf.measured.spool import Spool, SpooledTable
-from muonldf.measured.stations import Stations
-from muonldf.study.locations import own_file
+from muonldf.experiment.fitted import Fitted, fit_chunks
+from muonldf.experiment.options.fit import FitOptions, with_options_described
+from muonldf.experiment.tables.stations import Stations
+from muonldf.files.atomic import PathLike
+from muonldf.fitting.results import has_result
+from muonldf.locations import own_file
 from muonldf.tabular.sources import STANDARD_STREAM, stored_checksums
-from muonldf.tasks.event_files import (
-    StepProgress,
-    input_files,
-    path_text,
-    reported_step,
-    source_list,
-    through_files,
-)
+from muonldf.tabular.spool import Spool, SpooledTable
+from muonldf.tabular.writing import check_output, written
 
 BOTH_TO_STANDARD_OUTPUT = "the fits and the stations cannot both go to standard output"
 _MOST_PLOTS = 10_000
@@ -213,8 +213,8 @@ def _draw(
     # These take long to import, and most fits draw nothing.
     import matplotlib
 
-    from muonldf.plots.measured import plot_events
-    from muonldf.plots.style import use_style
+    from muonldf.documents.plots.event_pictures import plot_events
+    from muonldf.documents.plots.style import use_style
 
     with matplotlib.rc_context(), reported_step("drawing", progress) as report:
         use_style(own_file("paper/figures.mplstyle"))

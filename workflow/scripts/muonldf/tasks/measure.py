@@ -13,9 +13,10 @@ from typing import Any
 import xarray as xr
 
 from muonldf.errors import InputError, located, noted_warnings, once_each, warn
+from muonldf.experiment.event_files import path_text
 from muonldf.files.atomic import PathLike
 from muonldf.files.provenance import checksums, provenance
-from muonldf.measured.output import written
+from muonldf.locations import own_file
 from muonldf.measurement.azimuth import azimuth_check
 from muonldf.measurement.composition import TUNED_SOURCE, Model
 from muonldf.measurement.counters import counter_checks, warn_of_ldf_form
@@ -29,9 +30,8 @@ from muonldf.measurement.shower_table import read_showers
 from muonldf.measurement.slope import SlopeLaw
 from muonldf.simulation.mock.settings import Observatory
 from muonldf.simulation.mock.truth import true_law
-from muonldf.study.locations import own_file
-from muonldf.tasks.event_files import path_text
-from muonldf.tasks.measurement_summary import EarlierWarnings
+from muonldf.tabular.writing import written
+from muonldf.tasks.steps.measurement_summary import EarlierWarnings
 from muonldf.templates.grid import TemplateGrid, shipped_grid
 from muonldf.templates.sources import NAMED_SOURCES, SHIPPED, SHIPPED_FILE
 

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from muonldf.simulation.layout import grid_positions
-from muonldf.simulation.mock.chance import scatter, stream
+from muonldf.simulation.mock.random_streams import scatter, stream
 from muonldf.simulation.mock.settings import Observatory
 
 _FIRST_STATION = 101

@@ -14,10 +14,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from muonldf.described import Limits
 from muonldf.errors import located
 from muonldf.files.atomic import PathLike, atomic, write_text
 from muonldf.imports import extra
+from muonldf.option_fields import Limits
 from muonldf.simulation.mock.array import MockArray, draw_array
 from muonldf.simulation.mock.run import SHOWERS_LIMITS, MockRun, simulate_run
 from muonldf.simulation.mock.settings import Observatory

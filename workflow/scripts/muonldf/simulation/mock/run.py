@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 
 from muonldf.arrays import Records
-from muonldf.described import Limits
+from muonldf.option_fields import Limits
 from muonldf.simulation.mock.array import MockArray
-from muonldf.simulation.mock.chance import stream
+from muonldf.simulation.mock.random_streams import stream
 from muonldf.simulation.mock.readouts import list_readouts
 from muonldf.simulation.mock.settings import Observatory
 from muonldf.simulation.mock.showers import draw_showers

@@ -13,9 +13,9 @@ import math
 from dataclasses import dataclass
 from typing import Annotated, Any
 
-from muonldf.described import About, Limits, about_fields, check_limits
 from muonldf.detector import Counter
 from muonldf.errors import InputError
+from muonldf.option_fields import About, Limits, about_fields, check_limits
 
 _OF_COUNTER = about_fields(Counter)
 # The quiet window ends this long before the front, far more than the jitter of a pulse.

@@ -17,7 +17,7 @@ import pandas as pd
 
 from muonldf.arrays import Floats
 from muonldf.simulation.layout import core_region, draw_cores, grid_positions
-from muonldf.simulation.mock.chance import log_normal, scatter
+from muonldf.simulation.mock.random_streams import log_normal, scatter
 from muonldf.simulation.mock.settings import Observatory
 from muonldf.templates.grid import TemplateGrid
 

@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from muonldf.imports import extra
-from muonldf.tabular.fields import member_title
-from muonldf.tabular.nested import Level, Nested, with_missing
+from muonldf.tabular.formats.fields import member_title
+from muonldf.tabular.formats.nested import Level, Nested, with_missing
 
 MemberPath = tuple[int, ...]
 

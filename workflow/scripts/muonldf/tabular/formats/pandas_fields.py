@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from muonldf.tabular.fields import member_title
 from muonldf.tabular.formats import arrow_fields
-from muonldf.tabular.nested import Level, Nested, with_missing
+from muonldf.tabular.formats.fields import member_title
+from muonldf.tabular.formats.nested import Level, Nested, with_missing
 
 # A field's title, and the function that unpacks a slice of its rows.
 LazyField = tuple[str, Callable[[slice], Nested]]

@@ -20,16 +20,16 @@ import pandas as pd
 from muonldf.errors import InputError, located, printable, warn
 from muonldf.files.folders import data_files
 from muonldf.imports import extra
-from muonldf.tabular.fields import Fields
 from muonldf.tabular.formats.arrow_fields import MemberPath, fields_of, nested_field, stored_unit
-from muonldf.tabular.frame import ROWS_AT_ONCE, SAMPLES_AT_ONCE, FieldReader
+from muonldf.tabular.formats.fields import Fields
+from muonldf.tabular.formats.nested import Nested
+from muonldf.tabular.formats.typed_columns import ROWS_AT_ONCE, SAMPLES_AT_ONCE, FieldReader
 from muonldf.tabular.header import TRACE, Columns
 from muonldf.tabular.limits import check_size
-from muonldf.tabular.nested import Nested
-from muonldf.tabular.reader import Progress
 from muonldf.tabular.rows import Rows
 from muonldf.tabular.sources import reporting_damage
-from muonldf.tabular.unit_lines import ecsv_units
+from muonldf.tabular.text.reader import Progress
+from muonldf.tabular.text.unit_lines import ecsv_units
 
 # A text may be stored as an index into a dictionary, so the file does not tell its length.
 _USUAL_SAMPLES = 2048

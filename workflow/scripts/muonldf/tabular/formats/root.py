@@ -18,13 +18,13 @@ import numpy as np
 import pandas as pd
 
 from muonldf.imports import extra
-from muonldf.tabular.fields import Fields, has_columns, member_title
-from muonldf.tabular.frame import FieldReader
+from muonldf.tabular.formats.fields import Fields, has_columns, member_title
+from muonldf.tabular.formats.nested import Level, Nested, with_missing
+from muonldf.tabular.formats.typed_columns import FieldReader
 from muonldf.tabular.header import Columns
-from muonldf.tabular.nested import Level, Nested, with_missing
-from muonldf.tabular.reader import Progress
 from muonldf.tabular.rows import Rows
 from muonldf.tabular.sources import choose_part
+from muonldf.tabular.text.reader import Progress
 
 _TREE_CLASSES = ("TTree", "TNtuple", "TNtupleD", "RNTuple")
 # A class's member has its sizes in its name, as in time_ns[64].

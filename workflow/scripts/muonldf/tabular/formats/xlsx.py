@@ -20,11 +20,11 @@ from typing import Any, BinaryIO
 
 from muonldf.errors import InputError, warn
 from muonldf.imports import extra
-from muonldf.tabular.frame import as_typed
+from muonldf.tabular.formats.typed_columns import as_typed
 from muonldf.tabular.header import TRACE, Columns
-from muonldf.tabular.reader import Progress, rows_of_lines
 from muonldf.tabular.rows import Rows
 from muonldf.tabular.sources import choose_part
+from muonldf.tabular.text.reader import Progress, rows_of_lines
 
 _ROWS_BEFORE_HEADER = 500
 # Excel keeps 15 digits of a number.

@@ -10,7 +10,7 @@ from typing import Any
 
 from muonldf.errors import located, once_each
 from muonldf.templates.corsika.blocks import HashingReader
-from muonldf.templates.corsika.census import is_merged
+from muonldf.templates.corsika.duplicates import is_merged
 from muonldf.templates.corsika.showers import showers_in
 
 _SUMS = ("muon_rows", "selected_rows", "selected_weight", "distance_sum", "delay_sum")

@@ -11,7 +11,7 @@ from muonldf.errors import InputError, located
 from muonldf.files import netcdf
 from muonldf.files.provenance import provenance
 from muonldf.templates.corsika.blocks import HashingReader
-from muonldf.templates.corsika.census import is_merged
+from muonldf.templates.corsika.duplicates import is_merged
 from muonldf.templates.corsika.header import ShowerHeader
 from muonldf.templates.corsika.showers import ShowerSums, showers_in
 from muonldf.templates.corsika.tally_file import SHOWER_LAYOUT, TALLY_LAYOUT, declare_variables

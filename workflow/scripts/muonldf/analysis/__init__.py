@@ -1,1 +1,0 @@
-"""The study's datasets, and the statistics that turn fits into each method's performance."""

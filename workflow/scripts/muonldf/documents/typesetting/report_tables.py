@@ -1,0 +1,136 @@
+"""What the topics of the measurement's report share: tidy rows, rounding, and users' names.
+
+A name of a period, model, run, station or file may be any text. So it stands in a table's rows and
+never in a title, and reaches a section only as a quoted text.
+"""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from muonldf.documents.typesetting.table import Column, Table, number
+from muonldf.errors import printable
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import xarray as xr
+
+    from muonldf.measurement.mean_density import Law
+
+# The printed name of each parameter of the law, with its unit.
+PARAMETER_TITLES = {"rho35": "ρ₃₅ (1/m²)", "energy_index": "Index b", "a1": "a₁", "a2": "a₂"}
+_USUAL_DECIMALS = 3
+_MOST_DECIMALS = 8
+
+
+def tidy(result: xr.Dataset, prefix: str) -> pd.DataFrame:
+    """Return a row for each point of the dimension `prefix`, with the variables `<prefix>_*`.
+
+    The columns lack the prefix. Variables that have further dimensions are left out.
+    """
+    import pandas as pd
+
+    columns = {
+        str(name).removeprefix(f"{prefix}_"): variable.values
+        for name, variable in result.data_vars.items()
+        if variable.dims == (prefix,)
+    }
+    return pd.DataFrame(columns)
+
+
+def law_of(result: xr.Dataset, prefix: str = "") -> Law:
+    """Return the fitted law, or with the prefix "true_" the true one: NaN for real data."""
+    from muonldf.measurement.mean_density import Law
+
+    rho35 = result[f"{prefix}rho35"].item()
+    energy_index = result[f"{prefix}energy_index"].item()
+    return Law(rho35, energy_index, *result[f"{prefix}attenuation"].values)
+
+
+def energy_rows(result: xr.Dataset, prefix: str) -> pd.DataFrame:
+    """Return the rows of "energy_bin" or "curve", with lg E, the law and the truth at 35°."""
+    from muonldf.measurement.mean_density import LG_EEV
+
+    rows = tidy(result, prefix)
+    return rows.assign(
+        lg_energy=LG_EEV + np.log10(rows["eev"]),
+        law=law_of(result).density(rows["eev"]),
+        truth=law_of(result, "true_").density(rows["eev"]),
+    )
+
+
+def decimals_for(error: float) -> int:
+    """Return the decimals that show two figures of an error.
+
+    >>> [decimals_for(error) for error in (0.0113, 0.19, 250, float("nan"))]
+    [3, 2, 0, 3]
+    """
+    if not 0 < error < math.inf:
+        return _USUAL_DECIMALS
+    return min(max(1 - math.floor(math.log10(error)), 0), _MOST_DECIMALS)
+
+
+def estimate(value: float, error: float) -> str:
+    """Return a value with its error if that is known, both rounded to the error's second figure.
+
+    >>> estimate(-0.9412, 0.193), estimate(2.5, float("nan"))
+    ('−0.94 ± 0.19', '2.500')
+    """
+    decimals = decimals_for(error)
+    if math.isnan(value) or not error > 0:
+        return number(value, decimals)
+    return f"{number(value, decimals)} ± {number(error, decimals)}"
+
+
+def systematic(error: float, statistical: float) -> str:
+    """Return a systematic error rounded like the statistical one, but to one figure at least.
+
+    >>> systematic(0.1234, 0.012), systematic(0.0031, 0.19)
+    ('0.123', '0.003')
+    """
+    own_decimals = decimals_for(error) - 1 if error > 0 else 0
+    return number(error, max(decimals_for(statistical), own_decimals))
+
+
+def prose(message: str) -> str:
+    """Return a message that was worded for a terminal as the report prints it.
+
+    >>> prose("It is 0.9 +- 0.1 in run a+-b.")
+    'It is 0.9 ± 0.1 in run a+-b.'
+    """
+    return re.sub(r"(?<=[\d%]) \+- (?=\d)", " ± ", printable(message))
+
+
+def cut_short(text: str, longest: int) -> str:
+    """Return a text, or its beginning if it is too long for a printed table."""
+    return text if len(text) <= longest else f"{text[:longest]} ... (more in the CSV file)"
+
+
+def first_of(texts: Iterable[str], most: int) -> list[str]:
+    """Return some texts for a sentence to list. If there are too many, the last counts the rest.
+
+    >>> first_of("abcde", 3)
+    ['a', 'b', '3 more']
+    """
+    shown = [printable(text) for text in texts]
+    if len(shown) <= most:
+        return shown
+    return [*shown[: most - 1], f"{len(shown) - most + 1:,} more"]
+
+
+def ready(key: str, title: str) -> Column:
+    """Return a column of numbers that are already texts."""
+    return Column(key, title, digits=0)
+
+
+def report_table(rows: pd.DataFrame, printed: pd.DataFrame, columns: Sequence[Column]) -> Table:
+    """Return a table in whose CSV file no name can run as a spreadsheet's formula."""
+    from muonldf.tabular.writing import spreadsheet_text
+
+    safe_rows = rows.map(lambda cell: spreadsheet_text(cell) if isinstance(cell, str) else cell)
+    return Table(safe_rows, printed, columns)

@@ -1,0 +1,48 @@
+"""What a topic hands over. A topic is one question of a document, and a module of `topics`.
+
+The module's function `topic(scope)` returns a `Topic`, or None for a config that it does not apply
+to. A topic of the article is given a `Scope` and then `Results`, and one of the measurement's
+report a `ReportScope` and then `ReportResults`.
+
+Planning calls that function of every topic, and must stay quick. So a topic imports seaborn,
+Matplotlib, pandas, xarray and numba only inside the functions that use them, or under
+`TYPE_CHECKING` for its annotations.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from muonldf.imports import load_entry
+
+if TYPE_CHECKING:
+    from muonldf.documents.typesetting.quoted import Facts
+    from muonldf.documents.typesetting.report_results import ReportScope
+    from muonldf.study.scope import Scope
+
+
+class Exhibit(NamedTuple):
+    """A figure or a table, with its caption."""
+
+    make: Callable[[Any], Any]  # turns the results into a Matplotlib Figure, or a Table
+    caption: str  # must hold for any config; findings belong in the section, which computes them
+
+
+class Topic(NamedTuple):
+    """The numbers, figures and tables of one section. An exhibit's name is that of its files."""
+
+    quote: Callable[[Facts, Any], None]  # adds the numbers of the results that the section states
+    figures: Mapping[str, Exhibit] = {}
+    tables: Mapping[str, Exhibit] = {}
+    needs: tuple[str, ...] = ("summary",)  # what it opens, of those that its rule has on offer
+
+
+def topic_entry(name: str) -> str:
+    """Return where the named topic's function is, as `module:function`."""
+    return f"muonldf.documents.topics.{name.replace('/', '.')}:topic"
+
+
+def load_topic(name: str, scope: Scope | ReportScope) -> Topic | None:
+    """Import the named topic, and return what it has for this config."""
+    return load_entry(topic_entry(name))(scope)

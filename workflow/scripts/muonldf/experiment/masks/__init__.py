@@ -1,0 +1,1 @@
+"""Masks, which list an array's dead strips and modules."""

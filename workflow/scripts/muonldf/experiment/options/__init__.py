@@ -1,0 +1,1 @@
+"""The options with which a user describes the counters, the tables and the fit."""

@@ -1,0 +1,1 @@
+"""From the pulses on a counter's strips to its hits in each time bin."""

@@ -1,0 +1,1 @@
+"""The workflow's jobs: their plans and batches, and the stamps that say which are out of date."""

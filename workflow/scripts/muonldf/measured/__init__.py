@@ -1,1 +1,0 @@
-"""Users' own events: from a table of counts or hits to fits."""

@@ -1,0 +1,1 @@
+"""The steps of a measurement, as the workflow's jobs run them."""

@@ -16,7 +16,7 @@ from muonldf.calibration.result import notes_of
 from muonldf.simulation.mock.array import draw_array
 from muonldf.simulation.mock.settings import Observatory
 
-sys.path.append(str(Path(__file__).parent.parent / "tests"))
+sys.path.append(str(Path(__file__).parent.parent / "tests" / "support"))
 import mock_calibrations as mock
 
 ARRAYS = {

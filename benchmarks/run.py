@@ -37,7 +37,7 @@ def main() -> None:
 
     prepare_environment()
     # The benchmarks make their inputs with the tests' helpers.
-    sys.path.append(str(Path(__file__).parent.parent / "tests"))
+    sys.path.append(str(Path(__file__).parent.parent / "tests" / "support"))
     print(f"{processor()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     for name in names:
         import_module(f"time_{name}").main()

@@ -27,7 +27,7 @@ _ESTIMATES = ["mu0", "mu0_low", "mu0_high", "beta", "beta_low", "beta_high"]
 
 # Prints the µs an event of sampling and of each method, as JSON, for the number of events in its
 # argument. The public functions would mostly time their tables, so it calls the kernels through
-# `simulated` and `fitted` of each version's own tests/helpers.py.
+# `simulated` and `fitted` of each version's own helpers.py, among its tests.
 _TIME_KERNELS = """
 import json, sys, timeit
 from helpers import BINARY, fitted, simulated
@@ -87,7 +87,7 @@ def kernel_microseconds(version: Version, events: int) -> dict[str, float]:
     """Return the time that each kernel takes for an event, as the least of three runs."""
     printed = subprocess.check_output(
         [version.python, "-c", _TIME_KERNELS, str(events)],
-        cwd=version.checkout / "tests",
+        cwd=next((version.checkout / "tests").rglob("helpers.py")).parent,
         env=version.environment(kernel_cache=version.scratch),
     )
     return dict(json.loads(printed))

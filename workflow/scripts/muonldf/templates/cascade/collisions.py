@@ -161,7 +161,7 @@ def _make_beam_antiproton(urqmd: Any) -> None:
     This is the project's only use of chromo's private parts. No public call does it: asked for an
     antiproton, chromo 0.11 takes it for a nucleus and has UrQMD shoot a nucleon, which cannot
     annihilate. pyproject.toml bounds chromo's version for this reason, and
-    tests/test_chromo_internals.py fails when this stops working or is no longer needed.
+    tests/templates/test_chromo_internals.py fails when this stops working or is no longer needed.
     """
     inputs = urqmd._lib.inputs  # a common block of UrQMD's Fortran; index 0 is the projectile
     inputs.prspflg = 1  # a single hadron, and no nucleus

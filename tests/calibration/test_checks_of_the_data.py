@@ -11,8 +11,18 @@ from muonldf import InputError, calibrate, fit_events
 from muonldf.calibration.result import StripState
 from muonldf.calibration.tables import as_csv, mask_table, modules_table, options_table
 from muonldf.simulation.mock.traces import as_traces
-from test_calibrate import SMALL, small_array
-from test_calibration import SOUND, VALUES, assert_covers, calibrated, data, empty, of_module, texts
+from small_arrays import (
+    EIGHT_STRIPS,
+    SOUND,
+    VALUES,
+    assert_covers,
+    calibrated,
+    data,
+    empty,
+    of_module,
+    small_array,
+    texts,
+)
 
 pytestmark = pytest.mark.filterwarnings("ignore::muonldf.InputWarning")
 
@@ -201,9 +211,9 @@ def test_a_mistyped_module_is_named(fit, tmp_path, warned):
 
 def test_ids_that_a_table_would_lose(tmp_path):
     rows = small_array(["NA", "a,b", "None"])
-    write_tables(calibrate(rows, **SMALL), tmp_path)
+    write_tables(calibrate(rows, **EIGHT_STRIPS), tmp_path)
     options = {"segments": 8, "beta": 2.5, "trigger_muons": 1, "stations": True}
     fits = fit_events(rows, calibration=tmp_path, **options)
     assert len(set(fits["counter_mu_high"].values)) == 1
     with pytest.raises(InputError, match="cannot tell the station '007' from '7'"):
-        calibrate(small_array(["007", "7"]), **SMALL)
+        calibrate(small_array(["007", "7"]), **EIGHT_STRIPS)

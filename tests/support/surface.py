@@ -20,7 +20,7 @@ from muonldf.cli.main import main
 from muonldf.config.measurement_schema import measurement_schema
 from muonldf.locations import SCHEMA
 
-_STORED = Path(__file__).parent / "release"
+_STORED = Path(__file__).parent.parent / "release"
 # The folder of each release, by its commit.
 RELEASES = {"334c46b": _STORED, "a24bfa6": _STORED / "a24bfa6", "b576218": _STORED / "b576218"}
 # Their paths, columns and macros are those of config/smoke.yaml.

@@ -19,6 +19,7 @@ from muonldf.cli.main import main
 from muonldf.documents.plots.calibration import fits_figure
 from muonldf.documents.plots.strip_map import strip_map
 from muonldf.tasks.calibrate import calibration_options, calibration_result, file_sums
+from small_arrays import EIGHT_STRIPS, small_array
 
 EXAMPLE = ROOT / "resources" / "example_array"
 RUNS = [str(EXAMPLE / "run1.csv.xz"), str(EXAMPLE / "run2.csv.xz")]
@@ -33,16 +34,7 @@ COUNTER = {
 }
 FILES = ["calibration.pdf", "mask.csv", "modules.csv", "options.csv"]
 ESTIMATES = ["module_noise_hits", "corner_clipping", "corner_clipping_slope", "charge_gain"]
-SMALL = {"segments": 8, "quiet_ns": (0, 1000), "trace_ns": 2000}
-SMALL_FLAGS = "--segments 8 --quiet-ns 0 1000 --trace-ns 2000".split()
-
-
-def small_array(stations=("A",), module="m", events=400):
-    """Return one hit for each event and station of eight strips, of which strip 5 never fires."""
-    rows = pd.DataFrame({"event": range(events), "module": module, "distance_m": 900})
-    rows["segment"] = np.resize([0, 1, 2, 3, 4, 6, 7], events)
-    rows["time_ns"] = 25 * (rows["event"] % 80)
-    return pd.concat([rows.assign(station=station) for station in stations], ignore_index=True)
+EIGHT_STRIPS_FLAGS = "--segments 8 --quiet-ns 0 1000 --trace-ns 2000".split()
 
 
 def contents(folder):
@@ -109,13 +101,13 @@ def test_the_steps_one_by_one_give_the_same(example, tmp_path):
 
 
 def test_the_command_writes_the_librarys_files_and_says_what_is_missing(events, capsys):
-    assert main(["calibrate", events, "-o", "new/folder", *SMALL_FLAGS]) == 0
+    assert main(["calibrate", events, "-o", "new/folder", *EIGHT_STRIPS_FLAGS]) == 0
     printed, warnings = capsys.readouterr()
     assert "left empty" not in warnings
     assert "1 dead and 0 hot" in printed
     assert "gain      not found" in printed
     assert any("charge" in line for line in printed.splitlines() if line.startswith("missing"))
-    calibrate(events, output="library", **SMALL)
+    calibrate(events, output="library", **EIGHT_STRIPS)
     for table in FILES[1:]:
         assert contents("library")[table] == contents("new/folder")[table]
     assert Path("library/mask.csv").read_text() == "station,module,segment,fault\nA,m,5,dead\n"
@@ -129,8 +121,8 @@ def test_the_flags_of_the_counters_serve_both_commands():
 
 
 def test_a_frame_gives_what_its_file_gives_and_nothing_is_written(events):
-    of_file = calibrate(events, **SMALL)
-    of_frame = calibrate(small_array(), **SMALL)
+    of_file = calibrate(events, **EIGHT_STRIPS)
+    of_frame = calibrate(small_array(), **EIGHT_STRIPS)
     xr.testing.assert_equal(*(one.drop_dims(["file", "note"]) for one in (of_file, of_frame)))
     assert list(json.loads(of_file.attrs["input_sha256"])) == [events]
     assert list(contents(".")) == [events]
@@ -139,14 +131,14 @@ def test_a_frame_gives_what_its_file_gives_and_nothing_is_written(events):
 def test_it_reports_each_step_and_leaves_the_callers_style(events):
     reports = []
     style = dict(matplotlib.rcParams.copy().items())
-    calibrate(events, output="out", progress=lambda *report: reports.append(report), **SMALL)
+    calibrate(events, output="out", progress=lambda *report: reports.append(report), **EIGHT_STRIPS)
     assert [step for step, done in reports if done == 0] == ["reading", "summing", "drawing"]
     assert dict(matplotlib.rcParams.copy().items()) == style
 
 
 def test_a_warning_of_the_reader_is_issued_once_and_kept_as_a_note(events, warned):
     small_array().assign(weather="fine").to_csv(events, index=False)
-    result = calibrate(events, **SMALL)
+    result = calibrate(events, **EIGHT_STRIPS)
     assert warned().count("weather") == 1
     assert sum("weather" in text for text in result["note_text"].values) == 1
 
@@ -158,7 +150,7 @@ def test_odd_ids_reach_the_fit(tmp_path, module):
     if module is None:
         del rows["module"]
     rows.to_csv(tmp_path / "events.csv", index=False)
-    calibrate(tmp_path / "events.csv", output=tmp_path, **SMALL)
+    calibrate(tmp_path / "events.csv", output=tmp_path, **EIGHT_STRIPS)
     for table in ("mask.csv", "modules.csv"):
         written = pd.read_csv(tmp_path / table)
         assert len(written) == len(ids)
@@ -168,7 +160,7 @@ def test_odd_ids_reach_the_fit(tmp_path, module):
     options = {"segments": 8, "beta": 2.5, "trigger_muons": 1, "stations": True}
     fits = fit_files(tmp_path / "events.csv", calibration=tmp_path, **options)
     noise = pd.read_csv(tmp_path / "modules.csv")["module_noise_hits"]
-    mask = mask_table(calibrate(rows, **SMALL))
+    mask = mask_table(calibrate(rows, **EIGHT_STRIPS))
     told = fit_files(tmp_path / "events.csv", mask=mask, noise_hits=noise[0], **options)
     assert len(set(fits["counter_mu_high"].values)) == 1
     np.testing.assert_allclose(told["counter_mu_high"], fits["counter_mu_high"], rtol=1e-4)
@@ -197,7 +189,7 @@ def test_a_wrong_option_is_refused_before_the_work(events, keywords, message):
         pytest.fail("the work has begun")
 
     with pytest.raises(InputError, match=message):
-        calibrate(events, progress=fail, **(SMALL | {"output": "out"} | keywords))
+        calibrate(events, progress=fail, **(EIGHT_STRIPS | {"output": "out"} | keywords))
     assert list(contents(".")) == [events]
 
 
@@ -212,7 +204,7 @@ def test_a_wrong_option_is_refused_before_the_work(events, keywords, message):
 )
 def test_bad_events_leave_no_folder(events, files, message):
     with pytest.raises(InputError, match=message):
-        calibrate(files, output="new/folder", **SMALL)
+        calibrate(files, output="new/folder", **EIGHT_STRIPS)
     assert list(contents(".")) == [events]
 
 
@@ -221,12 +213,12 @@ def test_no_input_is_overwritten(events, option):
     shutil.copy(events, "mask.csv")
     before = contents(".")
     with pytest.raises(InputError, match="would overwrite this input"):
-        calibrate(**({"files": events, option: "mask.csv"} | SMALL), output=".")
+        calibrate(**({"files": events, option: "mask.csv"} | EIGHT_STRIPS), output=".")
     assert contents(".") == before
 
 
 def test_a_failed_drawing_leaves_the_old_files(events, monkeypatch):
-    calibrate(small_array(["B"]), output="out", **SMALL)
+    calibrate(small_array(["B"]), output="out", **EIGHT_STRIPS)
     before = contents("out")
 
     def fill_the_disk(*_, **__):
@@ -234,27 +226,27 @@ def test_a_failed_drawing_leaves_the_old_files(events, monkeypatch):
 
     monkeypatch.setattr("matplotlib.backends.backend_pdf.PdfPages.savefig", fill_the_disk)
     with pytest.raises(InputError, match=r"calibration.pdf: cannot be written: No space"):
-        calibrate(events, output="out", **SMALL)
+        calibrate(events, output="out", **EIGHT_STRIPS)
     assert contents("out") == before
 
 
 def test_a_rerun_keeps_edits_and_other_files(events, warned):
-    calibrate(small_array(["B"]), output=".", **SMALL)
-    calibrate(events, output=".", **SMALL)
+    calibrate(small_array(["B"]), output=".", **EIGHT_STRIPS)
+    calibrate(events, output=".", **EIGHT_STRIPS)
     fresh = contents(".")
     assert sorted(fresh) == sorted([*FILES, events])
 
     edits = {"mask.edited.csv": b"A,m,1,loose\n", "mask.edited-2.csv": b"A,m,2,wet\n"}
     for kept, line in edits.items():
         Path("mask.csv").write_bytes(fresh["mask.csv"] + line)
-        calibrate(events, output=".", **SMALL)
+        calibrate(events, output=".", **EIGHT_STRIPS)
         assert f"kept as {kept}" in warned()
     assert contents(".") == fresh | {kept: fresh["mask.csv"] + edits[kept] for kept in edits}
 
 
 def test_the_users_mask_goes_into_the_calibrations(events):
     mask = pd.DataFrame({"station": ["A"], "module": "m", "segment": 2})
-    calibrate(events, output="out", mask=mask, **SMALL)
+    calibrate(events, output="out", mask=mask, **EIGHT_STRIPS)
     assert Path("out/mask.csv").read_text().splitlines()[1:] == ["A,m,2,masked", "A,m,5,dead"]
 
 

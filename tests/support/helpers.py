@@ -16,7 +16,7 @@ from muonldf.simulation.sampler import sample_events
 from muonldf.templates.template import fit_template
 from muonldf.templates.transport import load_profile
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 DEFAULT = yaml.safe_load((ROOT / "config" / "config.yaml").read_text())
 BINARY = {
     "modules": 3,

@@ -1,6 +1,6 @@
 """Run a command beside a one-node SLURM that no other process can see or reach.
 
-    python tests/private_slurm.py COMMAND...
+    python tests/support/private_slurm.py COMMAND...
 
 Needs root, and Debian's slurmctld, slurmd, slurm-client, munge and iproute2.
 """

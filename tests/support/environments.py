@@ -10,7 +10,7 @@ from pathlib import Path
 import yaml
 
 # Not that of helpers.py, which would import the whole library at each call of the stand-in conda.
-_ROOT = Path(__file__).parent.parent
+_ROOT = Path(__file__).parents[2]
 LOCK = _ROOT / "envs" / "lock.txt"
 ENVS = {path.stem: yaml.safe_load(path.read_text()) for path in (_ROOT / "envs").glob("*.yaml")}
 # The text of each rule, by its script, since the rules of the topics share one.

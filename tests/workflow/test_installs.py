@@ -24,7 +24,7 @@ from workflow_runs import SMALL_PERIOD, TINY, example_with, snakemake
 
 pytestmark = pytest.mark.install
 
-READERS_TESTS = ["nested_data", "root_arrays", "saved_formats", "traces", "written_tables"]
+READERS_TESTS = ["nested_data", "root_arrays", "binary_formats", "traces", "text_dialects"]
 # The scripts that no study runs.
 MEASUREMENT_SCRIPTS = set(
     """simulate_array simulate_run sum_files list_events check_events calibrate_period
@@ -95,7 +95,7 @@ def test_an_install_builds_the_article_in_an_empty_folder(tmp_path, kind):
 def test_the_lowest_declared_versions_work_without_a_future_warning(tmp_path):
     make_venv(tmp_path / "venv", [*lowest_pins(), "pytest", "--editable", ROOT], locked=False)
     python = tmp_path / "venv" / "bin" / "python"
-    readers = [ROOT / "tests" / f"test_{name}.py" for name in READERS_TESTS]
+    readers = [ROOT / "tests" / "tabular" / f"test_{name}.py" for name in READERS_TESTS]
     strictly = [
         "-W",
         "error::FutureWarning",

@@ -49,7 +49,7 @@ def on_slurm(folder, *options, config=SMOKE, env=None, meanwhile=None):
     run += ["--default-resources", "slurm_partition=all"]
     if meanwhile:
         run = ["bash", "-c", WITH_A_WAIT.format(run=shlex.join(run), meanwhile=meanwhile)]
-    arguments = [sys.executable, ROOT / "tests" / "private_slurm.py", *run]
+    arguments = [sys.executable, ROOT / "tests/support/private_slurm.py", *run]
     return subprocess.run(arguments, cwd=folder, env=env, capture_output=True, text=True)
 
 

@@ -1,5 +1,6 @@
-"""What a program or a file of a release relies on. test_smoke.py holds the smoke study to them.
+"""What a program or a file of a release relies on.
 
+tests/workflow/test_smoke.py holds the smoke study to them.
 tests/release/a24bfa6/README.md says how the stored files of that release were made.
 """
 

@@ -1,7 +1,6 @@
 """The calibration's sums and estimates, against the truth of small mock arrays."""
 
 from dataclasses import replace
-from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -19,57 +18,20 @@ from muonldf.calibration.summed_files import SummedFiles
 from muonldf.calibration.sums import LAYOUT
 from muonldf.calibration.tables import mask_table, modules_table
 from muonldf.fitting.live_strips import Pulses, count_hits
-from muonldf.simulation.mock.array import draw_array
-from muonldf.simulation.mock.settings import Observatory
 from muonldf.simulation.mock.traces import as_traces
-
-SMALL = Observatory(rings=1, strips_in_module=32, dead_share=0.03, hot_share=0.01)
-SOUND = replace(SMALL, dead_share=0, hot_share=0)
-VALUES = ["module_noise_hits", "corner_clipping", "corner_clipping_slope", "charge_gain"]
-
-
-@cache
-def data(observatory=SMALL, showers=1500):
-    """Return an array, its pulses, and the keywords to calibrate them with."""
-    array = draw_array(observatory, seed=1)
-    run = mock.simulated(observatory, array, seed=1, showers=showers)
-    return array, run.pulses, mock.keywords_of(observatory, array, [run])
-
-
-def calibrated(pulses=None, observatory=SMALL, **changes):
-    _, usual, keywords = data(observatory)
-    return mock.calibrated([usual if pulses is None else pulses], **keywords | changes)
-
-
-@cache
-def usual_result():
-    return calibrated()
-
-
-def texts(result):
-    return "\n".join(note.text for note in notes_of(result))
-
-
-def empty(result):
-    return [name for name in VALUES if result[name].isnull().all()]
-
-
-def assert_covers(result, observatory=SMALL, names=VALUES):
-    truth = mock.true_modules(observatory, data(observatory)[0], result)
-    for name in names:
-        pull = ((result[name] - truth[name].values) / result[f"{name}_error"]).dropna("unit")
-        assert len(pull) and abs(pull).max() < 4, name
-        if name in ("module_noise_hits", "charge_gain"):
-            assert abs(pull.mean()) < 1 and 0.5 < pull.std() < 1.6, name
-
-
-def assert_same_values(result, other):
-    names = [*VALUES, *(f"{name}_error" for name in VALUES), "strip_state"]
-    xr.testing.assert_allclose(result[names], other[names], rtol=1e-9)
-
-
-def of_module(pulses, station=101, module=1):
-    return (pulses["station"] == station) & (pulses["module"] == module)
+from small_arrays import (
+    SMALL,
+    SOUND,
+    VALUES,
+    assert_covers,
+    assert_same_values,
+    calibrated,
+    data,
+    empty,
+    of_module,
+    texts,
+    usual_result,
+)
 
 
 def silenced(pulses, rows):

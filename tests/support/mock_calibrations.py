@@ -16,7 +16,7 @@ from muonldf.experiment.masks.mask import Mask
 from muonldf.simulation.mock.run import simulate_run
 from muonldf.templates.grid import shipped_grid
 
-TEMPLATES = Path(__file__).parent.parent / "resources" / "templates" / "sibyll-2.3d.nc"
+TEMPLATES = Path(__file__).parents[2] / "resources" / "templates" / "sibyll-2.3d.nc"
 
 
 def simulated(observatory, array, *, seed, run=1, showers):

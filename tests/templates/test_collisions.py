@@ -1,7 +1,6 @@
 """A set's collisions and its cross section both mean the production of particles."""
 
 import shutil
-from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
@@ -9,6 +8,7 @@ import pytest
 import xarray as xr
 
 from generator_probes import in_own_process, sibyll_production, urqmd_leading_shares
+from helpers import ROOT
 from muonldf import InputError
 from muonldf.templates.cascade import collisions
 from muonldf.templates.cascade.generated_events import produces_particles
@@ -72,7 +72,7 @@ def test_a_generator_that_never_produces_is_refused():
 @pytest.fixture
 def stand_in_band(tmp_path, monkeypatch):
     """Return a function that makes a generator's first band with the stand-in for chromo."""
-    shutil.copy(Path(__file__).with_name("stand_in_chromo.py"), tmp_path / "chromo.py")
+    shutil.copy(ROOT / "tests/support/stand_in_chromo.py", tmp_path / "chromo.py")
     monkeypatch.setenv("PYTHONPATH", str(tmp_path))
 
     def make(generator, seed=1):

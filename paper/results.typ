@@ -170,7 +170,7 @@
   }
 }
 
-// A table's rows in groups. A row whose first cell is blank belongs to the one above.
+// A table's rows in groups. A row whose first entry is blank belongs to the one above.
 #let row-groups(rows) = {
   let groups = ()
   for row in rows {
@@ -179,8 +179,8 @@
   groups
 }
 
-// The cells of a group, whose first one spans its rows and so keeps them on one page.
-#let group-cells(rows) = (
+// The entries of a group, whose first one spans its rows and so keeps them on one page.
+#let group-entries(rows) = (
   table.cell(rowspan: rows.len(), breakable: rows.len() > 20, rows.first().first()),
   ..rows.map(row => row.slice(1)).flatten(),
 )
@@ -192,7 +192,7 @@
     columns: data.titles.len(),
     align: data.align.clusters().map(side => if side == "l" { left } else { right }),
     table.header(table.hline(stroke: 0.7pt), ..data.titles, table.hline(stroke: 0.4pt)),
-    ..row-groups(data.rows).map(group-cells).flatten(),
+    ..row-groups(data.rows).map(group-entries).flatten(),
     table.hline(stroke: 0.7pt),
   )
   show figure: set block(breakable: data.rows.len() > 12, spacing: clearance)

@@ -113,7 +113,7 @@ def test_a_root_entry_for_each_station_keeps_the_silent_ones(fit, rows, own):
     assert fit("stations.root:muons;1", "-o", "-") == fit("rows.csv", "-o", "-")
 
 
-def test_a_formula_without_a_value_is_no_empty_cell(fit):
+def test_a_formula_without_a_value_is_no_empty_entry(fit):
     write_xlsx("events.xlsx", HITS)
     book = openpyxl.load_workbook("events.xlsx")
     book["muons"]["D5"] = "=1+1"

@@ -68,10 +68,10 @@ def read_book(book, replace=None):
     return read("events.xlsx")
 
 
-def test_a_merged_cell_gives_its_value_to_all_its_rows():
+def test_a_merged_entry_gives_its_value_to_all_its_rows():
     book = workbook(COUNTS.assign(efficiency=0.5))
-    for cells in ("A2:A3", "A4:A5", "F2:F7"):
-        book.active.merge_cells(cells)
+    for block in ("A2:A3", "A4:A5", "F2:F7"):
+        book.active.merge_cells(block)
     assert read_book(book) == EXPECTED | {"efficiency": [0.5] * 4}
 
 
@@ -82,13 +82,13 @@ def test_merged_captions_titles_and_notes_are_no_values():
     sheet.insert_rows(1)
     sheet["A1"] = "Events of one night"
     sheet["A9"] = "# checked"
-    for cells in ("A1:E1", "A2:A3", "B2:B3", "A9:E9"):
-        sheet.merge_cells(cells)
+    for block in ("A1:E1", "A2:A3", "B2:B3", "A9:E9"):
+        sheet.merge_cells(block)
     assert read_book(book) == EXPECTED
 
 
 @pytest.mark.parametrize("value", ["#DIV/0!", "#REF!", pd.Timestamp("2026-01-05"), True])
-def test_a_cell_that_holds_no_number_is_no_empty_cell(value):
+def test_an_entry_that_holds_no_number_is_no_empty_entry(value):
     book = workbook(COUNTS.assign(efficiency=0.5))
     book.active["F3"] = value
     with pytest.raises(InputError, match=f"row 3: efficiency '{value}'"):

@@ -122,13 +122,16 @@ def test_every_program_s_table_gives_the_same_values(read, warned, form):
         (ECSV.replace("unit: m", "unit: km"), "line 6: distance_m has the unit 'km'"),
         (ECSV.replace("unit: ns", "unit: us"), "line 9: time_ns has the unit 'us'"),
         (HEAD + "A,B,(300),,,\n" + ROWS, r"line 2: distance_m '\(300\)' is not a finite number"),
-        (FRAME.to_string(index=False, na_rep=""), "line 3: an empty cell between spaces"),
+        (FRAME.to_string(index=False, na_rep=""), "line 3: an empty entry between spaces"),
         (savetxt(), "no header"),
         (SCAN, "TTree::Scan"),
-        (SPACED_HEAD + SPACED_ROWS.replace("\n", " 9\n"), "line 2: 7 cells, but the header has 6"),
+        (
+            SPACED_HEAD + SPACED_ROWS.replace("\n", " 9\n"),
+            "line 2: 7 entries, but the header has 6",
+        ),
         (
             QUOTED_HEAD + "".join(f'"{n}" 1 1 1 1 1 1\n' for n in range(600)) + SPACED_ROWS,
-            "6 cells",
+            "6 entries",
         ),
     ],
     ids=lambda value: value[-30:],
@@ -138,7 +141,7 @@ def test_what_would_be_misread_is_refused(read, text, message):
         read(text)
 
 
-def test_an_aligned_row_may_lack_its_last_cells(read):
+def test_an_aligned_row_may_lack_its_last_entries(read):
     table = read(FRAME.drop(columns="efficiency").to_string(index=False, na_rep=""))
     np.testing.assert_array_equal(table.numbers["time_ns"], [12.5, np.nan])
 
@@ -148,7 +151,7 @@ def test_a_title_of_two_words_between_spaces_is_doubted(read, warned):
         SPACED_HEAD.replace("efficiency", "run number efficiency")
         + SPACED_ROWS.replace("\n", " 1\n")
     )
-    assert "every row has fewer cells" in warned()
+    assert "every row has fewer entries" in warned()
 
 
 def test_a_dataframe_s_title_may_not_contradict_its_unit():

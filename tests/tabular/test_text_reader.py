@@ -89,7 +89,7 @@ def test_a_row_that_is_commented_out_is_dropped_or_warned_of(read, warned):
         ),
         ("name,distance_m,k\na,inf,1\n", "line 2: distance_m 'inf'"),
         ("name,distance_m,k\na,1_0,1\n", "line 2: distance_m '1_0'"),
-        ("name,distance_m,k\na,450,5,1\n", "line 2: 4 cells"),
+        ("name,distance_m,k\na,450,5,1\n", "line 2: 4 entries"),
         ('name,distance_m,k\na,"1,234",1\n', "line 2.*decimal or thousands"),
         ("name,distance_m,k\n" + "a" * 300_000, "longer than the limit"),
         (b"PK\x03\x04", "damaged, or no xlsx file"),

@@ -61,9 +61,9 @@ def saved(frame, path):
     return path
 
 
-def csv_of(folder, *cells):
+def csv_of(folder, *entries):
     path = folder / "traces.csv"
-    path.write_text(HEADER + "".join(f"1,5,400,{n},{cell}\n" for n, cell in enumerate(cells)))
+    path.write_text(HEADER + "".join(f"1,5,400,{n},{entry}\n" for n, entry in enumerate(entries)))
     return path
 
 
@@ -111,11 +111,11 @@ def test_parquet_arrays_are_traces(tmp_path, kind, element):
 
 
 @pytest.mark.parametrize(
-    "cells",
+    "entries",
     [TEXTS, SAMPLES.tolist(), list(SAMPLES), list(SAMPLES > 0), list(map(tuple, SAMPLES > 0))],
 )
-def test_a_frame_of_several_batches_gives_all_pulses(cells):
-    frames = [STRIPS.assign(trace=cells, event=STRIPS.event + 2 * n) for n in range(9)]
+def test_a_frame_of_several_batches_gives_all_pulses(entries):
+    frames = [STRIPS.assign(trace=entries, event=STRIPS.event + 2 * n) for n in range(9)]
     frame = pd.concat(frames, ignore_index=True)
     hits = [pulse for pulse in pulses(frame) if pulse[1] is not None]
     assert hits == PULSES[:-1] * 9
@@ -177,7 +177,7 @@ def test_a_silent_module_keeps_one_row_with_its_charge(silent):
 
 
 @pytest.mark.parametrize(
-    "cell, cause",
+    "entry, cause",
     [
         ("0012", "trace has '2' as its sample 4, but a sample must be 0 or 1"),
         ('"[0, -1, 0, 0]"', "trace has '-1' as its sample 2"),
@@ -191,9 +191,9 @@ def test_a_silent_module_keeps_one_row_with_its_charge(silent):
         ("0", "trace is a single digit, while others have 4 samples"),
     ],
 )
-def test_a_spoilt_trace_is_refused_with_its_line(tmp_path, cell, cause):
+def test_a_spoilt_trace_is_refused_with_its_line(tmp_path, entry, cause):
     with pytest.raises(InputError, match=re.escape(f"line 3: {cause}")):
-        read(csv_of(tmp_path, "0110", cell))
+        read(csv_of(tmp_path, "0110", entry))
 
 
 @pytest.mark.parametrize("suffix", ["csv", "xlsx", "parquet"])

@@ -177,7 +177,7 @@ def test_a_silent_station_that_is_filled_with_minus_one_gets_a_hint(pulses):
 
 
 @pytest.mark.parametrize("index_label", [None, False])
-def test_rows_with_names_may_end_in_empty_cells_between_spaces(tmp_path, pulses, index_label):
+def test_rows_with_names_may_end_in_empty_entries_between_spaces(tmp_path, pulses, index_label):
     pulses.to_csv(tmp_path / "events.txt", sep=" ", index_label=index_label)
     found = fit_files(tmp_path / "events.txt", **SAMPLED)
     xr.testing.assert_equal(found, fit_events(pulses, **SAMPLED))

@@ -1,12 +1,12 @@
 """Whether what the whole array shares is alike in all files: the trace's length and the clipping.
 
 For the clipping the files are split in two in many ways, as `drift.py` does for single modules. The
-two sides are compared within each *cell* of distance and slant, so that files of different showers
-do not seem to differ. A cell has X clips and H hits on each side, a and b. Their X / H differ by
+two sides are compared within each *group* of distance and slant, so that files of different showers
+do not seem to differ. A group has X clips and H hits on each side, a and b. Their X / H differ by
 
     sum(w (X_a H_b - X_b H_a) / H) / sum(w H_a H_b / H),  with H = H_a + H_b,
 
-where w is the cell's weight in the array's mean clipping, from whose error that of this follows.
+where w is the group's weight in the array's mean clipping, from whose error that of this follows.
 """
 
 from collections.abc import Iterator
@@ -36,7 +36,7 @@ class ArrayRecord(NamedTuple):
 
     file: str
     trace_ns: float
-    pairs: Floats  # the near pairs, the ends of far pairs and the clear hits, each by cell
+    pairs: Floats  # the near pairs, the ends of far pairs and the clear hits, each by group
 
 
 def array_record(file: str, sums: Sums) -> ArrayRecord:

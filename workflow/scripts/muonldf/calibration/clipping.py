@@ -11,8 +11,8 @@ module has n strips. W of them work, and form A near and B far pairs of strips. 
     X = (near - far A / B) ((n - 1) / A) (W / n)
 
 is the number of clips that belong to its H hits, which are without noise and count only as far as
-a clip would show. So N = H - X muons were seen, and X = p N. A *cell* holds the traces of one ring
-of distance and one bin of slant. The line p(u) is fitted to the cells' X / N.
+a clip would show. So N = H - X muons were seen, and X = p N. A *group* holds the traces of one ring
+of distance and one bin of slant. The line p(u) is fitted to the groups' X / N.
 """
 
 from typing import Any, NamedTuple
@@ -35,7 +35,7 @@ _MOST_ERROR = 0.005
 _MOST_SLOPE_ERROR = 0.03
 # A slope is doubted if it is so many errors below zero. Few will do, since a true one is above it.
 _NEGATIVE_ERRORS = 2.5
-# No cell is weighted as if it had fewer near pairs than this for each muon.
+# No group is weighted as if it had fewer near pairs than this for each muon.
 _LEAST_PAIRS_A_MUON = 0.005
 
 
@@ -57,7 +57,7 @@ class Clipping(NamedTuple):
     slant: Floats = np.full(NO_SLANT, np.nan)  # the mean in each bin
     binned: Floats = np.full(NO_SLANT, np.nan)  # p in each bin of slant
     binned_error: Floats = np.full(NO_SLANT, np.nan)
-    weight: Floats = np.zeros((len(RING_FROM_M), NO_SLANT + 1))  # of each cell in the mean
+    weight: Floats = np.zeros((len(RING_FROM_M), NO_SLANT + 1))  # of each group in the mean
 
     def at(self, slant: Floats) -> Floats:
         """Return p at these slants. It is the mean where the slant or the slope is NaN."""
@@ -65,7 +65,7 @@ class Clipping(NamedTuple):
         return np.where(np.isnan(on_line), self.mean, on_line)
 
 
-class _Cells(NamedTuple):
+class _Groups(NamedTuple):
     """The counts of the whole array, by ring and bin of slant."""
 
     clips: Floats  # X
@@ -97,15 +97,15 @@ def mean_slant(slant_sum: Floats, hits: Floats) -> Floats:
     return slant
 
 
-def _cell_readouts(sums: Sums) -> Floats:
+def _group_readouts(sums: Sums) -> Floats:
     """Return the readouts by ring, bin of slant and unit. Silent traces may have no row."""
     traces = sums["traces"]
     share = traces / np.maximum(traces.sum(axis=1, keepdims=True), 1)
     return np.asarray(share * sums.unit_readouts[:, None])
 
 
-def _cells(sums: Sums, strips: Strips, background: Background) -> _Cells:
-    """Return the clips and the muons in each cell, from the working strips of all modules."""
+def _groups(sums: Sums, strips: Strips, background: Background) -> _Groups:
+    """Return the clips and the muons in each group, from the working strips of all modules."""
     is_pair = np.zeros_like(strips.is_working)
     is_pair[:, :-1] = strips.is_working[:, :-1] & strips.is_working[:, 1:]
     working = strips.working
@@ -128,7 +128,7 @@ def _cells(sums: Sums, strips: Strips, background: Background) -> _Cells:
     hidden_hits = sums["net_hits"] - sums["clear_hits"].sum(axis=3)
     working_share = working / np.maximum(strips.is_alive.sum(axis=1), 1)
     more_hidden = (strips.crowding - 1) * hidden_hits * working_share
-    strip_readouts = _cell_readouts(sums) * working * is_used
+    strip_readouts = _group_readouts(sums) * working * is_used
     hits = (over_strips("clear_hits", strips.is_working) - more_hidden) * is_used
     hits -= strip_readouts * background.remaining
 
@@ -140,7 +140,7 @@ def _cells(sums: Sums, strips: Strips, background: Background) -> _Cells:
     # block fewer pairs of neighbours, and a clip's own second hit does not hide it.
     alive = sums["most_segments"][sums.station_of_unit] / strips.crowding
     hits += clips * (hidden_share[:, None, None] / 2 + 3 / alive)
-    return _Cells(
+    return _Groups(
         clips=clips.sum(axis=2),
         muons=(hits - clips).sum(axis=2),
         slant=mean_slant(sums["net_slant"].sum(axis=2), sums["net_hits"].sum(axis=2)),
@@ -151,45 +151,45 @@ def _cells(sums: Sums, strips: Strips, background: Background) -> _Cells:
     )
 
 
-def _fit(cells: _Cells, chosen: Flags, terms: Floats, weight: Floats) -> tuple[Floats, Floats]:
-    """Return the parameters of p = terms @ parameters in the chosen cells, and their covariance.
+def _fit(groups: _Groups, chosen: Flags, terms: Floats, weight: Floats) -> tuple[Floats, Floats]:
+    """Return the parameters of p = terms @ parameters in the chosen groups, and their covariance.
 
     They solve sum(weight terms (X - p N)) = 0. `terms` is by ring, bin of slant and parameter.
     """
     weighted = terms[chosen].T * weight[chosen]
-    inverse = np.linalg.inv(weighted * cells.muons[chosen] @ terms[chosen])
-    parameters = inverse @ weighted @ cells.clips[chosen]
-    variance = cells.variance(np.nan_to_num(terms) @ parameters)[chosen]
+    inverse = np.linalg.inv(weighted * groups.muons[chosen] @ terms[chosen])
+    parameters = inverse @ weighted @ groups.clips[chosen]
+    variance = groups.variance(np.nan_to_num(terms) @ parameters)[chosen]
     covariance = inverse @ (weighted * variance @ weighted.T) @ inverse
-    doubtful_clips = _SECOND_ORDER * cells.hidden[:, None] ** 2 * cells.clips
+    doubtful_clips = _SECOND_ORDER * groups.hidden[:, None] ** 2 * groups.clips
     shift = inverse @ weighted @ doubtful_clips[chosen]
     return parameters, covariance + np.outer(shift, shift)
 
 
-def _mean(cells: _Cells, chosen: Flags, weight: Floats) -> tuple[float, float]:
-    """Return the mean p of the chosen cells and its error, or NaN if they have no muons."""
-    if (weight * cells.muons)[chosen].sum() <= 0:
+def _mean(groups: _Groups, chosen: Flags, weight: Floats) -> tuple[float, float]:
+    """Return the mean p of the chosen groups and its error, or NaN if they have no muons."""
+    if (weight * groups.muons)[chosen].sum() <= 0:
         return np.nan, np.nan
-    mean, variance = _fit(cells, chosen, np.ones((*chosen.shape, 1)), weight)
+    mean, variance = _fit(groups, chosen, np.ones((*chosen.shape, 1)), weight)
     return float(mean[0]), float(np.sqrt(variance[0, 0]))
 
 
-def _weights(cells: _Cells, clipping: Any) -> Floats:
-    """Return N over the variance for each cell, with the chance pairs of its whole ring."""
-    ring_muons = np.maximum(cells.muons.sum(axis=1, keepdims=True), 1)
-    chance = cells.chance_variance.sum(axis=1, keepdims=True) / ring_muons
-    noise = cells.noise_variance.sum(axis=1, keepdims=True) / ring_muons
+def _weights(groups: _Groups, clipping: Any) -> Floats:
+    """Return N over the variance for each group, with the chance pairs of its whole ring."""
+    ring_muons = np.maximum(groups.muons.sum(axis=1, keepdims=True), 1)
+    chance = groups.chance_variance.sum(axis=1, keepdims=True) / ring_muons
+    noise = groups.noise_variance.sum(axis=1, keepdims=True) / ring_muons
     p = np.maximum(clipping, _LEAST_PAIRS_A_MUON)
-    return np.broadcast_to(1 / (p + chance + p**2 * noise), cells.muons.shape)
+    return np.broadcast_to(1 / (p + chance + p**2 * noise), groups.muons.shape)
 
 
-def _line(cells: _Cells, chosen: Flags, mean: float) -> tuple[Floats, Floats]:
-    """Return p at no slant and its slope, with their covariance. The cells must differ in slant."""
-    terms = np.stack([np.ones_like(cells.slant), cells.slant], axis=-1)
-    first_line, _ = _fit(cells, chosen, terms, _weights(cells, mean))
+def _line(groups: _Groups, chosen: Flags, mean: float) -> tuple[Floats, Floats]:
+    """Return p at no slant and its slope, with their covariance. The groups differ in slant."""
+    terms = np.stack([np.ones_like(groups.slant), groups.slant], axis=-1)
+    first_line, _ = _fit(groups, chosen, terms, _weights(groups, mean))
     # Half of the mean keeps the weights steady where the first line is low by chance.
-    weight = _weights(cells, np.maximum(np.nan_to_num(terms) @ first_line, mean / 2))
-    line, covariance = _fit(cells, chosen, terms, weight)
+    weight = _weights(groups, np.maximum(np.nan_to_num(terms) @ first_line, mean / 2))
+    line, covariance = _fit(groups, chosen, terms, weight)
     if line[0] < 0:
         # A chance cannot be negative, so take the best line that starts at 0.
         line = line - covariance[0] / covariance[0, 0] * line[0]
@@ -208,19 +208,19 @@ def _doubt_negative_slope(slope: float, error: float, notes: list[Note]) -> None
         notes.append(Note("warning", "slope", text))
 
 
-def _with_slope(clipping: Clipping, cells: _Cells, chosen: Flags, notes: list[Note]) -> Clipping:
+def _with_slope(clipping: Clipping, groups: _Groups, chosen: Flags, notes: list[Note]) -> Clipping:
     """Return the clipping with its bins of slant and its line, as far as the data fix these."""
-    chosen = chosen & np.isfinite(cells.slant)
-    weight = _weights(cells, clipping.mean)
+    chosen = chosen & np.isfinite(groups.slant)
+    weight = _weights(groups, clipping.mean)
     in_bin = [chosen & (np.arange(NO_SLANT + 1) == index) for index in range(NO_SLANT)]
-    binned, errors = np.array([_mean(cells, members, weight) for members in in_bin]).T
-    muons = np.where(chosen, weight * cells.muons, 0)[:, :NO_SLANT]
-    slant_sum = (muons * np.nan_to_num(cells.slant[:, :NO_SLANT])).sum(axis=0)
+    binned, errors = np.array([_mean(groups, members, weight) for members in in_bin]).T
+    muons = np.where(chosen, weight * groups.muons, 0)[:, :NO_SLANT]
+    slant_sum = (muons * np.nan_to_num(groups.slant[:, :NO_SLANT])).sum(axis=0)
     slant = slant_sum / np.where(np.isnan(binned), np.nan, muons.sum(axis=0))
     clipping = clipping._replace(slant=slant, binned=binned, binned_error=errors)
 
     if np.count_nonzero(np.isfinite(binned)) > 1:
-        line, covariance = _line(cells, chosen, clipping.mean)
+        line, covariance = _line(groups, chosen, clipping.mean)
         if 0 < covariance[1, 1] <= _MOST_SLOPE_ERROR**2:
             _doubt_negative_slope(line[1], np.sqrt(covariance[1, 1]), notes)
             return clipping._replace(line=line, covariance=covariance)
@@ -251,18 +251,18 @@ def estimate_clipping(
         if not sums["quiet_hits"].any():
             cause += "; if you know it, give --noise-hits in place of --quiet-ns"
         return _unknown(cause, notes)
-    cells = _cells(sums, strips, background)
-    if np.isnan(cells.scale):
+    groups = _groups(sums, strips, background)
+    if np.isnan(groups.scale):
         return _unknown("no module has enough working strips to tell chance pairs", notes)
 
     for most_hidden in _MOST_HIDDEN:
-        is_ring_used = (RING_FROM_M > 0) & (cells.hidden < most_hidden)
-        is_ring_used &= cells.muons.sum(axis=1) > 0
-        chosen = np.broadcast_to(is_ring_used[:, None], cells.muons.shape)
-        rough_mean, _ = _mean(cells, chosen, np.ones(chosen.shape))
-        weight = _weights(cells, np.nan_to_num(rough_mean))
-        mean, error = _mean(cells, chosen, weight)
-        if cells.muons[chosen].sum() >= _LEAST_MUONS and error <= _MOST_ERROR:
+        is_ring_used = (RING_FROM_M > 0) & (groups.hidden < most_hidden)
+        is_ring_used &= groups.muons.sum(axis=1) > 0
+        chosen = np.broadcast_to(is_ring_used[:, None], groups.muons.shape)
+        rough_mean, _ = _mean(groups, chosen, np.ones(chosen.shape))
+        weight = _weights(groups, np.nan_to_num(rough_mean))
+        mean, error = _mean(groups, chosen, weight)
+        if groups.muons[chosen].sum() >= _LEAST_MUONS and error <= _MOST_ERROR:
             break
     else:
         cause = "too few events with muons far enough from the axis to be free of pile-up"
@@ -280,4 +280,4 @@ def estimate_clipping(
             f"[{named_units(sums.units, lacks_slant)}]"
         )
         notes.append(Note("missing", "slope", text))
-    return _with_slope(clipping, cells, chosen, notes) if has_slant(sums).any() else clipping
+    return _with_slope(clipping, groups, chosen, notes) if has_slant(sums).any() else clipping

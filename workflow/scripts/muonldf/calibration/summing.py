@@ -206,24 +206,24 @@ def _quiet_part_sums(
 def _hit_sums(hits: _NetHits, traces: Traces, shape: tuple[int, int]) -> dict[str, Any]:
     """Return the sums over the hits, for the faults, the noise and the clipping."""
     units, numbers = shape
-    by_cell = (_RINGS, _SLANTS, units)
-    by_cell_and_strip = (*by_cell, numbers)
-    cell = (traces.ring * _SLANTS + traces.slant_bin) * units + traces.unit
+    by_group = (_RINGS, _SLANTS, units)
+    by_group_and_strip = (*by_group, numbers)
+    group = (traces.ring * _SLANTS + traces.slant_bin) * units + traces.unit
     strip = traces.unit[hits.trace] * numbers + hits.segment
     ring_strip = traces.ring[hits.trace] * units * numbers + strip
-    cell_strip = cell[hits.trace] * numbers + hits.segment
+    group_strip = group[hits.trace] * numbers + hits.segment
     weighed = hits.weighed
     net = hits.sign * weighed.weight
-    net_of_trace = _binned(cell.shape, hits.trace, net)
+    net_of_trace = _binned(group.shape, hits.trace, net)
     return {
         "hits": _binned(shape, strip, hits.is_used),
         "quiet_hits": _binned((_RINGS, *shape), ring_strip[hits.is_quiet & hits.is_used]),
-        "traces": _binned(by_cell, cell, traces.is_used & traces.has_rows),
-        "net_hits": _binned(by_cell, cell, net_of_trace),
-        "net_slant": _binned(by_cell, cell, net_of_trace * traces.slant),
-        "clear_hits": _binned(by_cell_and_strip, cell_strip, net * weighed.clear_chance),
-        "near_pairs": _binned(by_cell_and_strip, cell_strip, hits.sign * weighed.near_pairs),
-        "far_pairs": _binned(by_cell_and_strip, cell_strip, hits.sign * weighed.far_pairs),
+        "traces": _binned(by_group, group, traces.is_used & traces.has_rows),
+        "net_hits": _binned(by_group, group, net_of_trace),
+        "net_slant": _binned(by_group, group, net_of_trace * traces.slant),
+        "clear_hits": _binned(by_group_and_strip, group_strip, net * weighed.clear_chance),
+        "near_pairs": _binned(by_group_and_strip, group_strip, hits.sign * weighed.near_pairs),
+        "far_pairs": _binned(by_group_and_strip, group_strip, hits.sign * weighed.far_pairs),
     }
 
 

@@ -48,8 +48,8 @@ class Unit(NamedTuple):
 _STATION = ("station",)
 _STRIP = ("unit", "segment")
 _RING_UNIT = ("ring", "unit")
-_CELL_UNIT = ("ring", "slant", "unit")
-_CELL_STRIP = ("ring", "slant", "unit", "segment")
+_GROUP_UNIT = ("ring", "slant", "unit")
+_GROUP_STRIP = ("ring", "slant", "unit", "segment")
 
 LAYOUT = {
     "events": Field((), "1", "events"),
@@ -78,12 +78,12 @@ LAYOUT = {
     "earliest_ns": Field((), "ns", "time of the earliest pulse"),
     "latest_ns": Field((), "ns", "time of the latest pulse"),
     # For the clipping. A pair is two hits of one module that are close in time.
-    "traces": Field(_CELL_UNIT, "1", "traces that have a row in the table"),
-    "net_hits": Field(_CELL_UNIT, "1", "net hits, each weighted for the pile-up"),
-    "net_slant": Field(_CELL_UNIT, "1", "net_hits, each times its slant"),
-    "clear_hits": Field(_CELL_STRIP, "1", "net_hits, each times the chance to see it clip"),
-    "near_pairs": Field(_CELL_STRIP, "1", "net pairs on this strip and the next one up"),
-    "far_pairs": Field(_CELL_STRIP, "1", "net pairs on this strip and one that is no neighbour"),
+    "traces": Field(_GROUP_UNIT, "1", "traces that have a row in the table"),
+    "net_hits": Field(_GROUP_UNIT, "1", "net hits, each weighted for the pile-up"),
+    "net_slant": Field(_GROUP_UNIT, "1", "net_hits, each times its slant"),
+    "clear_hits": Field(_GROUP_STRIP, "1", "net_hits, each times the chance to see it clip"),
+    "near_pairs": Field(_GROUP_STRIP, "1", "net pairs on this strip and the next one up"),
+    "far_pairs": Field(_GROUP_STRIP, "1", "net pairs on this strip and one that is no neighbour"),
     # For the gain, of the traces with a charge that is not saturated. In one trace, q is the
     # charge times the efficiency and cos(zenith), and h is the net_hits of all strips.
     "charged_hits": Field(("ring", *_STRIP), "1", "h, by strip"),

@@ -70,7 +70,7 @@ def options_table(result: xr.Dataset) -> pd.DataFrame:
 
 
 def _protected(name: str) -> str:
-    """Return an id with an apostrophe in front if it would be misread, as NA for an empty cell."""
+    """Return an id with an apostrophe in front if it would be misread, as NA for an empty entry."""
     if name and name.lower() in MISSING:
         return f"'{name}"
     return _NEEDS_APOSTROPHE.sub("'", name)

@@ -40,7 +40,7 @@ _EXCESS_MUONS = 30
 
 
 def _flag_value(text: str) -> float:
-    """Return 1 for true, 0 for false, NaN for an empty cell, and -1 for anything else.
+    """Return 1 for true, 0 for false, NaN for an empty entry, and -1 for anything else.
 
     >>> [_flag_value(text) for text in ("TRUE", "0", "1.0e+00", "", "2")]
     [1.0, 0.0, 1.0, nan, -1.0]
@@ -86,7 +86,7 @@ class _ChargeReader:
         return self._stations.one_value_each(name, "module", read, ignored=self._is_masked)
 
     def refuse(self, wrong: NDArray[np.bool_], cause: str, column: str = "charge") -> None:
-        """Raise an InputError at a column's cell for the first module that is marked as wrong."""
+        """Raise an InputError at a column's entry for the first module that is marked as wrong."""
         if wrong.any():
             module = np.argmax(wrong)
             place = self._stations.place_of(column, "module", np.arange(len(wrong)) == module)
@@ -94,7 +94,7 @@ class _ChargeReader:
             raise InputError(f"{place}: {station}: {cause}")
 
     def warn(self, doubtful: NDArray[np.bool_], cause: str, column: str = "charge") -> None:
-        """Warn at a column's first cell of any module that is marked as doubtful."""
+        """Warn at a column's first entry of any module that is marked as doubtful."""
         if doubtful.any():
             self._table.warn(f"{cause} [{self._stations.place_of(column, 'module', doubtful)}]")
 

@@ -104,7 +104,7 @@ def _of_modules(
     """Return each module's value, or NaN where the option must stand in.
 
     In a user's table a module without a value is like the others of its station. In a calibration
-    an empty cell says that nothing was found.
+    an empty entry says that nothing was found.
     """
     values = values_of_parts(stations, name, *limits)
     if _is_calibrated(stations, name):

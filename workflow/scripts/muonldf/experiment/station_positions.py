@@ -203,7 +203,7 @@ def place_stations(
         if np.isnan(given_m).any():
             place = stations.place_of("distance_m", "station", np.isnan(given_m))
             raise InputError(f"{place}: distance_m is missing")
-        if missing or any(stations.has_empty_cell(name) for name in _POSITION_COLUMNS):
+        if missing or any(stations.has_empty_entry(name) for name in _POSITION_COLUMNS):
             return Placement(given_m)
         # The positions serve only for the map, and as a check.
         placement = _from_positions(stations, options, zenith_deg, hit_density)

@@ -1,7 +1,7 @@
 """Opening a file as text, in whatever encoding it was saved.
 
 UTF-16 and UTF-32 are told by the first bytes, and all else is opened as UTF-8. Bytes that turn
-out not to be UTF-8 are kept as Python's "surrogate escapes", and `mended` later reads the cells
+out not to be UTF-8 are kept as Python's "surrogate escapes", and `mended` later reads the entries
 that hold them as Windows-1252, which is what spreadsheets on Windows write.
 """
 
@@ -56,10 +56,10 @@ def opened_text(file: io.BufferedReader) -> Iterator[TextIO]:
             raise InputError(f"the file is cut short or damaged ({error})") from None
 
 
-def mended(cell: str) -> str:
-    """Return a cell as it is, or read as Windows-1252 if its bytes were not UTF-8."""
+def mended(entry: str) -> str:
+    """Return an entry as it is, or read as Windows-1252 if its bytes were not UTF-8."""
     try:
-        cell.encode()
+        entry.encode()
     except UnicodeEncodeError:
-        return cell.encode(errors="surrogateescape").decode("cp1252", "replace")
-    return cell
+        return entry.encode(errors="surrogateescape").decode("cp1252", "replace")
+    return entry

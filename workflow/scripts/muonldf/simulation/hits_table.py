@@ -1,7 +1,7 @@
 """Simulated events as the table of hits that a user would have, with the truth beside it.
 
 The table has a row for each *hit*, which is one segment turning on at one time. A station
-without hits has one row with empty cells in their place. With a charge channel so has each module
+without hits has one row with empty entries in their place. With a charge channel so has each module
 without hits, and a module's charge stands on all its rows. Columns with "true" in their names
 hold what only a simulation knows. The other columns of the core, direction and distance hold
 what the fit is told, which may include errors of reconstruction.

@@ -2,7 +2,7 @@
 
 A *title* is what a user's file calls a column, such as "Distance (m)". A *name* is what the
 program calls it, such as "distance_m". The *header* is the line of titles. It may stand below
-captions and comments, and it also shows which delimiter separates the cells.
+captions and comments, and it also shows which delimiter separates the entries.
 
 A title may end in a unit, which must agree with the name. A *near miss* is a title that is not
 read, but looks like the name of a column that the table lacks, as "efficency" does.
@@ -318,11 +318,11 @@ class Header(NamedTuple):
     delimiter: str
     titles: list[str]
     is_comment: bool  # whether it begins with a comment mark
-    has_row_names: bool = False  # whether the first title was added, for cells that had none
+    has_row_names: bool = False  # whether the first title was added, for entries that had none
 
 
 def split_lines(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
-    """Return the cells of each line. The delimiter " " stands for any run of spaces and tabs."""
+    """Return the entries of each line. The delimiter " " stands for any run of spaces and tabs."""
     if delimiter == " ":
         lines = (line.replace("\t", " ").strip() for line in lines)
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)

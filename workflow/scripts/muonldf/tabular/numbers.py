@@ -1,13 +1,13 @@
 """Reading numbers that have a decimal point or comma, and perhaps marks between thousands.
 
-A cell such as 1,234 or 1.234 is *ambiguous*: it may be a little over one or over a thousand.
+An entry such as 1,234 or 1.234 is *ambiguous*: it may be a little over one or over a thousand.
 It is read by the decimal mark that the unambiguous numbers of the same file show.
 
 A double drops the last digits of a very long number, such as a GPS time in ns. The dropped part
 is its *remainder*, which is kept beside it where those digits matter.
 
 An *error value*, such as #N/A, is what a spreadsheet writes for a formula that failed. It stands
-for a value that was lost, so it never passes for an empty cell.
+for a value that was lost, so it never passes for an empty entry.
 """
 
 import math
@@ -25,7 +25,7 @@ from muonldf.files.encodings import mended
 
 # Above this, a double no longer holds a nanosecond to many digits.
 EXACT_ABOVE = 1e9
-# The ways of writing that a cell has no value, in lower case.
+# The ways of writing that an entry has no value, in lower case.
 MISSING = {"", "-", "--", "na", "n/a", "nan", "null", "none", "<na>"}
 
 # In any language most error values are capitals between # and ! or ?, as in #DIV/0! or #¡VALOR!.
@@ -55,31 +55,31 @@ def needs_remainders(values: Floats) -> bool:
     return bool((values > EXACT_ABOVE).any() or (values < -EXACT_ABOVE).any())
 
 
-def is_error_value(cell: str) -> bool:
-    """Return whether a cell is what a spreadsheet writes for a formula that failed.
+def is_error_value(entry: str) -> bool:
+    """Return whether an entry is what a spreadsheet writes for a formula that failed.
 
-    >>> [is_error_value(cell) for cell in ("#N/A", "#WERT!", "Err:502", "#5", "#note")]
+    >>> [is_error_value(entry) for entry in ("#N/A", "#WERT!", "Err:502", "#5", "#note")]
     [True, True, True, False, False]
     """
-    if "#" not in cell and ":" not in cell:
+    if "#" not in entry and ":" not in entry:
         return False
-    text = mended(cell).strip()
+    text = mended(entry).strip()
     has_usual_form = text.isupper() and _ERROR_VALUE.fullmatch(text)
     return bool(has_usual_form or _OTHER_ERROR_VALUE.fullmatch(text))
 
 
-def error_value_message(cell: str) -> str:
+def error_value_message(entry: str) -> str:
     """Return the words with which an error value is refused, after the name of its column."""
-    return f"{mended(cell).strip()!r} is a spreadsheet's error, not a value; mend its formula"
+    return f"{mended(entry).strip()!r} is a spreadsheet's error, not a value; mend its formula"
 
 
-def _in_ascii(cell: str) -> str:
-    return mended(cell).translate(_TO_ASCII).strip()
+def _in_ascii(entry: str) -> str:
+    return mended(entry).translate(_TO_ASCII).strip()
 
 
-def _decimal_mark(cell: str) -> str | None:
-    """Return the decimal mark that a cell shows beyond doubt, or None."""
-    text = _in_ascii(cell)
+def _decimal_mark(entry: str) -> str | None:
+    """Return the decimal mark that an entry shows beyond doubt, or None."""
+    text = _in_ascii(entry)
     if _AMBIGUOUS.fullmatch(text):
         return None
     simple = _ONE_MARK.fullmatch(text)
@@ -92,29 +92,29 @@ def _decimal_mark(cell: str) -> str | None:
 
 
 class NumberStyle:
-    """The way in which one file writes its numbers, as far as its cells have shown it."""
+    """The way in which one file writes its numbers, as far as its entries have shown it."""
 
     def __init__(self, delimiter: str) -> None:
         self._seen_marks: set[str] = set()
         # These pass as decimal marks until one is seen. Semicolons go with decimal commas.
         self._assumed_marks = ".," if delimiter == ";" else "."
-        self._first_guess = ""  # a cell such as 1.290 that was read before any mark was seen
+        self._first_guess = ""  # an entry such as 1.290 that was read before any mark was seen
 
     @property
-    def doubtful_cell(self) -> str:
-        """A cell whose point may mark thousands, in a file with semicolons; else empty."""
+    def doubtful_entry(self) -> str:
+        """An entry whose point may mark thousands, in a file with semicolons; else empty."""
         return "" if self._seen_marks else self._first_guess
 
-    def learn(self, cells: Iterable[str]) -> None:
-        """Take note of the decimal marks that these cells show beyond doubt."""
-        text = "\n".join(cells)
+    def learn(self, entries: Iterable[str]) -> None:
+        """Take note of the decimal marks that these entries show beyond doubt."""
+        text = "\n".join(entries)
         for mark in ".,":
             if mark in self._seen_marks or mark not in text:
                 continue
-            if any(_decimal_mark(cell) == mark for cell in text.split("\n") if mark in cell):
+            if any(_decimal_mark(entry) == mark for entry in text.split("\n") if mark in entry):
                 self._seen_marks.add(mark)
         if "," in self._assumed_marks and not (self._seen_marks or self._first_guess):
-            with_point = (cell.strip() for cell in text.split("\n") if "." in cell)
+            with_point = (entry.strip() for entry in text.split("\n") if "." in entry)
             self._first_guess = next(filter(_AMBIGUOUS.fullmatch, with_point), "")
 
     def reads_as_python(self, lines: list[str]) -> bool:
@@ -123,56 +123,56 @@ class NumberStyle:
             return self._seen_marks == {"."}
         return not any("." in line for line in lines)
 
-    def read(self, cell: str) -> float:
-        """Return the number in a cell, or NaN if the cell has no value."""
+    def read(self, entry: str) -> float:
+        """Return the number in an entry, or NaN if the entry has no value."""
         try:
-            # Most cells are already in Python's syntax, and this is the quick way for them.
-            value = float(self._in_python_syntax(cell) if "," in self._seen_marks else cell)
+            # Most entries are already in Python's syntax, and this is the quick way for them.
+            value = float(self._in_python_syntax(entry) if "," in self._seen_marks else entry)
         except ValueError:
-            if cell.strip().lower() in MISSING:
+            if entry.strip().lower() in MISSING:
                 return math.nan
-            if is_error_value(cell):
-                raise InputError(error_value_message(cell)) from None
-            text = self._in_python_syntax(cell)
+            if is_error_value(entry):
+                raise InputError(error_value_message(entry)) from None
+            text = self._in_python_syntax(entry)
             try:
                 value = float(text)
             except ValueError:
                 value = math.inf  # refused just below
         # Python would read 1_0 as ten.
-        if math.isinf(value) or "_" in cell:
-            raise InputError(f"{mended(cell)[:40]!r} is not a finite number")
+        if math.isinf(value) or "_" in entry:
+            raise InputError(f"{mended(entry)[:40]!r} is not a finite number")
         return value
 
-    def read_cells(
-        self, cells: Sequence[str], cell_of_row: NDArray[Any], describe_row: Callable[[int], str]
+    def read_entries(
+        self, entries: Sequence[str], entry_of_row: NDArray[Any], describe_row: Callable[[int], str]
     ) -> Floats:
-        """Return the number in each of a column's distinct cells.
+        """Return the number in each of a column's distinct entries.
 
-        `cell_of_row` indexes the cells. The error for a bad cell begins with what
+        `entry_of_row` indexes the entries. The error for a bad entry begins with what
         `describe_row` says of the first row that holds it.
         """
         values: list[float] = []
         try:
-            for cell in cells:
-                values.append(self.read(cell))
+            for entry in entries:
+                values.append(self.read(entry))
         except InputError as error:
-            bad_cell = len(values)
-            row = int(np.argmax(cell_of_row == bad_cell))
+            bad_entry = len(values)
+            row = int(np.argmax(entry_of_row == bad_entry))
             raise InputError(f"{describe_row(row)} {error}") from None
         return np.array(values)
 
-    def remainder(self, cell: str, value: float) -> float:
-        """Return the cell less the double read from it, or NaN if it is rounded, as 1.4e18 is."""
+    def remainder(self, entry: str, value: float) -> float:
+        """Return the entry less the double read from it, or NaN if it is rounded, as 1.4e18 is."""
         if not abs(value) > EXACT_ABOVE:
             return 0.0
-        exact = Decimal(self._in_python_syntax(cell))
+        exact = Decimal(self._in_python_syntax(entry))
         if int(exact.as_tuple().exponent) > 0:
             return math.nan
         return float(exact - Decimal(value))
 
-    def _in_python_syntax(self, cell: str) -> str:
-        """Return the cell with a decimal point, and without marks between thousands."""
-        text = _in_ascii(cell)
+    def _in_python_syntax(self, entry: str) -> str:
+        """Return the entry with a decimal point, and without marks between thousands."""
+        text = _in_ascii(entry)
         ambiguous = _AMBIGUOUS.fullmatch(text)
         if ambiguous:
             mark = ambiguous["mark"]

@@ -61,7 +61,7 @@ class Labels(NamedTuple):
         return passes
 
     def gaps(self) -> set[str]:
-        """Return the texts that mean an empty cell.
+        """Return the texts that mean an empty entry.
 
         Among numbers, a text such as NA or nan does. Among names it is a name.
         """
@@ -85,7 +85,7 @@ class TraceLengths(NamedTuple):
 class InputTable:
     """Columns of equal length, by their names."""
 
-    numbers: dict[str, Floats]  # the columns of numbers, with NaN in empty cells
+    numbers: dict[str, Floats]  # the columns of numbers, with NaN in empty entries
     labels: dict[str, Labels]  # the columns of text
     place: Callable[[int], str]  # gives the place of a row
     name: str  # of the file, for messages
@@ -115,7 +115,7 @@ class InputTable:
         return [runs.names[code] for code in run_of_event.tolist()]
 
     def warn_of_default(self, name: str, falls_back: NDArray[np.bool_], default: str) -> None:
-        """Warn of the marked rows, whose empty cell takes a default.
+        """Warn of the marked rows, whose empty entry takes a default.
 
         `default` words what stands in for the value.
         """
@@ -180,7 +180,7 @@ class InputTable:
         return labels
 
     def filled(self, name: str) -> Labels:
-        """Return a column of text, after checking that no cell is empty or an error."""
+        """Return a column of text, after checking that no entry is empty or an error."""
         labels = self.texts(name)
         gaps = labels.gaps()
         if gaps:

@@ -1,10 +1,10 @@
-"""From the cells of the column `trace`, as text or as arrays, to the pulses in them.
+"""From the entries of the column `trace`, as text or as arrays, to the pulses in them.
 
 A *trace* is a strip's *samples*, each of which is 0 (off) or 1 (on). A *pulse* is a run of ones.
 As text, a trace is *bare*, as in 0011100, or has marks that keep a program from taking it for a
 number: an apostrophe, or the brackets and commas of a printed list.
 
-A program that does take it for a number drops its leading zeros, and may round the rest. A cell
+A program that does take it for a number drops its leading zeros, and may round the rest. An entry
 such as 1.11E+30 shows that by itself, but 11100 shows it only by being shorter than the others. So
 a bare trace that begins with a one, or is a single zero, is noted as one that *may be a number*.
 """
@@ -137,9 +137,9 @@ def _digits_of_words(words: Sequence[str]) -> str:
     return "".join(map(digit_of.__getitem__, words))  # type: ignore[arg-type]
 
 
-def _digits(cell: str) -> str:
+def _digits(entry: str) -> str:
     """Return a trace that is not bare as zeros and ones."""
-    text = mended(cell).strip()
+    text = mended(entry).strip()
     if text.lower() in MISSING:
         return ""
     if is_error_value(text):
@@ -162,23 +162,23 @@ def _digits(cell: str) -> str:
     return _digits_of_words(words if listed or len(words) > 1 else list(text))
 
 
-def traces_of_texts(cells: Sequence[str], cell_of_trace: NDArray[Any], place: Place) -> Traces:
-    """Return the traces in a column of text, of which `cells` has each distinct one once."""
+def traces_of_texts(entries: Sequence[str], entry_of_trace: NDArray[Any], place: Place) -> Traces:
+    """Return the traces in a column of text, of which `entries` has each distinct one once."""
     digits: list[str] = []
     may_be_number = []
-    for cell in cells:
-        text = cell.strip()
+    for entry in entries:
+        text = entry.strip()
         is_bare = _is_bare(text)
         try:
             digits.append(text if is_bare else _digits(text))
         except InputError as error:
-            trace = int(np.argmax(cell_of_trace == len(digits)))
+            trace = int(np.argmax(entry_of_trace == len(digits)))
             raise InputError(f"{place(trace)}: {error}") from None
         may_be_number.append(is_bare and (text.startswith("1") or text == "0"))
     samples = np.frombuffer("".join(digits).encode(), np.uint8) == ord("1")
     lengths = np.fromiter(map(len, digits), np.int64, len(digits))
     distinct = traces_of_arrays(samples, lengths, place)
-    return distinct._replace(may_be_number=np.array(may_be_number, bool)).take(cell_of_trace)
+    return distinct._replace(may_be_number=np.array(may_be_number, bool)).take(entry_of_trace)
 
 
 def with_lists_unbroken(lines: Iterable[str]) -> Iterator[str]:

@@ -77,7 +77,7 @@ def _same_id_codes(texts: list[str], column: str) -> NDArray[np.int32]:
 
 def _silent_rows_to_keep(columns: list[NDArray[Any]], is_silent: NDArray[np.bool_]) -> Any:
     """Return one row of each set of rows that are equal in these columns and all silent."""
-    # Doubles are compared by their bits, so that empty cells are equal too.
+    # Doubles are compared by their bits, so that empty entries are equal too.
     keys = [column.view(np.int64) if column.dtype.kind == "f" else column for column in columns]
     order = np.lexsort((is_silent, *keys))
     first_rows = order[changes(*(key[order] for key in keys))]

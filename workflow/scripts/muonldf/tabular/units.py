@@ -123,7 +123,7 @@ def split_title(title: str) -> tuple[str, str]:
     (('distance_m', 'km'), ('lg(energy)', ''))
     """
     if len(title) > _LONGEST_TITLE or not _SIGN_OF_UNIT.search(title):
-        return title, ""  # the quick way for the many cells that are tried as titles
+        return title, ""  # the quick way for the many entries that are tried as titles
     for pattern in _TITLES_WITH_UNIT:
         found = pattern.fullmatch(title.strip())
         if not found:

@@ -28,7 +28,7 @@ from muonldf.tabular.spool import SpooledTable
 _Table: TypeAlias = xr.Dataset | SpooledTable | Iterable[pd.DataFrame]
 
 _SUFFIXES = (".csv", ".nc", ".parquet")
-# A spreadsheet runs a cell that begins with one of = + - @, unless it is a signed number.
+# A spreadsheet runs an entry that begins with one of = + - @, unless it is a signed number.
 _FORMULA = re.compile(r"(?![+-](\d+\.?\d*|\.\d+)([eE][+-]?\d+)?\Z)[=+\-@]")
 # The characters that netCDF allows at no place, or not at that place, of a variable's name.
 _NOT_IN_NETCDF_NAMES = re.compile(r"^\W|[/\0-\x1f]|\s$")
@@ -76,25 +76,25 @@ def spreadsheet_text(text: str) -> str:
 
 
 def _csv_text(text: str) -> str:
-    """Return a text as a cell of a CSV file."""
+    """Return a text as an entry of a CSV file."""
     text = spreadsheet_text(text)
     if set(text) & set(',"\r\n'):
         text = '"' + text.replace('"', '""') + '"'
     return text
 
 
-def _csv_cells(column: pd.Series, *, rounded: bool) -> list[str]:
-    """Return the cells of a column. Each distinct value is formatted once, since most repeat."""
+def _csv_entries(column: pd.Series, *, rounded: bool) -> list[str]:
+    """Return the entries of a column. Each distinct value is formatted once, since most repeat."""
     value_of_row, values = pd.factorize(column)
     if _is_text(column):
-        cells = [_csv_text(str(value)) for value in values]
+        entries = [_csv_text(str(value)) for value in values]
     elif rounded and pd.api.types.is_float_dtype(column):
         digits = _POSITION_DIGITS if column.name in _POSITION_COLUMNS else _RESULT_DIGITS
-        cells = [f"{value:.{digits}g}" for value in values.tolist()]
+        entries = [f"{value:.{digits}g}" for value in values.tolist()]
     else:
-        cells = [str(value) for value in values.tolist()]
-    cells.append("")  # for a missing value, whose index is -1
-    return np.array(cells, object)[value_of_row].tolist()
+        entries = [str(value) for value in values.tolist()]
+    entries.append("")  # for a missing value, whose index is -1
+    return np.array(entries, object)[value_of_row].tolist()
 
 
 def _write_csv(frames: Iterable[pd.DataFrame], stream: BinaryIO, *, rounded: bool) -> None:
@@ -104,7 +104,7 @@ def _write_csv(frames: Iterable[pd.DataFrame], stream: BinaryIO, *, rounded: boo
             stream.write(f"{header}\n".encode())
         for first in range(0, len(frame), _ROWS_AT_ONCE):
             block = frame.iloc[first : first + _ROWS_AT_ONCE]
-            columns = [_csv_cells(block[name], rounded=rounded) for name in block]
+            columns = [_csv_entries(block[name], rounded=rounded) for name in block]
             lines = "\n".join(map(",".join, zip(*columns, strict=True)))
             stream.write(f"{lines}\n".encode(errors="replace"))
 

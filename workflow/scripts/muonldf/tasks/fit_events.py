@@ -27,7 +27,7 @@ from muonldf.experiment.options.counters import TableSource
 from muonldf.experiment.options.fit import FitOptions, with_options_described
 from muonldf.experiment.tables.columns import KEPT
 from muonldf.ldf import Ldf
-from muonldf.tabular.formats.typed_columns import frame_column, frame_rows, spelt_cells
+from muonldf.tabular.formats.typed_columns import frame_column, frame_rows, spelt_entries
 from muonldf.tabular.numbers import MISSING
 from muonldf.tabular.sources import file_and_part, stored_checksums
 
@@ -193,7 +193,7 @@ def _kept_values(rows: pd.DataFrame, options: FitOptions, title: str, texts: lis
 
 def _original_values(column: pd.Series, texts: Iterable[str]) -> Any:
     """Return the values of a column, in its own type, that were read as these texts."""
-    spellings, spelling_of_row = spelt_cells(column, str)
+    spellings, spelling_of_row = spelt_entries(column, str)
     _, first_rows = np.unique(spelling_of_row, return_index=True)
     row_of_text: dict[str, int] = {}
     for spelling, row in zip(spellings, first_rows, strict=True):

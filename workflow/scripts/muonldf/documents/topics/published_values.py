@@ -184,7 +184,7 @@ def _table(results: Results) -> Table:
     rows = _comparison(results)
     records = rows.to_dict("records")
     printed = rows.assign(
-        shown=[Column("ours", "Ours", row["digits"]).cell(row) for row in records],
+        shown=[Column("ours", "Ours", row["digits"]).entry(row) for row in records],
         allowed=[f"{row['low']:g} to {row['high']:g}" for row in records],
     )
     columns = [

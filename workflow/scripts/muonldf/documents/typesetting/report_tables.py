@@ -132,5 +132,5 @@ def report_table(rows: pd.DataFrame, printed: pd.DataFrame, columns: Sequence[Co
     """Return a table in whose CSV file no name can run as a spreadsheet's formula."""
     from muonldf.tabular.writing import spreadsheet_text
 
-    safe_rows = rows.map(lambda cell: spreadsheet_text(cell) if isinstance(cell, str) else cell)
+    safe_rows = rows.map(lambda entry: spreadsheet_text(entry) if isinstance(entry, str) else entry)
     return Table(safe_rows, printed, columns)

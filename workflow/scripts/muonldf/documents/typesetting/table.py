@@ -53,7 +53,7 @@ class Column(NamedTuple):
     digits: int | None = None  # decimals; None for a column of labels
     scale: float = 1.0  # the factor from the rows' unit to the printed one
 
-    def cell(self, row: Any) -> str:
+    def entry(self, row: Any) -> str:
         """Return what this column prints for a row: a text, or a number with its error if any."""
         value = row[self.key]
         if self.key == "method":
@@ -119,8 +119,8 @@ def printed_energies(scope: Scope) -> list[float]:
     return sorted(spread | {scope.focus.lg_energy})
 
 
-def _latex_row(cells: Sequence[str]) -> str:
-    row = " & ".join(to_latex(cell) for cell in cells) + r" \\"
+def _latex_row(entries: Sequence[str]) -> str:
+    row = " & ".join(to_latex(entry) for entry in entries) + r" \\"
     # The command that ends the row above would take these as its own argument.
     return "{}" + row if row.startswith(("[", "*")) else row
 
@@ -137,15 +137,15 @@ class Table:
         """Return the text of the CSV file."""
         return str(self.rows.to_csv(index=False, float_format="%.7g", lineterminator="\n"))
 
-    def _cells(self) -> list[list[str]]:
+    def _entries(self) -> list[list[str]]:
         """Return the printed texts, row by row. A repeat in the first column is left blank."""
-        cells = []
+        entries = []
         group = None
         for _, row in self.printed.iterrows():
-            first, *others = (column.cell(row) for column in self.columns)
-            cells.append(["" if first == group else first, *others])
+            first, *others = (column.entry(row) for column in self.columns)
+            entries.append(["" if first == group else first, *others])
             group = first
-        return cells
+        return entries
 
     def _alignment(self) -> str:
         """Return a letter for each column: labels go to the left, and numbers to the right."""
@@ -154,7 +154,7 @@ class Table:
     def as_printed(self) -> dict[str, Any]:
         """Return the printed table in the form that paper/results.typ sets."""
         titles = [column.title for column in self.columns]
-        return {"titles": titles, "align": self._alignment(), "rows": self._cells()}
+        return {"titles": titles, "align": self._alignment(), "rows": self._entries()}
 
     def latex(self) -> str:
         """Return the printed table as a LaTeX tabular, for the package booktabs."""
@@ -163,7 +163,7 @@ class Table:
             r"\toprule",
             _latex_row([column.title for column in self.columns]),
             r"\midrule",
-            *(_latex_row(cells) for cells in self._cells()),
+            *(_latex_row(entries) for entries in self._entries()),
             r"\bottomrule",
             r"\end{tabular}",
         ]

@@ -99,7 +99,7 @@ def _is_dead(
         module_key = of_group * np.int64(len(modules.names) + 1) + module
         return module_key * (above_dead + 2) + number
 
-    # An empty cell becomes WHOLE_MODULE, and an impossible segment is refused later.
+    # An empty entry becomes WHOLE_MODULE, and an impossible segment is refused later.
     strip = np.fmin(np.fmax(segment, WHOLE_MODULE), above_dead).astype(np.int64)
     return np.isin(key(group, modules.codes, strip), key(dead_group, dead_module, dead_segment))
 

@@ -37,7 +37,7 @@ Value: TypeAlias = float | str | None  # a number, FROM_COLUMN, or None for an o
 
 
 def _parsed(text: str) -> Value:
-    """Return the value in a cell of options.csv, which a spreadsheet may have saved."""
+    """Return the value in an entry of options.csv, which a spreadsheet may have saved."""
     if text.lower() in MISSING:
         return None
     return FROM_COLUMN if text == FROM_COLUMN else float(text.replace(",", "."))

@@ -76,7 +76,7 @@ def hardware_name(text: str) -> str:
     """Return an id in one spelling, so that a whole number matches however it was typed.
 
     The apostrophe that keeps a spreadsheet from running an id as a formula is dropped, and so
-    is one that keeps an id such as NA from being read as an empty cell.
+    is one that keeps an id such as NA from being read as an empty entry.
 
     >>> [hardware_name(text) for text in ("07", "7.0", "7.0e+00", "７", "7e0", "north", "'=A")]
     ['7', '7', '7', '7', '7e0', 'north', '=A']

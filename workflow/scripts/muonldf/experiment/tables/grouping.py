@@ -36,9 +36,9 @@ class Modules(NamedTuple):
 
 
 def first_given(is_given: NDArray[np.bool_], owner: Indices, owners: int) -> Indices:
-    """Return the first marked cell of each owner, or -1 if it has none."""
+    """Return the first marked entry of each owner, or -1 if it has none."""
     first = np.full(owners, -1)
-    # Of several cells of one owner, the one that is assigned last stays.
+    # Of several entries of one owner, the one that is assigned last stays.
     last_to_first = np.flatnonzero(is_given)[::-1]
     first[owner[last_to_first]] = last_to_first
     return first

@@ -47,11 +47,11 @@ __all__ = [
 _LEVELS = ("event", "station", "module")
 
 
-class _Cells(NamedTuple):
-    """The cells that one table has in one column for some owners."""
+class _Entries(NamedTuple):
+    """The entries that one table has in one column for some owners."""
 
-    table: InputTable  # has just that column, and knows the place of each cell
-    owner: Indices  # the number of each cell's owner
+    table: InputTable  # has just that column, and knows the place of each entry
+    owner: Indices  # the number of each entry's owner
     joined: JoinedTable | None  # None for the table of events
 
 
@@ -59,7 +59,7 @@ def _selection(
     table: InputTable, name: str, rows: Indices, place: Callable[[int], str]
 ) -> InputTable:
     """Return some rows of one column as a table. `place` words a row of the whole table."""
-    selected = InputTable({}, {}, place=lambda cell: place(rows[cell]), name=table.name)
+    selected = InputTable({}, {}, place=lambda entry: place(rows[entry]), name=table.name)
     if name in table.numbers:
         selected.numbers[name] = table.numbers[name][rows]
     else:
@@ -93,16 +93,16 @@ class Stations(Grouping):
                 has_row |= self.joined_rows[joined][self.parents("module", joined.level)] >= 0
         return has_row
 
-    def _cells(self, name: str, level: Level) -> Iterator[_Cells]:
-        """Yield the cells of a column in each table that has it, with their owners at a level."""
+    def _entries(self, name: str, level: Level) -> Iterator[_Entries]:
+        """Yield the entries of a column in each table that has it, with their owners at a level."""
         table = self.table
         if name in table.numbers or name in table.labels:
             owner = self.owners_of_rows(level)
-            # Numbers are compared by their bits, so that empty cells form stretches too.
+            # Numbers are compared by their bits, so that empty entries form stretches too.
             is_number = name in table.numbers
             column = table.numbers[name].view(np.int64) if is_number else table.labels[name].codes
             heads = np.flatnonzero(changes(owner, column))
-            yield _Cells(_selection(table, name, heads, table.place), owner[heads], None)
+            yield _Entries(_selection(table, name, heads, table.place), owner[heads], None)
         for joined in self.joined_with(name):
             if joined.origin == "events" and level != "module":
                 continue
@@ -113,10 +113,10 @@ class Stations(Grouping):
             else:
                 owner = self.parents(joined.level, level)
             selected = _selection(joined.table, name, rows[rows >= 0], joined.place)
-            yield _Cells(selected, owner[rows >= 0], joined)
+            yield _Entries(selected, owner[rows >= 0], joined)
 
     def _owner_words(self, level: Level, owner: int) -> str:
-        """Return what a message calls an owner, after the place of one of its cells."""
+        """Return what a message calls an owner, after the place of one of its entries."""
         if level == "event":
             return "its event"
         words = self.name(self.first_row[self.parents(level, "station")[owner]])
@@ -138,31 +138,31 @@ class Stations(Grouping):
         `title` and `spell` a value. The owners that are `ignored` get NaN, whatever they have.
         """
         result = np.full(self.owner_count(level), np.nan)
-        earlier: list[tuple[InputTable, Indices]] = []  # each table, with each owner's first cell
-        for cells in self._cells(name, level):
-            values = read(cells.table)
+        earlier: list[tuple[InputTable, Indices]] = []  # each table, with each owner's first entry
+        for entries in self._entries(name, level):
+            values = read(entries.table)
             if ignored is not None:
-                values = np.where(ignored[cells.owner], np.nan, values)
-            first = first_given(~np.isnan(values), cells.owner, len(result))
-            earlier.append((cells.table, first))
+                values = np.where(ignored[entries.owner], np.nan, values)
+            first = first_given(~np.isnan(values), entries.owner, len(result))
+            earlier.append((entries.table, first))
             is_known = ~np.isnan(result)
             result = np.where(is_known, result, np.append(values, np.nan)[first])
-            if cells.joined and cells.joined.origin == "events":
+            if entries.joined and entries.joined.origin == "events":
                 continue  # other events only fill gaps
 
-            expected = result[cells.owner]
-            differs = np.abs(values - expected) > 0  # unlike !=, this lets an empty cell pass
-            if cells.joined and name in cells.table.numbers:
+            expected = result[entries.owner]
+            differs = np.abs(values - expected) > 0  # unlike !=, this lets an empty entry pass
+            if entries.joined and name in entries.table.numbers:
                 is_rounded = _is_rounding_of(values, expected) | _is_rounding_of(expected, values)
-                differs &= ~(is_rounded & is_known[cells.owner])
+                differs &= ~(is_rounded & is_known[entries.owner])
             if differs.any():
-                cell = int(np.argmax(differs))
-                owner = cells.owner[cell]
+                entry = int(np.argmax(differs))
+                owner = entries.owner[entry]
                 place = next(table.place(at[owner]) for table, at in earlier if at[owner] >= 0)
                 raise InputError(
-                    f"{cells.table.place(cell)}: {title or name} is {spell(values[cell])}, but "
-                    f"{self._owner_words(level, owner)} has {spell(expected[cell])} in {place}"
-                    + _advice(cells.joined, level, is_known[owner])
+                    f"{entries.table.place(entry)}: {title or name} is {spell(values[entry])}, but "
+                    f"{self._owner_words(level, owner)} has {spell(expected[entry])} in {place}"
+                    + _advice(entries.joined, level, is_known[owner])
                 )
         return result
 
@@ -177,19 +177,20 @@ class Stations(Grouping):
         return self.one_value_each(name, level, read)
 
     def place_of(self, name: str, level: Level, marked: NDArray[np.bool_]) -> str:
-        """Return the place of a marked owner's first cell in a column, or else of its first row."""
-        for cells in reversed(list(self._cells(name, level))):
-            is_from_file = cells.joined is None or cells.joined.origin != "events"
-            if is_from_file and marked[cells.owner].any():
-                return cells.table.place(int(np.argmax(marked[cells.owner])))
+        """Return the place of a marked owner's first entry in a column, or of its first row."""
+        for entries in reversed(list(self._entries(name, level))):
+            is_from_file = entries.joined is None or entries.joined.origin != "events"
+            if is_from_file and marked[entries.owner].any():
+                return entries.table.place(int(np.argmax(marked[entries.owner])))
         if level == "event":
             return self.table.place(self.first_row[np.argmax(marked[self.event])])
         return self.table.place(self.first_row[self.parents(level, "station")[np.argmax(marked)]])
 
-    def has_empty_cell(self, name: str) -> bool:
+    def has_empty_entry(self, name: str) -> bool:
         """Return whether a column of numbers is empty in any row that belongs to these events."""
         return any(
-            np.isnan(cells.table.numbers[name]).any() for cells in self._cells(name, "station")
+            np.isnan(entries.table.numbers[name]).any()
+            for entries in self._entries(name, "station")
         )
 
     def warn_of_default(
@@ -246,7 +247,7 @@ class Stations(Grouping):
 
         def read(table: InputTable) -> Floats:
             labels = table.labels[key]
-            used, used_of_cell = numbered(labels.codes)
+            used, used_of_entry = numbered(labels.codes)
             numbers = np.full(len(used), np.nan)
             seen_before = dict(number_of)
             for index, text in enumerate(labels.names[code] for code in used):
@@ -257,7 +258,7 @@ class Stations(Grouping):
                     texts.append(text)
                     number_of[text] = number_of[_as_number(text)] = number
                 numbers[index] = number
-            return np.asarray(numbers[used_of_cell])
+            return np.asarray(numbers[used_of_entry])
 
         numbers = self.one_value_each(
             key, "event", read, title=title, spell=lambda number: repr(texts[int(number)])

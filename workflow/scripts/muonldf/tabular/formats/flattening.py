@@ -24,7 +24,7 @@ from muonldf.tabular.limits import check_size
 
 
 class Batch(NamedTuple):
-    """Some rows of a table, whose cells may still be lists."""
+    """Some rows of a table, whose entries may still be lists."""
 
     columns: dict[str, Nested]  # by the program's names
     counts: dict[str, Nested]  # by the user's titles
@@ -36,7 +36,7 @@ class Batch(NamedTuple):
 
 
 def _with_zeros(column: Nested, is_zero: Flags) -> Nested:
-    """Return a column of single values with a zero in the marked cells."""
+    """Return a column of single values with a zero in the marked entries."""
     is_number = column.values.dtype.kind in "iuf"
     values = column.values.copy() if is_number else pd.array(column.values, dtype=object)
     values[is_zero] = 0

@@ -1,7 +1,7 @@
-"""A column whose cells may be lists, or lists of lists, in one form for every format.
+"""A column whose entries may be lists, or lists of lists, in one form for every format.
 
-The single values of all cells stand one after the other in a flat array. Each *level* of lists,
-from the outermost inwards, adds the length of every list. The cells [[5, 6], [], [2]] are thus
+The single values of all entries stand one after the other in a flat array. Each *level* of lists,
+from the outermost inwards, adds the length of every list. The entries [[5, 6], [], [2]] are thus
 the values [5, 6, 2], and one level with the lengths [2, 0, 1].
 """
 
@@ -24,29 +24,29 @@ class Level(NamedTuple):
 
 
 class Nested(NamedTuple):
-    """A column. Without levels, it has a single value in each cell."""
+    """A column. Without levels, it has a single value in each entry."""
 
     values: Any  # a pandas array; within lists, of a type that can hold missing values
     levels: tuple[Level, ...] = ()
 
     def elements(self) -> "Nested":
-        """Return the column that has a cell for each element of the outermost lists."""
+        """Return the column that has an entry for each element of the outermost lists."""
         return Nested(self.values, self.levels[1:])
 
-    def take(self, cells: Integers) -> "Nested":
-        """Return these cells, and an empty one for each -1. Lists must be taken in order, once."""
+    def take(self, entries: Integers) -> "Nested":
+        """Return these entries, and an empty one for each -1. Take lists in order, and once."""
         if not self.levels:
-            has_gaps = bool((cells < 0).any())
-            return Nested(self.values.take(cells, allow_fill=has_gaps))
+            has_gaps = bool((entries < 0).any())
+            return Nested(self.values.take(entries, allow_fill=has_gaps))
         outermost = self.levels[0]
         is_taken = np.zeros(len(outermost.lengths), bool)
-        is_taken[cells[cells >= 0]] = True
+        is_taken[entries[entries >= 0]] = True
         inner = self.elements().take(np.flatnonzero(is_taken.repeat(outermost.lengths)))
         # The index -1 finds the appended zero.
-        lengths = np.append(outermost.lengths, 0)[cells]
+        lengths = np.append(outermost.lengths, 0)[entries]
         taken = outermost._replace(lengths=lengths)
         if outermost.is_missing is not None:
-            taken = taken._replace(is_missing=np.append(outermost.is_missing, True)[cells])
+            taken = taken._replace(is_missing=np.append(outermost.is_missing, True)[entries])
         return Nested(inner.values, (taken, *inner.levels))
 
 

@@ -76,12 +76,12 @@ def doubles(values: Any) -> Floats:
 
 
 def _is_blank(name: str, column: Nested) -> Flags:
-    """Return for each cell of a column whether it holds only values that people pad with."""
+    """Return for each entry of a column whether it holds only values that people pad with."""
     if column.levels:
         lengths = column.levels[0].lengths
-        cell_of_element, _ = list_and_position(lengths)
-        filled_cells = cell_of_element[~_is_blank(name, column.elements())]
-        return np.bincount(filled_cells, minlength=len(lengths)) == 0
+        entry_of_element, _ = list_and_position(lengths)
+        filled_entries = entry_of_element[~_is_blank(name, column.elements())]
+        return np.bincount(filled_entries, minlength=len(lengths)) == 0
     numbers = doubles(column.values)
     if name == TRACE:
         return ~(numbers >= 0)  # what stands in for a trace is negative if that has no pulse

@@ -1,4 +1,4 @@
-"""The fields of a DataFrame, whose cells may be lists, arrays and dicts.
+"""The fields of a DataFrame, whose entries may be lists, arrays and dicts.
 
 A *field* is a column, a named level of the index, or a member of the dicts (records) within a
 column. A member's title has the column's in front, as in "hits.time_ns". A field is unpacked only
@@ -24,19 +24,19 @@ LazyField = tuple[str, Callable[[slice], Nested]]
 _LIST_TYPES = (list, range, np.ndarray, pd.Series, pd.api.extensions.ExtensionArray)
 
 
-def _holds(cells: Sequence[Any], types: Any) -> bool:
-    return any(issubclass(kind, types) for kind in set(map(type, cells)))
+def _holds(entries: Sequence[Any], types: Any) -> bool:
+    return any(issubclass(kind, types) for kind in set(map(type, entries)))
 
 
-def _as_list(cell: Any, list_types: tuple[type, ...]) -> Any:
-    """Return a cell of a column of lists as a list. A missing one is empty."""
-    if isinstance(cell, np.ndarray) and cell.ndim == 0:
-        return [cell.item()]
-    if isinstance(cell, np.ma.MaskedArray):
-        return cell.tolist()
-    if isinstance(cell, list_types):
-        return cell
-    return [] if pd.isna(cell) is True else [cell]
+def _as_list(entry: Any, list_types: tuple[type, ...]) -> Any:
+    """Return an entry of a column of lists as a list. A missing one is empty."""
+    if isinstance(entry, np.ndarray) and entry.ndim == 0:
+        return [entry.item()]
+    if isinstance(entry, np.ma.MaskedArray):
+        return entry.tolist()
+    if isinstance(entry, list_types):
+        return entry
+    return [] if pd.isna(entry) is True else [entry]
 
 
 def _joined(lists: list[Any]) -> Any:
@@ -49,11 +49,11 @@ def _joined(lists: list[Any]) -> Any:
     return list(chain.from_iterable(filled))
 
 
-def _single_values(cells: Any) -> Any:
+def _single_values(entries: Any) -> Any:
     """Return values that were in lists or records as a pandas array, without rounding any."""
-    if isinstance(cells, np.ndarray) and cells.dtype.kind in "biuf":
-        return with_missing(cells)
-    objects = np.fromiter(cells, object, len(cells))
+    if isinstance(entries, np.ndarray) and entries.dtype.kind in "biuf":
+        return with_missing(entries)
+    objects = np.fromiter(entries, object, len(entries))
     types = set(map(type, objects[~pd.isna(objects)]))
     if types == {np.float32}:
         return pd.array(objects, dtype="Float32")
@@ -74,22 +74,22 @@ def _nested_field(
     column: Any, keys: Sequence[Any], list_types: tuple[type, ...], rows: slice
 ) -> Nested:
     """Return the field that these keys lead to in the records of some rows of a column."""
-    cells = column[rows]
+    entries = column[rows]
     remaining_keys = list(keys)
     levels = []
-    while not (isinstance(cells, np.ndarray) and cells.dtype != object):
-        if _holds(cells, list_types):
-            lists = [_as_list(cell, list_types) for cell in cells]
+    while not (isinstance(entries, np.ndarray) and entries.dtype != object):
+        if _holds(entries, list_types):
+            lists = [_as_list(entry, list_types) for entry in entries]
             lengths = np.fromiter(map(len, lists), np.int64, len(lists))
-            is_no_list = np.array([not isinstance(cell, list_types) for cell in cells], bool)
+            is_no_list = np.array([not isinstance(entry, list_types) for entry in entries], bool)
             levels.append(Level(lengths, is_missing=is_no_list & (lengths == 0)))
-            cells = _joined(lists)
+            entries = _joined(lists)
         elif remaining_keys:
             key = remaining_keys.pop(0)
-            cells = [cell.get(key) if isinstance(cell, Mapping) else None for cell in cells]
+            entries = [entry.get(key) if isinstance(entry, Mapping) else None for entry in entries]
         else:
             break
-    return Nested(_single_values(cells), tuple(levels))
+    return Nested(_single_values(entries), tuple(levels))
 
 
 def _may_hold_records(elements: Any) -> bool:
@@ -100,15 +100,15 @@ def _may_hold_records(elements: Any) -> bool:
     return not begins_with_number or bool(pd.isna(elements[0]))
 
 
-def _member_keys(cells: Sequence[Any]) -> Iterator[tuple[Any, ...]]:
-    """Yield the keys that lead to each member of the records in some cells, or () without any."""
-    while _holds(cells, (list, tuple, np.ndarray)):
-        lists = [_as_list(cell, (list, tuple, np.ndarray)) for cell in cells]
-        cells = list(chain.from_iterable(filter(_may_hold_records, lists)))
-    if not _holds(cells, Mapping):
+def _member_keys(entries: Sequence[Any]) -> Iterator[tuple[Any, ...]]:
+    """Yield the keys that lead to each member of the records in some entries, or () without any."""
+    while _holds(entries, (list, tuple, np.ndarray)):
+        lists = [_as_list(entry, (list, tuple, np.ndarray)) for entry in entries]
+        entries = list(chain.from_iterable(filter(_may_hold_records, lists)))
+    if not _holds(entries, Mapping):
         yield ()
         return
-    records = [cell for cell in cells if isinstance(cell, Mapping)]
+    records = [entry for entry in entries if isinstance(entry, Mapping)]
     for key in dict.fromkeys(chain.from_iterable(records)):
         for inner_keys in _member_keys([record.get(key) for record in records]):
             yield (key, *inner_keys)
@@ -122,13 +122,13 @@ def _fields_of_column(title: str, column: pd.Series, *, is_text: bool) -> Iterat
         return
     # An id may be a tuple, such as (run, number).
     list_types = _LIST_TYPES if is_text else (*_LIST_TYPES, tuple)
-    cells = column.to_numpy() if column.dtype == object else []
-    if not _holds(cells, (*list_types, Mapping)):
+    entries = column.to_numpy() if column.dtype == object else []
+    if not _holds(entries, (*list_types, Mapping)):
         yield title, partial(_plain_field, column.array)
         return
-    for keys in _member_keys(cells):
+    for keys in _member_keys(entries):
         member = member_title(title, ".".join(map(str, keys))) if keys else title
-        yield member, partial(_nested_field, cells, keys, list_types)
+        yield member, partial(_nested_field, entries, keys, list_types)
 
 
 def _title(label: Any) -> str:

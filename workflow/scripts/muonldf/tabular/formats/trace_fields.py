@@ -46,19 +46,19 @@ def _plain_samples(values: Any) -> NDArray[Any] | None:
 
 def _traces_of_single_values(values: Any, place: Place) -> Traces:
     """Return the traces of values that should each be a text, or missing."""
-    cell_of_trace, distinct = pd.Series(values).factorize(use_na_sentinel=False)
-    cells = []
+    entry_of_trace, distinct = pd.Series(values).factorize(use_na_sentinel=False)
+    entries = []
     for value in np.asarray(distinct, object):
         if isinstance(value, bytes):
-            cells.append(value.decode(errors="replace"))
+            entries.append(value.decode(errors="replace"))
         elif isinstance(value, str):
-            cells.append(value)
+            entries.append(value)
         elif pd.isna(value):
-            cells.append("")
+            entries.append("")
         else:
-            trace = int(np.argmax(cell_of_trace == len(cells)))
+            trace = int(np.argmax(entry_of_trace == len(entries)))
             raise InputError(f"{place(trace)}: {number_message(str(value))}")
-    return traces_of_texts(cells, cell_of_trace, place)
+    return traces_of_texts(entries, entry_of_trace, place)
 
 
 def _used_samples(

@@ -1,7 +1,7 @@
 """Reading typed columns, of a DataFrame, Parquet or ROOT, so that they pass a text file's checks.
 
 A *field* is a stored column or a member of its records, and may hold lists, which are flattened
-into rows. To *spell* a value is to turn it into the text that a cell of a text table would hold.
+into rows. To *spell* a value is to turn it into the text that an entry of a text table would hold.
 `Columns` lists the columns to read, and `Rows` collects them, with an integer code in place of
 each text. Numbers arrive unchanged: a float32 becomes the double of exactly its value.
 
@@ -69,7 +69,7 @@ def _plain_column(values: Any, title: str) -> pd.Series:
     return pd.Series(values, name=title, copy=False)
 
 
-def _spelt_cell(value: Any, spelt: Callable[[Any], str]) -> str:
+def _spelt_entry(value: Any, spelt: Callable[[Any], str]) -> str:
     return "" if pd.isna(value) is True else spelt(_as_double(value)).strip()
 
 
@@ -77,12 +77,12 @@ def _spelt_integers(integers: NDArray[Any]) -> tuple[list[str], NDArray[np.intp]
     """Return the distinct whole numbers as text, and the index of each row's among them."""
     # An id mostly repeats from row to row, so only the first of each run is looked up.
     run_starts = np.flatnonzero(changes(integers))
-    cell_of_run, distinct = pd.factorize(integers[run_starts])
+    entry_of_run, distinct = pd.factorize(integers[run_starts])
     run_lengths = np.diff(run_starts, append=len(integers))
-    return list(map(str, distinct.tolist())), cell_of_run.repeat(run_lengths)
+    return list(map(str, distinct.tolist())), entry_of_run.repeat(run_lengths)
 
 
-def spelt_cells(
+def spelt_entries(
     column: pd.Series, spelt: Callable[[Any], str]
 ) -> tuple[list[str], NDArray[np.intp]]:
     """Return a column's distinct values as text, and the index of each row's among them.
@@ -92,24 +92,26 @@ def spelt_cells(
     if column.dtype.kind in "iu" and not column.hasnans:
         return _spelt_integers(column.to_numpy())
     try:
-        cell_of_row, values = column.array.factorize(use_na_sentinel=False)
+        entry_of_row, values = column.array.factorize(use_na_sentinel=False)
     except TypeError:
         raise InputError(
             f"the column {column.name} holds neither single values nor lists"
         ) from None
-    cells = [_spelt_cell(value, spelt) for value in values]
-    return cells, cell_of_row
+    entries = [_spelt_entry(value, spelt) for value in values]
+    return entries, entry_of_row
 
 
 def _numbers(column: pd.Series, place_of_row: Callable[[int], str]) -> Floats:
     """Return a column as doubles. Text is read as it would be in a CSV file."""
     if pd.api.types.is_numeric_dtype(column):
         return np.asarray(column.to_numpy(float, na_value=np.nan))
-    cells, cell_of_row = spelt_cells(column, as_typed)
+    entries, entry_of_row = spelt_entries(column, as_typed)
     style = NumberStyle(",")
-    style.learn(cells)
-    values = style.read_cells(cells, cell_of_row, lambda row: f"{place_of_row(row)}: {column.name}")
-    return values[cell_of_row]
+    style.learn(entries)
+    values = style.read_entries(
+        entries, entry_of_row, lambda row: f"{place_of_row(row)}: {column.name}"
+    )
+    return values[entry_of_row]
 
 
 def _remainders(column: pd.Series, values: Floats) -> Floats:
@@ -118,11 +120,11 @@ def _remainders(column: pd.Series, values: Floats) -> Floats:
         stored_type = column.to_numpy(na_value=np.nan).dtype
         is_rounded = np.spacing(np.abs(values).astype(stored_type)) > 1
         return np.where(is_rounded, np.nan, 0.0)
-    cells, cell_of_row = spelt_cells(column, str)
+    entries, entry_of_row = spelt_entries(column, str)
     style = NumberStyle(",")
-    style.learn(cells)
-    remainders = [style.remainder(cell, style.read(cell)) for cell in cells]
-    return np.array(remainders)[cell_of_row]
+    style.learn(entries)
+    remainders = [style.remainder(entry, style.read(entry)) for entry in entries]
+    return np.array(remainders)[entry_of_row]
 
 
 def _has_rounded_ids(column: pd.Series) -> bool:
@@ -225,8 +227,8 @@ class FieldReader:
                 continue
             column = _plain_column(nested.values, self._columns.title(name))
             if name in self._columns.text:
-                cells, cell_of_row = spelt_cells(column, self._spelt)
-                values[name] = self._rows.encode(name, cells)[cell_of_row]
+                entries, entry_of_row = spelt_entries(column, self._spelt)
+                values[name] = self._rows.encode(name, entries)[entry_of_row]
                 if name not in self._columns.by_title and _has_rounded_ids(column):
                     self._doubts.append(
                         f"{name} is stored as float32 with too few digits, so different ids may "

@@ -3,8 +3,8 @@
 The *header* is the line of the columns' titles. R's write.table and pandas' to_string begin each
 row with a *row name*, which has no title. NumPy's savetxt writes the header as it was typed, so
 its delimiter may not be that of the rows. ROOT's TTree::Scan cuts titles and numbers short. A
-table that is aligned with spaces may have a *hole*: an empty cell before the last value of a row. A
-spreadsheet puts a cell with line breaks in quotes, so that its row has several lines.
+table that is aligned with spaces may have a *hole*: an empty entry before the last value of a row.
+A spreadsheet puts an entry with line breaks in quotes, so that its row has several lines.
 """
 
 import re
@@ -41,26 +41,26 @@ def refuse_named_index(header: Header, top: Sequence[str], columns: Columns) -> 
             )
 
 
-def with_empty_last_cells(cells: list[str], line: str) -> list[str]:
-    """Return a line's cells, and an empty one for each space at its end if single ones part them.
+def with_empty_last_entries(entries: list[str], line: str) -> list[str]:
+    """Return a line's entries, and an empty one for each space at its end if single ones part them.
 
-    >>> with_empty_last_cells(["1", "2"], "1 2  "), with_empty_last_cells(["1", "2"], "1  2 ")
+    >>> with_empty_last_entries(["1", "2"], "1 2  "), with_empty_last_entries(["1", "2"], "1  2 ")
     (['1', '2', '', ''], ['1', '2'])
     """
     if "  " in line.rstrip(" "):
-        return cells
-    return cells + [""] * (len(line) - len(line.rstrip(" ")))
+        return entries
+    return entries + [""] * (len(line) - len(line.rstrip(" ")))
 
 
 def _rows(lines: Sequence[str], delimiter: str) -> list[list[str]]:
-    """Return the cells of each line. Each is split alone, so a stray quote spoils only one."""
+    """Return the entries of each line. Each is split alone, so a stray quote spoils only one."""
     return [next(split_lines([line], delimiter)) for line in lines]
 
 
 def rows_with_line_breaks(lines: Sequence[str], delimiter: str, width: int) -> list[list[str]]:
-    """Return the cells of each line, with all those of a row of several lines on its first.
+    """Return the entries of each line, with all those of a row of several lines on its first.
 
-    Such a row has `width` cells, and none of its later lines could be a row by itself. Any other
+    Such a row has `width` entries, and none of its later lines could be a row by itself. Any other
     open quote is a stray one, and spoils only its own line.
 
     >>> rows_with_line_breaks(['7,"too', 'noisy"', '8,"a', '9,b"'], ",", width=2)
@@ -88,13 +88,13 @@ def _delimiter_of_rows(header: Header, lines: Sequence[str]) -> str:
 
 
 def _has_row_names(header: Header, header_line: str, lines: Sequence[str]) -> bool:
-    """Return whether each row has one cell more than the header, which is clearly its first."""
+    """Return whether each row has one entry more than the header, which is clearly its first."""
     rows = _rows(lines, header.delimiter)
     width = len(header.titles) + 1
     if header.delimiter == " ":
         pairs = zip(rows, lines, strict=True)
         rows = [
-            row if len(row) >= width else with_empty_last_cells(row, line) for row, line in pairs
+            row if len(row) >= width else with_empty_last_entries(row, line) for row, line in pairs
         ]
     if {len(row) for row in rows} != {width}:
         return False
@@ -133,11 +133,11 @@ def first_line_with_hole(lines: Sequence[str], width: int) -> int | None:
         # A hole leaves at least three spaces: its own, and one on each side.
         if "   " not in line.strip():
             continue
-        cells = line.split()
+        entries = line.split()
         end = len(line.rstrip())
-        start = end - len(cells[-1])
+        start = end - len(entries[-1])
         columns = {column_starting_at.get(start), column_ending_at.get(end)} - {None}
-        if columns and len(cells) - 1 not in columns and len(cells) < width:
+        if columns and len(entries) - 1 not in columns and len(entries) < width:
             return index
     return None
 

@@ -1,7 +1,7 @@
 """The quick way to parse lines of a table that a program wrote, with numpy's own parser.
 
 It takes only ASCII lines without quotes, comments or gaps. For anything else it gives up, and
-the caller parses the lines cell by cell. A column's *place* is its position, counted from 0.
+the caller parses the lines entry by entry. A column's *place* is its position, counted from 0.
 """
 
 from collections.abc import Collection
@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 from muonldf.arrays import Floats
 from muonldf.tabular.table import Labels, changes
 
-# numpy's parser takes no empty cell, so this stands in. It reads as NaN, and nobody types it.
-_EMPTY_CELL = "+nAn"
+# numpy's parser takes no empty entry, so this stands in. It reads as NaN, and nobody types it.
+_EMPTY_ENTRY = "+nAn"
 _TEXT_BYTES = 32
 # Quotes, comments, NUL, the DOS end of file, the stand-in itself, blank and indented lines.
-_SIGNS_OF_ODD_LINES = ('"', "#", "%", "\0", "\x1a", _EMPTY_CELL, "\n\n", "\n ")
+_SIGNS_OF_ODD_LINES = ('"', "#", "%", "\0", "\x1a", _EMPTY_ENTRY, "\n\n", "\n ")
 
 
 def _as_labels(column: NDArray[np.bytes_]) -> Labels:
@@ -31,7 +31,7 @@ def _as_labels(column: NDArray[np.bytes_]) -> Labels:
     _, first_run, rank_of_run = np.unique(keys[begins_run], return_index=True, return_inverse=True)
     by_appearance = np.argsort(first_run)
     distinct = column[begins_run][first_run[by_appearance]]
-    texts = [cell.decode().replace(_EMPTY_CELL, "") for cell in distinct.tolist()]
+    texts = [entry.decode().replace(_EMPTY_ENTRY, "") for entry in distinct.tolist()]
     code_of_run = np.argsort(by_appearance)[rank_of_run]
     run_of_row = np.cumsum(begins_run) - 1
     return Labels(code_of_run[run_of_row], texts)
@@ -47,16 +47,16 @@ def parse_quickly(
 ) -> dict[int, Floats | Labels] | None:
     """Return the wanted columns by their places, or None if the lines need more care.
 
-    `width` is the number of cells that every line must have.
+    `width` is the number of entries that every line must have.
     """
     text = "\n" + "\n".join(lines) + "\n"
     if delimiter == " " or not text.isascii():
         return None
     if any(sign in text for sign in (*_SIGNS_OF_ODD_LINES, "\n" + delimiter)):
         return None
-    # One pass fills only every second cell of a run of empty ones, so there are two.
-    for end_of_cell in (delimiter, delimiter, "\n"):
-        text = text.replace(delimiter + end_of_cell, delimiter + _EMPTY_CELL + end_of_cell)
+    # One pass fills only every second entry of a run of empty ones, so there are two.
+    for end_of_entry in (delimiter, delimiter, "\n"):
+        text = text.replace(delimiter + end_of_entry, delimiter + _EMPTY_ENTRY + end_of_entry)
 
     types = dict.fromkeys(number_places, "f8") | dict.fromkeys(text_places, f"S{_TEXT_BYTES}")
     dtype = [(str(place), types.get(place, "S1")) for place in range(width)]

@@ -2,12 +2,12 @@
 
 It finds the *header*, the line with the columns' titles, checks any units beside it, and then
 parses the lines below it in *blocks* of a few thousand. A block that a program wrote goes through
-numpy's quick parser. Any other is split cell by cell, which copes with quotes, comments, blank
+numpy's quick parser. Any other is split entry by entry, which copes with quotes, comments, blank
 lines and decimal commas.
 Each row keeps its line number, so that a later check can say where a bad value stands.
 
 `Columns` lists the columns to read, and a column's *place* is its position in the header.
-`Labels` is a column of text: its distinct cells, and an index into them for each row. `Rows`
+`Labels` is a column of text: its distinct entries, and an index into them for each row. `Rows`
 collects the result.
 """
 
@@ -44,7 +44,7 @@ from muonldf.tabular.text.dialects import (
     refuse_named_index,
     refuse_scan,
     rows_with_line_breaks,
-    with_empty_last_cells,
+    with_empty_last_entries,
 )
 from muonldf.tabular.text.quick_parser import parse_quickly
 from muonldf.tabular.text.unit_lines import checked_unit_lines
@@ -64,9 +64,9 @@ LineNumbers = NDArray[np.int64]
 Progress = Callable[[float], None]
 
 
-def _as_labels(cells: Sequence[str]) -> Labels:
-    code_of = {cell: code for code, cell in enumerate(dict.fromkeys(cells))}
-    codes = np.fromiter(map(code_of.__getitem__, cells), np.intp, len(cells))
+def _as_labels(entries: Sequence[str]) -> Labels:
+    code_of = {entry: code for code, entry in enumerate(dict.fromkeys(entries))}
+    codes = np.fromiter(map(code_of.__getitem__, entries), np.intp, len(entries))
     return Labels(codes, list(code_of))
 
 
@@ -86,7 +86,7 @@ class _BlockParser:
         self.rows.renamed_titles.update(columns.renamed_places(header.titles).values())
         self.trace_reader = TraceReader(self.rows, columns) if TRACE in self._places else None
         self.guessed_encoding = False
-        self.has_full_row = False  # whether any row has had a cell for every title
+        self.has_full_row = False  # whether any row has had an entry for every title
         # The name of the first column if it holds ids, which may begin with a comment mark.
         first_name = self._header_names[0]
         self.leading_id = first_name if first_name in columns.ids else None
@@ -98,15 +98,15 @@ class _BlockParser:
             rows, line_numbers = self._split(block, line_numbers)
             if not rows:
                 return
-            cells = list(zip(*rows, strict=True))
-            by_place = {place: _as_labels(cells[place]) for place in set(self._places.values())}
+            entries = list(zip(*rows, strict=True))
+            by_place = {place: _as_labels(entries[place]) for place in set(self._places.values())}
         else:
             self.has_full_row = True
         by_name = {name: by_place[place] for name, place in self._places.items()}
         self._convert_and_store(by_name, line_numbers)
 
     def _parse_quickly(self, block: list[str]) -> dict[int, Any] | None:
-        """Return the columns by their places, or None if the block must be split cell by cell."""
+        """Return the columns by their places, or None if the block must be split entry by entry."""
         if self.trace_reader or not self.style.reads_as_python(block):
             return None
         by_place: dict[int, Any] | None = parse_quickly(
@@ -127,7 +127,7 @@ class _BlockParser:
     def _split(
         self, block: list[str], line_numbers: LineNumbers
     ) -> tuple[list[list[str]], LineNumbers]:
-        """Return the cells of the lines that hold data, and the numbers of these lines."""
+        """Return the entries of the lines that hold data, and the numbers of these lines."""
         delimiter = self._header.delimiter
         try:
             rows = list(split_lines(block, delimiter))
@@ -140,7 +140,7 @@ class _BlockParser:
         if is_ragged or any(map(self._may_begin_no_data, {row[0] for row in rows})):
             self._refuse_other_headers(block, line_numbers)
             if self._header.has_row_names and delimiter == " ":
-                rows = [with_empty_last_cells(*pair) for pair in zip(rows, block, strict=True)]
+                rows = [with_empty_last_entries(*pair) for pair in zip(rows, block, strict=True)]
             rows, data_line_numbers = self._data_rows(rows, line_numbers)
             if is_ragged and delimiter == " ":
                 data_lines = [block[index] for index in data_line_numbers - line_numbers[0]]
@@ -161,10 +161,10 @@ class _BlockParser:
                         )
 
     def _refuse_holes(self, lines: list[str], line_numbers: LineNumbers) -> None:
-        """Refuse an empty cell amid aligned ones, which would shift the cells after it."""
+        """Refuse an empty entry amid aligned ones, which would shift the entries after it."""
         index = first_line_with_hole(lines, len(self._header.titles))
         if index is not None:
-            cause = "an empty cell between spaces would shift the cells after it; write - or nan"
+            cause = "an empty entry between spaces would shift the entries after it; write - or nan"
             raise InputError(f"{self._line_word} {line_numbers[index]}: {cause}")
 
     def _data_rows(
@@ -177,40 +177,40 @@ class _BlockParser:
             is_full = len(rows[index]) >= width
             self.has_full_row |= is_full
             may_lack_row_name = self._header.has_row_names and not is_full
-            if may_lack_row_name or any(cell.strip() for cell in rows[index][width:]):
+            if may_lack_row_name or any(entry.strip() for entry in rows[index][width:]):
                 expected = "the first rows have" if self._header.has_row_names else "the header has"
-                cause = f"{len(rows[index])} cells, but {expected} {width}"
+                cause = f"{len(rows[index])} entries, but {expected} {width}"
                 raise InputError(f"{self._line_word} {line_numbers[index]}: {cause}")
         padding = [""] * width
         return [(rows[index] + padding)[:width] for index in kept], line_numbers[kept]
 
-    def _may_begin_no_data(self, first_cell: str) -> bool:
-        """Return whether a row with this first cell may be blank, a comment or a header."""
-        text = first_cell.strip()
+    def _may_begin_no_data(self, first_entry: str) -> bool:
+        """Return whether a row with this first entry may be blank, a comment or a header."""
+        text = first_entry.strip()
         if not text or text[0] in _ODD_FIRST_CHARACTERS:
             return True
         return text == self._header.titles[0].strip()
 
     def _is_data(self, row: list[str]) -> bool:
         """Return whether a row is neither blank, nor a comment, nor the header again."""
-        if not any(cell.strip(_BLANK_CHARACTERS) for cell in row):
+        if not any(entry.strip(_BLANK_CHARACTERS) for entry in row):
             return False
-        first_cell = row[0].strip()
-        is_marked = first_cell.startswith(COMMENT_MARKS) and not self._begins_with_error(row)
+        first_entry = row[0].strip()
+        is_marked = first_entry.startswith(COMMENT_MARKS) and not self._begins_with_error(row)
         if is_marked and not self._begins_with_marked_id(row):
             return False
         has_blank_title = not self._header.titles[0].strip()
-        if (first_cell or has_blank_title) and self._may_begin_no_data(first_cell):
+        if (first_entry or has_blank_title) and self._may_begin_no_data(first_entry):
             # Files that were joined repeat the header.
             return self._columns.identify(row) != self._header_names
         return True
 
     def _begins_with_error(self, row: list[str]) -> bool:
         """Return whether a row begins with a spreadsheet's error, and is no comment as "#NOTE!"."""
-        first_cell, *others = row
-        has_only_words = all(cell.strip(".,:;!?").isalpha() for cell in others)
+        first_entry, *others = row
+        has_only_words = all(entry.strip(".,:;!?").isalpha() for entry in others)
         is_sentence = not others or (self._header.delimiter == " " and has_only_words)
-        return is_error_value(first_cell) and not is_sentence
+        return is_error_value(first_entry) and not is_sentence
 
     def _begins_with_marked_id(self, row: list[str]) -> bool:
         """Return whether a row's comment mark belongs to an id, as in "#5", in a whole row."""
@@ -225,7 +225,7 @@ class _BlockParser:
 
     def _convert_and_store(self, columns: dict[str, Any], line_numbers: LineNumbers) -> None:
         """Turn the columns that are still text into codes or numbers, and append them all."""
-        trace_cells = columns.pop(TRACE, None)
+        trace_entries = columns.pop(TRACE, None)
         as_text = {name: column for name, column in columns.items() if isinstance(column, Labels)}
         numeric = [column for name, column in as_text.items() if name not in self._columns.text]
         self.style.learn(chain.from_iterable(column.names for column in numeric))
@@ -243,28 +243,28 @@ class _BlockParser:
             self.rows.add(columns, line_numbers, remainders)
             return
         traces = traces_of_texts(
-            trace_cells.names, trace_cells.codes, lambda row: self.rows.place(line_numbers[row])
+            trace_entries.names, trace_entries.codes, lambda row: self.rows.place(line_numbers[row])
         )
         self.trace_reader.add(columns, traces, line_numbers, remainders)
 
-    def _encode(self, name: str, cells: list[str]) -> NDArray[np.int32]:
-        """Return the code that the whole table uses for each of these cells of text."""
-        decoded = [mended(cell) for cell in cells]
-        if decoded != cells:
+    def _encode(self, name: str, entries: list[str]) -> NDArray[np.int32]:
+        """Return the code that the whole table uses for each of these entries of text."""
+        decoded = [mended(entry) for entry in entries]
+        if decoded != entries:
             self.guessed_encoding = True
         texts = [text.strip() for text in decoded]
         if name in self._columns.optional:
-            # Where a cell may be empty, R writes NA and NumPy nan.
+            # Where an entry may be empty, R writes NA and NumPy nan.
             texts = ["" if text.lower() in MISSING else text for text in texts]
         return self.rows.encode(name, texts)
 
     def _read_numbers(self, name: str, column: Labels, line_numbers: LineNumbers) -> Floats:
-        """Return the number in each of the column's distinct cells."""
+        """Return the number in each of the column's distinct entries."""
 
         def describe_row(row: int) -> str:
             return f"{self._line_word} {line_numbers[row]}: {self._columns.title(name)}"
 
-        return self.style.read_cells(column.names, column.codes, describe_row)
+        return self.style.read_entries(column.names, column.codes, describe_row)
 
 
 def _drop_commented_rows(rows: Rows, id_column: str) -> None:
@@ -337,17 +337,17 @@ def rows_of_lines(
     columns.warn_of_ignored(source, [mended(title) for title in header.titles])
     if parser.guessed_encoding:
         warn(f"{source}: not UTF-8, so read as Windows-1252")
-    if parser.style.doubtful_cell:
+    if parser.style.doubtful_entry:
         warn(
-            f"{source}: the point in {parser.style.doubtful_cell} is read as a decimal one, but "
+            f"{source}: the point in {parser.style.doubtful_entry} is read as a decimal one, but "
             "beside semicolons it may mark thousands; write numbers without such a mark"
         )
     if not len(parser.rows):
         raise NoRowsError(f"no rows below the header in {line_word} {header.line}")
     if header.delimiter == " " and not parser.has_full_row:
         warn(
-            f"{source}: every row has fewer cells than the header has titles; between spaces, an "
-            "empty cell or a title of two words shifts the columns after it"
+            f"{source}: every row has fewer entries than the header has titles; between spaces, an "
+            "empty entry or a title of two words shifts the columns after it"
         )
     if parser.leading_id:
         _drop_commented_rows(parser.rows, parser.leading_id)

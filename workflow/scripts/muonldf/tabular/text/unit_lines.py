@@ -30,52 +30,54 @@ _ECSV_NAME = re.compile(r"# - \{?name: (?P<title>[^,}]+)")
 _ECSV_UNIT = re.compile(r"(?:, |^#   )unit: (?P<unit>[^,}]+)")
 
 
-def _cells(line: str, delimiter: str) -> list[str]:
-    """Return the cells of a line that may be a row of units."""
+def _entries(line: str, delimiter: str) -> list[str]:
+    """Return the entries of a line that may be a row of units."""
     unlabelled = _LABEL.sub("", mended(line))
-    return [cell.strip() for cell in next(split_lines([unlabelled], delimiter), [])]
+    return [entry.strip() for entry in next(split_lines([unlabelled], delimiter), [])]
 
 
-def _has_only_units(cells: Sequence[str]) -> bool:
-    """Return whether the cells hold units and nothing else, as a caption or a comment does not."""
-    units = [cell for cell in cells if is_unit(cell) or is_charge_unit(cell)]
-    others = [cell for cell in cells if cell not in units and not stands_for_no_unit(cell)]
+def _has_only_units(entries: Sequence[str]) -> bool:
+    """Return whether the entries hold only units, as a caption or a comment does not."""
+    units = [entry for entry in entries if is_unit(entry) or is_charge_unit(entry)]
+    others = [entry for entry in entries if entry not in units and not stands_for_no_unit(entry)]
     return bool(units) and all(map(_IN_BRACKETS.fullmatch, others))
 
 
-def _is_row_of_units(cells: Sequence[str], delimiter: str, name_at: Mapping[int, str]) -> bool:
+def _is_row_of_units(entries: Sequence[str], delimiter: str, name_at: Mapping[int, str]) -> bool:
     """Return whether a row has units in place of data. `name_at` has the columns of numbers."""
     # A 1 is a value, or the unit of a plain number.
-    if any(_NUMBER.fullmatch(cell) and cell != "1" for cell in cells):
+    if any(_NUMBER.fullmatch(entry) and entry != "1" for entry in entries):
         return False
-    in_place_of_numbers = [cell for place, cell in enumerate(cells) if place in name_at]
-    if any(is_unit(cell) or _IN_BRACKETS.fullmatch(cell) for cell in in_place_of_numbers):
+    in_place_of_numbers = [entry for place, entry in enumerate(entries) if place in name_at]
+    if any(is_unit(entry) or _IN_BRACKETS.fullmatch(entry) for entry in in_place_of_numbers):
         return True
     # Between spaces the units may have slid under other columns, but a station may be called "M".
-    may_be_units = delimiter == " " or any(map(is_charge_unit, cells))
-    return may_be_units and "1" not in cells and _has_only_units(cells)
+    may_be_units = delimiter == " " or any(map(is_charge_unit, entries))
+    return may_be_units and "1" not in entries and _has_only_units(entries)
 
 
 def _check_row(
-    cells: Sequence[str], header: Header, name_at: Mapping[int, str], units: StatedUnits
+    entries: Sequence[str], header: Header, name_at: Mapping[int, str], units: StatedUnits
 ) -> None:
     """Raise an InputError if a row of units contradicts a column of numbers."""
-    # Between spaces an empty cell leaves no trace, so a short row does not show whose a unit is.
-    if header.delimiter == " " and len(cells) != len(header.titles):
-        foreign = [cell for cell in cells if not is_our_unit(cell) and not stands_for_no_unit(cell)]
-        of_charges = [cell for cell in foreign if is_charge_unit(cell)]
-        for name, cell in zip(("charge", "charge_gain"), of_charges, strict=False):
-            units.check(name, cell)
-            foreign.remove(cell)
+    # Between spaces an empty entry leaves no trace, so a short row does not show whose a unit is.
+    if header.delimiter == " " and len(entries) != len(header.titles):
+        foreign = [
+            entry for entry in entries if not is_our_unit(entry) and not stands_for_no_unit(entry)
+        ]
+        of_charges = [entry for entry in foreign if is_charge_unit(entry)]
+        for name, entry in zip(("charge", "charge_gain"), of_charges, strict=False):
+            units.check(name, entry)
+            foreign.remove(entry)
         if foreign:
             raise InputError(
                 f"the unit {foreign[0][:40]!r} is none of ours, and the row does not show its "
                 "column; convert the values, or write - for each column without a unit"
             )
         return
-    for place, cell in enumerate(cells):
+    for place, entry in enumerate(entries):
         if place in name_at:
-            units.check(name_at[place], cell)
+            units.check(name_at[place], entry)
 
 
 def ecsv_units(comments: Sequence[str]) -> dict[str, tuple[int, str]]:
@@ -109,25 +111,25 @@ def checked_unit_lines(
                 with located(f"{line_word} {number}"):
                     units.check(name_at[header.titles.index(title)], unit)
 
-    above = _cells(top[header.line - 2], header.delimiter) if header.line > 1 else []
+    above = _entries(top[header.line - 2], header.delimiter) if header.line > 1 else []
     if len(above) > 1 and _has_only_units(above):
         with located(f"{line_word} {header.line - 1}"):
             _check_row(above, header, name_at, units)
 
     passed_over = set()
     for number, line in enumerate(top[header.line :], header.line + 1):
-        cells = _cells(line, header.delimiter)
+        entries = _entries(line, header.delimiter)
         is_comment = line.lstrip().startswith(COMMENT_MARKS)
         if is_comment:
-            has_units = _has_only_units(cells)
+            has_units = _has_only_units(entries)
         else:
-            has_units = _is_row_of_units(cells, header.delimiter, name_at)
+            has_units = _is_row_of_units(entries, header.delimiter, name_at)
         if _RULE.fullmatch(line):
             passed_over.add(line)
         elif has_units:
             with located(f"{line_word} {number}"):
-                _check_row(cells, header, name_at, units)
+                _check_row(entries, header, name_at, units)
             passed_over.add(line)
-        elif any(cells) and not is_comment:
+        elif any(entries) and not is_comment:
             break
     return passed_over

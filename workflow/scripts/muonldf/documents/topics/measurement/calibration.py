@@ -84,7 +84,7 @@ def _largest_period(results: ReportResults) -> str:
 
 def _fits_figure(results: ReportResults) -> Figure:
     """Draw one period's estimates over their data. The charge has panels only if it gave gains."""
-    from muonldf.plots import calibration as drawn
+    from muonldf.documents.plots import calibration as drawn
 
     result = results.calibrations[_largest_period(results)]
     drawings = [drawn.draw_times, drawn.draw_quiet_hits, drawn.draw_noise, drawn.draw_clipping]

@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 from helpers import DEFAULT, ROOT
 from muonldf.cell import Cell
 from muonldf.config.study import checked_settings
-from muonldf.documents.topics import prior_width
+from muonldf.documents.topics.article import prior_width
 from muonldf.documents.typesetting.quoted import Facts
 from muonldf.documents.typesetting.table import number, printed_energies
 from muonldf.documents.typesetting.topic import load_topic

@@ -60,10 +60,8 @@ def test_the_config_the_schema_and_the_library_have_one_counter():
 
 def test_a_topic_is_a_module_a_section_and_a_registration():
     registered = {name for names in CHAPTERS.values() for name in names}
-    modules = {
-        p.stem for p in (ROOT / "workflow/scripts/muonldf/documents/topics").glob("[a-z]*.py")
-    }
-    assert modules - {"registry"} == registered
+    modules = (ROOT / "workflow/scripts/muonldf/documents/topics/article").glob("[a-z]*.py")
+    assert {path.stem for path in modules} == registered
     assert {path.stem for path in (ROOT / "paper" / "sections").iterdir()} == registered
 
 

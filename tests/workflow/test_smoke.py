@@ -164,7 +164,7 @@ def test_comments_and_docstrings_rerun_nothing(run, project):
 
 
 def test_an_edit_to_a_topic_reruns_that_topic_alone(run, project):
-    with edited(project / "workflow/scripts/muonldf/documents/topics/mass_separation.py"):
+    with edited(project / "workflow/scripts/muonldf/documents/topics/article/mass_separation.py"):
         assert planned(run, SMOKE, project) == {"present_mass_separation": 1, "typeset_article": 1}
 
 
@@ -180,7 +180,7 @@ def topic(scope):
 
 def test_a_new_topic_takes_a_module_a_section_and_a_registration(run, project, tmp_path):
     library = project / "workflow/scripts/muonldf"
-    (library / "topics/novelty.py").write_text(NEW_TOPIC)
+    (library / "documents/topics/article/novelty.py").write_text(NEW_TOPIC)
     section = '#import "../results.typ": *\n== New\n#n.answer, see #tab-ref("novelty").'
     (project / "paper/sections/novelty.typ").write_text(section)
     shutil.copytree(run, copy := tmp_path / "copy")

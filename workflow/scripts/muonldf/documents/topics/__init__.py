@@ -1,1 +1,1 @@
-"""The questions of the article. Each is a module here, beside a file in paper/sections."""
+"""The questions of the documents. Each document has a package, with a module for each topic."""

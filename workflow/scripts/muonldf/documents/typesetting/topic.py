@@ -40,7 +40,8 @@ class Topic(NamedTuple):
 
 def topic_entry(name: str) -> str:
     """Return where the named topic's function is, as `module:function`."""
-    return f"muonldf.documents.topics.{name.replace('/', '.')}:topic"
+    package, _, module = name.rpartition("/")
+    return f"muonldf.documents.topics.{package or 'article'}.{module}:topic"
 
 
 def load_topic(name: str, scope: Scope | ReportScope) -> Topic | None:

@@ -1,0 +1,1 @@
+"""The topics of the article, each with its section in paper/sections."""

@@ -1,30 +1,17 @@
 """A calibration's result in a few lines, which both the command and the PDF show."""
 
-import math
-
 import numpy as np
 import xarray as xr
 
 from muonldf.calibration.result import StripState, notes_of
 from muonldf.errors import printable
+from muonldf.rounding import with_error
 
 NOT_FOUND = "not found"
 
 
 def _counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
-
-
-def with_error(value: float, error: float) -> str:
-    """Return a value and its error, both rounded to the error's second digit.
-
-    >>> with_error(0.020412, 0.00113), with_error(5321.7, 250)
-    ('0.0204 +- 0.0011', '5322 +- 250')
-    """
-    if not 0 < error < math.inf:
-        return f"{value:.3g}"
-    decimals = max(1 - math.floor(math.log10(error)), 0)
-    return f"{value:.{decimals}f} +- {error:.{decimals}f}"
 
 
 def _scalar(result: xr.Dataset, name: str) -> str:

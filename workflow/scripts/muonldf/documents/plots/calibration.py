@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from muonldf.calibration.report_text import with_error
 from muonldf.calibration.result import StripState
 from muonldf.documents.plots.layout import WIDE, leave_empty, panels, use_log_scale
 from muonldf.documents.plots.strip_map import FAULT_LOOKS, module_labels
 from muonldf.documents.plots.style import GREY, INK, LIGHT, PALE
+from muonldf.rounding import with_error
 
 if TYPE_CHECKING:
     import xarray as xr

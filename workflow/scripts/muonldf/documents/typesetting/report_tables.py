@@ -15,6 +15,7 @@ import numpy as np
 
 from muonldf.documents.typesetting.table import Column, Table, number
 from muonldf.errors import printable
+from muonldf.rounding import decimals_for
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,8 +25,6 @@ if TYPE_CHECKING:
 
 # The printed name of each parameter of the law, with its unit.
 PARAMETER_TITLES = {"rho35": "ρ₃₅ (1/m²)", "energy_index": "Index b", "a1": "a₁", "a2": "a₂"}
-_USUAL_DECIMALS = 3
-_MOST_DECIMALS = 8
 
 
 def tidy(result: xr.Dataset, prefix: str) -> pd.DataFrame:
@@ -62,17 +61,6 @@ def energy_rows(result: xr.Dataset, prefix: str) -> pd.DataFrame:
         law=law_of(result).density(rows["eev"]),
         truth=law_of(result, "true_").density(rows["eev"]),
     )
-
-
-def decimals_for(error: float) -> int:
-    """Return the decimals that show two figures of an error.
-
-    >>> [decimals_for(error) for error in (0.0113, 0.19, 250, float("nan"))]
-    [3, 2, 0, 3]
-    """
-    if not 0 < error < math.inf:
-        return _USUAL_DECIMALS
-    return min(max(1 - math.floor(math.log10(error)), 0), _MOST_DECIMALS)
 
 
 def estimate(value: float, error: float) -> str:

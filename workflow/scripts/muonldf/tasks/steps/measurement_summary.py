@@ -18,6 +18,7 @@ from muonldf.experiment.repeated_warnings import file_and_cause, once_for_all_fi
 from muonldf.files.atomic import PathLike, write_text
 from muonldf.files.netcdf import ENGINE
 from muonldf.measurement.result import Verdict, checks_of
+from muonldf.rounding import decimals_for
 
 
 class EarlierWarnings(NamedTuple):
@@ -53,8 +54,7 @@ def _value_line(label: str, result: xr.Dataset, name: str, unit: str = "") -> st
     error = float(result[f"{name}_error"])
     systematic = float(result[f"{name}_systematic"])
     truth = float(result[f"true_{name}"])
-    # The statistical error gets two digits.
-    decimals = max(1 - math.floor(math.log10(error)), 0) if 0 < error < math.inf else 3
+    decimals = decimals_for(error)
     line = f"  {label} = {value:.{decimals}f} +- {error:.{decimals}f} (stat.)"
     if systematic > 0:
         line += f" +- {systematic:.{decimals}f} (syst.)"

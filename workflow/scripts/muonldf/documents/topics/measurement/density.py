@@ -24,7 +24,6 @@ from muonldf.documents.plots.measurement import (
 from muonldf.documents.plots.series import ENERGY_LABEL
 from muonldf.documents.typesetting.quoted import Facts
 from muonldf.documents.typesetting.report_tables import (
-    decimals_for,
     energy_rows,
     estimate,
     law_of,
@@ -35,6 +34,7 @@ from muonldf.documents.typesetting.report_tables import (
 )
 from muonldf.documents.typesetting.table import Column, Table, frame_of, number
 from muonldf.documents.typesetting.topic import Exhibit, Topic
+from muonldf.rounding import decimals_for
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING, Any
 from muonldf.documents.typesetting.quoted import Facts, listed
 from muonldf.documents.typesetting.report_tables import (
     PARAMETER_TITLES,
-    decimals_for,
     estimate,
     first_of,
     prose,
@@ -22,6 +21,7 @@ from muonldf.documents.typesetting.report_tables import (
 )
 from muonldf.documents.typesetting.table import UNKNOWN, Column, Table, frame_of, number, percent
 from muonldf.documents.typesetting.topic import Exhibit, Topic
+from muonldf.rounding import decimals_for
 
 if TYPE_CHECKING:
     import pandas as pd

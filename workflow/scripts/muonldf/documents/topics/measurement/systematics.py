@@ -13,7 +13,6 @@ from muonldf.documents.typesetting.quoted import Facts
 from muonldf.documents.typesetting.report_tables import (
     PARAMETER_TITLES,
     cut_short,
-    decimals_for,
     prose,
     ready,
     report_table,
@@ -21,6 +20,7 @@ from muonldf.documents.typesetting.report_tables import (
 from muonldf.documents.typesetting.table import Column, Table, frame_of, number
 from muonldf.documents.typesetting.topic import Exhibit, Topic
 from muonldf.errors import printable
+from muonldf.rounding import decimals_for
 
 if TYPE_CHECKING:
     import pandas as pd

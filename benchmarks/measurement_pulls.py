@@ -20,13 +20,13 @@ import pandas as pd
 import xarray as xr
 
 from muonldf.calibration.tables import as_csv, mask_table, modules_table
+from muonldf.density_law import Law
 from muonldf.errors import held_warnings
 from muonldf.locations import own_file
 from muonldf.measurement.azimuth import azimuth_check
 from muonldf.measurement.composition import Model
 from muonldf.measurement.counters import counter_checks
 from muonldf.measurement.estimates import Analysis, estimate
-from muonldf.measurement.mean_density import Law
 from muonldf.measurement.options import MeasurementOptions
 from muonldf.measurement.result import PARAMETERS, Verdict, checks_of
 from muonldf.measurement.sample import sample_of_batches

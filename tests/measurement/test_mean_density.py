@@ -3,9 +3,10 @@
 import numpy as np
 import pytest
 
+from muonldf.density_law import Law
 from muonldf.measurement.bins import energy_bins, zenith_bins
 from muonldf.measurement.checks import check_law, check_runs, check_spectrum
-from muonldf.measurement.mean_density import Law, Migration, Points, fit_law
+from muonldf.measurement.mean_density import Migration, Points, fit_law
 from muonldf.measurement.result import Verdict
 from toy_showers import OPTIONS, RHO35, TRUTH, law, toy_showers
 

@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from muonldf.arrays import Floats
-from muonldf.measurement.mean_density import LG_EEV, LawFit
+from muonldf.density_law import LG_EEV
+from muonldf.measurement.mean_density import LawFit
 
 _LG_ENERGY_WIDTH = 0.2
 _ZENITH_BINS = 8

@@ -21,11 +21,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from muonldf.arrays import Floats
+from muonldf.density_law import LG_EEV, REFERENCE_ZENITH_DEG
 from muonldf.errors import InputError, located
 from muonldf.files import netcdf
 from muonldf.files.atomic import PathLike
 from muonldf.measurement.bins import energy_bins
-from muonldf.measurement.mean_density import LG_EEV, REFERENCE_ZENITH_DEG, LawFit, Migration
+from muonldf.measurement.mean_density import LawFit, Migration
 from muonldf.measurement.result import PRIMARIES
 from muonldf.templates.grid import PrimaryGrid, TemplateGrid
 

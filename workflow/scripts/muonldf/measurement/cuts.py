@@ -11,8 +11,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from muonldf.arrays import Floats
+from muonldf.density_law import LG_EEV, REFERENCE_ZENITH_DEG, Law
 from muonldf.errors import InputError, printable, warn
-from muonldf.measurement.mean_density import LG_EEV, REFERENCE_ZENITH_DEG, Law, LawFit
+from muonldf.measurement.mean_density import LawFit
 from muonldf.measurement.options import MeasurementOptions
 from muonldf.measurement.sample import divisions
 

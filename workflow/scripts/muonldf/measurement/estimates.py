@@ -11,19 +11,13 @@ import numpy as np
 import xarray as xr
 
 from muonldf.arrays import Floats
+from muonldf.density_law import LG_EEV, REFERENCE_ZENITH_DEG, Law
 from muonldf.errors import warn
 from muonldf.measurement.bins import energy_bins, zenith_bins
 from muonldf.measurement.checks import check_law, check_runs, check_spectrum
 from muonldf.measurement.composition import Averaging, Model, band, template_notes
 from muonldf.measurement.cuts import refuse_loose_law, select
-from muonldf.measurement.mean_density import (
-    LG_EEV,
-    REFERENCE_ZENITH_DEG,
-    Law,
-    Migration,
-    Points,
-    fit_law,
-)
+from muonldf.measurement.mean_density import Migration, Points, fit_law
 from muonldf.measurement.options import MeasurementOptions
 from muonldf.measurement.result import PARAMETERS, Check, result_dataset
 from muonldf.measurement.sample import Sample

@@ -1,8 +1,6 @@
 """The fit of the mean muon density against energy and zenith.
 
-The *law* gives the mean density at a true energy E, with x = cos^2(zenith) - cos^2(35 degrees):
-
-    density = rho35 (E / 1 EeV)^index (1 + a1 x + a2 x^2)
+The *law* (density_law.py) gives the mean density at a true energy.
 
 Showers are known by their measured energy. On a falling spectrum, more of them have been measured
 too high than too low, so their mean density is the law times the *migration* M, which is below 1.
@@ -24,10 +22,9 @@ from numpy.typing import ArrayLike
 from scipy.optimize import least_squares, nnls
 
 from muonldf.arrays import Floats
+from muonldf.density_law import Law
 from muonldf.errors import InputError
 
-REFERENCE_ZENITH_DEG = 35.0
-LG_EEV = 18.0  # lg(1 EeV / eV)
 # The law and the model variance are fitted in turns. The last rounds hardly change either.
 _ROUNDS = 8
 # A residual counts in the model variance as at most this many standard deviations.
@@ -53,42 +50,6 @@ class Migration(NamedTuple):
     def ln_factor_slope(self, index: float) -> float:
         """Return the derivative of ln M with respect to the index."""
         return self.resolution**2 * (1.5 - self.spectral_index + index)
-
-
-def _zenith_variable(zenith_deg: ArrayLike) -> Floats:
-    """Return x = cos^2(zenith) - cos^2(35 degrees)."""
-    reference = math.cos(math.radians(REFERENCE_ZENITH_DEG)) ** 2
-    return np.asarray(np.cos(np.radians(zenith_deg)) ** 2 - reference)
-
-
-class Law(NamedTuple):
-    """The four parameters of the mean density."""
-
-    rho35: float  # in muons per m2
-    energy_index: float
-    a1: float
-    a2: float
-
-    def attenuation(self, zenith_deg: ArrayLike) -> Floats:
-        """Return the density at some zenith angles over that at 35 degrees."""
-        x = _zenith_variable(zenith_deg)
-        return 1 + self.a1 * x + self.a2 * x**2
-
-    def density(
-        self, energy_eev: ArrayLike, zenith_deg: ArrayLike = REFERENCE_ZENITH_DEG
-    ) -> Floats:
-        """Return the mean density at true energies and zenith angles."""
-        growth = np.power(energy_eev, self.energy_index)
-        return np.asarray(self.rho35 * growth * self.attenuation(zenith_deg))
-
-    def ln_gradient(
-        self, energy_eev: ArrayLike, zenith_deg: ArrayLike = REFERENCE_ZENITH_DEG
-    ) -> Floats:
-        """Return the derivatives of ln density by the four parameters, along a last axis."""
-        x = _zenith_variable(zenith_deg)
-        attenuation = self.attenuation(zenith_deg)
-        columns = (1 / self.rho35, np.log(energy_eev), x / attenuation, x**2 / attenuation)
-        return np.stack(np.broadcast_arrays(*columns), axis=-1)
 
 
 class Points(NamedTuple):

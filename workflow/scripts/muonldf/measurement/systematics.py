@@ -13,7 +13,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from muonldf.arrays import Floats
-from muonldf.measurement.mean_density import Law, LawFit, Migration
+from muonldf.density_law import Law
+from muonldf.measurement.mean_density import LawFit, Migration
 from muonldf.measurement.options import MeasurementOptions
 
 # A quantity is a number or an array that follows from the law.

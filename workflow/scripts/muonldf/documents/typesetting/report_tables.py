@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from muonldf.density_law import LG_EEV, Law
 from muonldf.documents.typesetting.table import Column, Table, number
 from muonldf.errors import printable
 from muonldf.rounding import decimals_for
@@ -20,8 +21,6 @@ from muonldf.rounding import decimals_for
 if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
-
-    from muonldf.measurement.mean_density import Law
 
 # The printed name of each parameter of the law, with its unit.
 PARAMETER_TITLES = {"rho35": "ρ₃₅ (1/m²)", "energy_index": "Index b", "a1": "a₁", "a2": "a₂"}
@@ -44,8 +43,6 @@ def tidy(result: xr.Dataset, prefix: str) -> pd.DataFrame:
 
 def law_of(result: xr.Dataset, prefix: str = "") -> Law:
     """Return the fitted law, or with the prefix "true_" the true one: NaN for real data."""
-    from muonldf.measurement.mean_density import Law
-
     rho35 = result[f"{prefix}rho35"].item()
     energy_index = result[f"{prefix}energy_index"].item()
     return Law(rho35, energy_index, *result[f"{prefix}attenuation"].values)
@@ -53,8 +50,6 @@ def law_of(result: xr.Dataset, prefix: str = "") -> Law:
 
 def energy_rows(result: xr.Dataset, prefix: str) -> pd.DataFrame:
     """Return the rows of "energy_bin" or "curve", with lg E, the law and the truth at 35°."""
-    from muonldf.measurement.mean_density import LG_EEV
-
     rows = tidy(result, prefix)
     return rows.assign(
         lg_energy=LG_EEV + np.log10(rows["eev"]),

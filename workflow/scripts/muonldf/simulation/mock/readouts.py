@@ -16,11 +16,11 @@ import numpy as np
 import pandas as pd
 
 from muonldf.arrays import Floats, Records
+from muonldf.density_law import LG_EEV
 from muonldf.geometry import distances, given_cores, places
 from muonldf.ldf import Ldf
 from muonldf.simulation.mock.array import MockArray
 from muonldf.simulation.mock.settings import Observatory
-from muonldf.simulation.mock.showers import LG_EEV
 
 # The density diverges on the axis. No module counts as nearer than this, which is about its size.
 _NEAREST_M = 3.0

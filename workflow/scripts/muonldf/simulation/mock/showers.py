@@ -16,12 +16,12 @@ import numpy as np
 import pandas as pd
 
 from muonldf.arrays import Floats
+from muonldf.density_law import LG_EEV
 from muonldf.simulation.layout import core_region, draw_cores, grid_positions
 from muonldf.simulation.mock.random_streams import log_normal, scatter
 from muonldf.simulation.mock.settings import Observatory
 from muonldf.templates.grid import TemplateGrid
 
-LG_EEV = 18.0  # lg(1 EeV / eV)
 # The true spectrum begins this many resolutions below the usual origin of a shower that is measured
 # at the threshold. Fewer than one in a million of the kept showers would come from further below.
 _MARGIN_RESOLUTIONS = 5

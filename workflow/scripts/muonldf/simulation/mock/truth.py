@@ -1,11 +1,7 @@
 """The mean muon density of a mock observatory's showers, which a measurement should find.
 
 Densities are in muons per m2 of the shower plane, at the templates' reference distance, which is
-450 m by default. A measurement describes their mean at a true energy E by the *law*
-
-    density = rho35 (E / 1 EeV)^energy_index (1 + a1 x + a2 x^2),
-
-where x = cos^2(zenith) - cos^2(35 degrees), and the pair (a1, a2) is the *attenuation*.
+450 m by default. The *law* of density_law.py describes their mean.
 """
 
 import math
@@ -17,12 +13,11 @@ from numpy.typing import ArrayLike
 from scipy.optimize import least_squares
 
 from muonldf.arrays import Floats
+from muonldf.density_law import LG_EEV, Law
 from muonldf.errors import InputError
 from muonldf.simulation.mock.settings import Observatory
-from muonldf.simulation.mock.showers import LG_EEV
 from muonldf.templates.grid import TemplateGrid
 
-_REFERENCE_COS_SQUARED = math.cos(math.radians(35)) ** 2
 # The law is fitted at the middles of this many equal steps of lg E, and of cos^2(zenith).
 _STEPS = 60
 
@@ -69,13 +64,11 @@ def true_law(
     cos_squared = _middles(math.cos(math.radians(observatory.max_zenith_deg)) ** 2, 1)
     zenith_deg = np.degrees(np.arccos(np.sqrt(cos_squared)))
     density = true_density(observatory, templates, energy_eev, zenith_deg)
-    x = cos_squared - _REFERENCE_COS_SQUARED
     # Showers are uniform in cos^2(zenith), and fall as E^(1 - gamma) in lg E.
     relative_showers = (energy_eev / energy_eev.min()) ** (1 - observatory.spectral_index)
 
     def residuals(parameters: Floats) -> Floats:
-        rho35, energy_index, a1, a2 = parameters
-        law = rho35 * energy_eev**energy_index * (1 + a1 * x + a2 * x**2)
+        law = Law(*parameters).density(energy_eev, zenith_deg)
         return np.ravel(np.sqrt(relative_showers) * (law / density - 1))
 
     rho35, energy_index, a1, a2 = least_squares(residuals, x0=[1, 1, 0, 0]).x.tolist()

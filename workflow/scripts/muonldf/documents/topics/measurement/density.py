@@ -1,8 +1,4 @@
-"""The topic of the mean density against zenith and against energy.
-
-The law is rho35 (E / 1 EeV)^energy_index (1 + a1 x + a2 x^2), with x = cos^2(zenith) -
-cos^2(35 degrees). The last factor is the attenuation.
-"""
+"""The topic of the mean density against zenith and against energy. Its law is in density_law.py."""
 
 from __future__ import annotations
 

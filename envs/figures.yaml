@@ -11,3 +11,6 @@ dependencies:
   - scipy=1.17.1
   - seaborn=0.13.2
   - xarray=2026.9.0
+  - pip
+  - pip:
+      - typst==0.15.2

@@ -1,5 +1,5 @@
 // The frame of the measurement's report. Its sections are in measurement/.
-#import "page.typ": pages
+#import "page.typ": breaking-long-names, pages
 #import "results.typ": *
 
 #let title = "The mean muon density of " + if logic.is_simulated { "simulated " } + "air showers"
@@ -23,8 +23,7 @@
 #show "a₁": $a_1$
 #show "a₂": $a_2$
 #show "Index b": [Index $b$]
-// A long name or path may break anywhere, or it would run off the page.
-#show regex("\\S{28,}"): word => word.text.clusters().join(sym.zws)
+#show: breaking-long-names
 
 #align(center, par(justify: false, text(15pt, weight: "bold", hyphenate: false, title)))
 #v(0.6em)

@@ -1,4 +1,4 @@
-// The look of the pages, which the article and the measurement's report share.
+// The look of the pages, which all documents share.
 #import "results.typ": caption-size, text-height, text-width
 
 #let pages(body) = {
@@ -29,5 +29,11 @@
   show "lg E": $lg E$
   // Keep a number with its unit.
   show regex("\\d[\\d.,]* (m|ns|GeV)\\b"): box
+  body
+}
+
+// A long name or path may break anywhere, or it would run off the page.
+#let breaking-long-names(body) = {
+  show regex("\\S{28,}"): word => word.text.clusters().join(sym.zws)
   body
 }

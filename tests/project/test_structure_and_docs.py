@@ -90,4 +90,4 @@ def test_every_form_of_import_is_followed(tmp_path, monkeypatch, line):
 def test_a_mistake_in_a_section_is_located(tmp_path):
     (tmp_path / "main.typ").write_text("Fine.\nCost $x = 3")
     with pytest.raises(muonldf.InputError, match=r"(?s)unclosed.*main.typ:2"):
-        typeset({".": [tmp_path / "main.typ"]}, {}, tmp_path / "paper.pdf", 1)
+        typeset({".": [tmp_path / "main.typ"]}, {}, 1)

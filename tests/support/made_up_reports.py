@@ -120,15 +120,13 @@ def results_of(folder, result, *, mask="station,segment\n1,4\n", modules=None):
 def write_report(folder: Path, results) -> Path:
     """Present every topic into the folder, and return the path of the typeset report."""
     report = Report(results, style="")
-    contents = []
+    contents = {}
     for name, topic in report.topics.items():
         figures = [(folder / f"{each}.pdf", folder / f"{each}.png") for each in topic.figures]
         tables = [(folder / f"{each}.csv", folder / f"{each}.tex") for each in topic.tables]
-        found = present(
+        contents[name] = present(
             topic, results, styles=report.styles, figure_files=figures, table_files=tables
         )
-        contents.append(folder / f"{Path(name).name}.json")
-        contents[-1].write_text(json.dumps(found))
 
     paper = ROOT / "paper"
     folders = {
@@ -138,5 +136,5 @@ def write_report(folder: Path, results) -> Path:
     }
     facts = gather_contents(contents) | {"chapters": report.chapters}
     (folder / "facts.json").write_text(json.dumps(facts))
-    typeset(folders, facts, folder / "report.pdf", threads=1)
+    (folder / "report.pdf").write_bytes(typeset(folders, facts, threads=1))
     return folder / "report.pdf"

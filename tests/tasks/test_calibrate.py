@@ -17,7 +17,7 @@ from muonldf.calibration.summed_files import SummedFiles
 from muonldf.calibration.tables import mask_table
 from muonldf.cli.main import main
 from muonldf.documents.plots.calibration import fits_figure
-from muonldf.documents.plots.strip_map import strip_map
+from muonldf.documents.typesetting.topic import load_topic
 from muonldf.tasks.calibrate import calibration_options, calibration_result, file_sums
 from small_arrays import EIGHT_STRIPS, small_array
 
@@ -224,7 +224,7 @@ def test_a_failed_drawing_leaves_the_old_files(events, monkeypatch):
     def fill_the_disk(*_, **__):
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr("matplotlib.backends.backend_pdf.PdfPages.savefig", fill_the_disk)
+    monkeypatch.setattr("typst.compile", fill_the_disk)
     with pytest.raises(InputError, match=r"calibration.pdf: cannot be written: No space"):
         calibrate(events, output="out", **EIGHT_STRIPS)
     assert contents("out") == before
@@ -260,21 +260,24 @@ def test_too_few_events_leave_empty_tables_that_change_no_fit(events, rows, warn
     assert "quiet" in warned()
     assert Path("out/mask.csv").read_text() == "station,module,segment,fault\n"
     assert pd.read_csv("out/modules.csv").iloc[:, 2:].isna().all(axis=None)
-    assert texts_of(fits_figure(result)).count("Not found") == 4
+    assert texts_of(fits_figure(result, row_height=2)).count("Not found") == 4
     options = {"segments": 8, "beta": 2.5, "trigger_muons": 1}
     calibrated = fit_files(events, calibration="out", **options)
     xr.testing.assert_equal(calibrated, fit_files(events, **options))
 
 
-@pytest.mark.parametrize("modules", [3, 21, 504])
+@pytest.mark.parametrize("modules", [3, 21, 504, 1110])
 def test_the_map_marks_every_fault_and_no_labels_overlap(example, modules):
     result = example[0].isel(unit=np.arange(modules) % example[0].sizes["unit"])
     result = result.assign_coords(station=("unit", (np.arange(modules) // 3).astype(str)))
-    figure = strip_map(result)
-    figure.draw_without_rendering()
-    markers = sum(len(line.get_xdata()) for ax in figure.axes for line in ax.lines)
+    maps = load_topic("calibration/strips", result).figures.values()
+    figures = [exhibit.make(result) for exhibit in maps]
+    for figure in figures:
+        figure.draw_without_rendering()
+    axes = [ax for figure in figures for ax in figure.axes]
+    markers = sum(len(line.get_xdata()) for ax in axes for line in ax.lines)
     assert markers == len(mask_table(result)) > 0
-    assert len(texts_of(figure)) >= modules / 3
-    for ax in figure.axes:
+    assert sum(len(texts_of(figure)) for figure in figures) >= modules / 3
+    for ax in axes:
         boxes = [text.get_window_extent() for text in ax.texts]
         assert all(box.count_overlaps(boxes) == 1 for box in boxes)

@@ -1,5 +1,7 @@
 # From an experiment's files to each period's calibration, and the check of their events.
 
+from muonldf.documents import calibration_pdf
+
 
 rule sum_files:
     """Reduce the files of one batch to the sums that a calibration needs, and list their events."""
@@ -74,7 +76,9 @@ rule write_calibration:
     input:
         rerun_if_outdated("write_calibration"),
         result="<results>/measurement/calibration/{period}/calibration.nc",
-        style=outside([own_file("paper/figures.mplstyle")]),
+        style=outside([own_file(calibration_pdf.STYLE)]),
+        frame=outside(map(own_file, calibration_pdf.FRAME)),
+        sections=outside(map(own_file, calibration_pdf.SECTIONS)),
     output:
         mask=update("<results>/measurement/calibration/{period}/mask.csv"),
         modules=update("<results>/measurement/calibration/{period}/modules.csv"),

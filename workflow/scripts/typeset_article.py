@@ -8,12 +8,13 @@ from prelude import running
 
 from muonldf.documents.typesetting.latex import macros
 from muonldf.documents.typesetting.typeset import gather_contents, typeset
-from muonldf.files.atomic import write_text
+from muonldf.files.atomic import atomic, write_text
 
 snakemake: Any
 
 with running(snakemake):
-    contents = gather_contents(snakemake.input.contents) | {"chapters": snakemake.params.chapters}
+    topics = {path: json.loads(Path(path).read_bytes()) for path in snakemake.input.contents}
+    contents = gather_contents(topics) | {"chapters": snakemake.params.chapters}
     write_text(snakemake.output.facts, json.dumps(contents))
     write_text(snakemake.output.macros, macros(contents["texts"]))
     folders = {
@@ -21,4 +22,6 @@ with running(snakemake):
         Path(snakemake.input.sections[0]).parent.name: snakemake.input.sections,
         "figures": snakemake.input.figures,
     }
-    typeset(folders, contents, snakemake.output.pdf, snakemake.threads)
+    pdf = typeset(folders, contents, snakemake.threads)
+    with atomic(snakemake.output.pdf) as scratch:
+        scratch.write_bytes(pdf)

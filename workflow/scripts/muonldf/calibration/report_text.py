@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from muonldf.calibration.result import StripState, notes_of
+from muonldf.calibration.result import StripState
 from muonldf.errors import printable
 from muonldf.rounding import with_error
 
@@ -42,7 +42,7 @@ def _strips_line(result: xr.Dataset) -> str:
     unchecked = int(result["has_too_few_events"].sum())
     if unchecked:
         line += f"; too few events to find the dead ones of {_counted(unchecked, 'module')}"
-    elif any(note.kind == "missing" and note.about == "strips" for note in notes_of(result)):
+    elif ((result["note_kind"] == "missing") & (result["note_about"] == "strips")).any():
         line += "; not all could be checked"
     if not has_window:
         line += (
@@ -88,7 +88,8 @@ def findings(result: xr.Dataset) -> dict[str, str]:
 
 def note_texts(result: xr.Dataset, kind: str) -> list[str]:
     """Return the messages of the notes of one kind, "missing" or "warning", safe to print."""
-    return [printable(note.text) for note in notes_of(result) if note.kind == kind]
+    notes = zip(result["note_kind"].values, result["note_text"].values.tolist(), strict=True)
+    return [printable(text) for its_kind, text in notes if its_kind == kind]
 
 
 def summary_text(result: xr.Dataset) -> str:

@@ -15,9 +15,9 @@ from pathlib import Path
 import xarray as xr
 
 from muonldf.calibration.tables import as_csv, mask_table, modules_table, options_table
+from muonldf.documents.calibration_pdf import calibration_pdf
 from muonldf.errors import InputError, located, warn
 from muonldf.files.atomic import atomic
-from muonldf.locations import own_file
 from muonldf.tabular.sources import STANDARD_STREAM
 from muonldf.tabular.writing import check_output
 
@@ -84,26 +84,14 @@ def _unused_name(table: Path) -> Path:
     return next(path for path in paths if not (path.exists() or path.is_symlink()))
 
 
-def _draw(result: xr.Dataset, path: Path, checksums: Sequence[str]) -> None:
-    """Write the PDF in the article's style, and leave the caller's own style as it was."""
-    # These take long to import, and a wrong option should be refused at once.
-    import matplotlib
-
-    from muonldf.documents.plots.calibration_report import write_report
-    from muonldf.documents.plots.style import use_style
-
-    with matplotlib.rc_context():
-        use_style(own_file("paper/figures.mplstyle"))
-        write_report(result, path, keywords=" ".join(checksums))
-
-
 def write_calibration(result: xr.Dataset, folder: Path) -> None:
     """Write the tables and the PDF of a calibration's result into a folder that exists."""
     contents = {folder / name: as_csv(table(result)).encode() for name, table in _TABLES.items()}
     # Every file gets its name at the end of this block, the last one first, or none does.
     with ExitStack() as files:
         report = files.enter_context(atomic(folder / _REPORT))
-        _draw(result, report, [_checksum(content) for content in contents.values()])
+        checksums = [_checksum(content) for content in contents.values()]
+        report.write_bytes(calibration_pdf(result, keywords=checksums))
         for path, content in contents.items():
             files.enter_context(atomic(path)).write_bytes(content)
         for path, content in contents.items():

@@ -13,8 +13,8 @@ import numpy as np
 
 from muonldf.calibration.result import StripState
 from muonldf.documents.plots.layout import WIDE, leave_empty, panels, use_log_scale
-from muonldf.documents.plots.strip_map import FAULT_LOOKS, module_labels
 from muonldf.documents.plots.style import GREY, INK, LIGHT, PALE
+from muonldf.errors import printable
 from muonldf.rounding import with_error
 
 if TYPE_CHECKING:
@@ -24,10 +24,46 @@ if TYPE_CHECKING:
 
     from muonldf.arrays import Floats
 
+# The label, marker and colour of each fault.
+FAULT_LOOKS = {
+    StripState.DEAD: ("Dead", "s", "#0173B2"),
+    StripState.HOT: ("Hot", "o", "#D55E00"),
+    StripState.MASKED: ("In your mask", "X", INK),
+}
 _MODEL_COLOUR = "#029E73"
 _MOST_MODULE_LABELS = 12
+_LONGEST_ID = 12
 _MOST_VECTOR_POINTS = 1000  # more are stored as an image, which keeps the file small
 _COUNT_BINS = 40
+
+
+def _short_id(name: str) -> str:
+    """Return a user's id as it fits beside an axis. Of a long one, the two ends are kept."""
+    name = printable(name)
+    if len(name) <= _LONGEST_ID:
+        return name
+    half = _LONGEST_ID // 2
+    return f"{name[: half - 1]}…{name[-half:]}"
+
+
+def module_labels(result: xr.Dataset, most: int) -> dict[int, str]:
+    """Return at most so many labels for an axis of modules, each by its module's index.
+
+    They are "station/module" if there is room for all, and else the ids of some stations, each at
+    its first module.
+    """
+    stations = result["station"].values.tolist()
+    if len(stations) <= most:
+        ids = zip(stations, result["module"].values.tolist(), strict=True)
+        return dict(enumerate("/".join(_short_id(name) for name in pair if name) for pair in ids))
+    least_step = len(stations) / most
+    labels = {0: _short_id(stations[0])}
+    last_labelled = 0
+    for index, station in enumerate(stations):
+        if station != stations[index - 1] and index - last_labelled >= least_step:
+            labels[index] = _short_id(station)
+            last_labelled = index
+    return labels
 
 
 def _draw_cloud(ax: Axes, x: Any, y: Floats, *, label: str, colour: str) -> None:
@@ -226,10 +262,13 @@ def draw_charge(ax: Axes, result: xr.Dataset) -> None:
     _add_legend(ax, columns=2)
 
 
-def fits_figure(result: xr.Dataset) -> Figure:
-    """Return the figure of all six panels, which is as wide as the text."""
-    figure, axes = panels(3, 2, size=(WIDE, 8.8))
-    drawings = (draw_times, draw_quiet_hits, draw_noise, draw_clipping, draw_charge, draw_gains)
+def fits_figure(result: xr.Dataset, *, row_height: float, with_charge: bool = True) -> Figure:
+    """Return the figure of the panels, two in a row. The charge and the gains are the last row."""
+    drawings = [draw_times, draw_quiet_hits, draw_noise, draw_clipping]
+    if with_charge:
+        drawings += [draw_charge, draw_gains]
+    rows = len(drawings) // 2
+    figure, axes = panels(rows, 2, size=(WIDE, row_height * rows))
     for ax, draw in zip(axes.flat, drawings, strict=True):
         ax.locator_params(nbins=5)
         draw(ax, result)

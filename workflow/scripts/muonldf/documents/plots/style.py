@@ -131,12 +131,13 @@ def overlay_style(style: str) -> None:
         raise InputError(complaints[0].getMessage().strip().splitlines()[0])
 
 
-def save(figure: Figure, pdf: PathLike, png: PathLike) -> None:
-    """Write the figure in both formats. The PDF has no date, so a rerun gives the same bytes."""
+def save(figure: Figure, pdf: PathLike, png: PathLike | None) -> None:
+    """Write the figure, as a PNG too if one is named. Without a date, a rerun gives equal bytes."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # a user's name may be in any script
-        with atomic(png) as scratch:
-            figure.savefig(scratch, format="png")
-        figure.set_layout_engine("none")  # the layout is done, and is the slow part
+        if png is not None:
+            with atomic(png) as scratch:
+                figure.savefig(scratch, format="png")
+            figure.set_layout_engine("none")  # the layout is done, and is the slow part
         with atomic(pdf) as scratch:
             figure.savefig(scratch, format="pdf", metadata={"CreationDate": None})

@@ -1,1 +1,1 @@
-"""The tables, the numbers and the typesetting of the article and of the measurement's report."""
+"""The tables, the numbers and the typesetting that all documents share."""

@@ -1,4 +1,4 @@
-"""The work of a topic's job: its figures and tables as files, and what its section reads."""
+"""Presenting a topic: its figures and tables as files, and what its section reads."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -14,12 +14,13 @@ def present(
     results: Any,
     *,
     styles: Sequence[str],
-    figure_files: Iterable[tuple[PathLike, PathLike]],
+    figure_files: Iterable[tuple[PathLike, PathLike | None]],
     table_files: Iterable[tuple[PathLike, PathLike]],
 ) -> dict[str, Any]:
     """Write a topic's exhibits, and return its share of facts.json.
 
     Each figure has a PDF and a PNG file, and each table a CSV and a LaTeX file, in that order.
+    A PNG that is None is not drawn.
     """
     figures = {}
     for (name, exhibit), (pdf, png) in zip(topic.figures.items(), figure_files, strict=True):

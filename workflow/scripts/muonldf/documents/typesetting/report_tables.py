@@ -1,4 +1,4 @@
-"""What the topics of the measurement's report share: tidy rows, rounding, and users' names.
+"""What the reports of a measurement and a calibration share: tidy rows, errors, users' names.
 
 A name of a period, model, run, station or file may be any text. So it stands in a table's rows and
 never in a title, and reaches a section only as a quoted text.

@@ -2,11 +2,11 @@
 
 The module's function `topic(scope)` returns a `Topic`, or None for a config that it does not apply
 to. A topic of the article is given a `Scope` and then `Results`, and one of the measurement's
-report a `ReportScope` and then `ReportResults`.
+report a `ReportScope` and then `ReportResults`. One of a calibration gets its Dataset both times.
 
-Planning calls that function of every topic, and must stay quick. So a topic imports seaborn,
-Matplotlib, pandas, xarray and numba only inside the functions that use them, or under
-`TYPE_CHECKING` for its annotations.
+Planning calls that function for the article and the report, and must stay quick. So their topics
+import seaborn, Matplotlib, pandas, xarray and numba only inside the functions that use them, or
+under `TYPE_CHECKING` for their annotations.
 """
 
 from __future__ import annotations
@@ -17,6 +17,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from muonldf.imports import load_entry
 
 if TYPE_CHECKING:
+    import xarray as xr
+
     from muonldf.documents.typesetting.quoted import Facts
     from muonldf.documents.typesetting.report_results import ReportScope
     from muonldf.study.scope import Scope
@@ -44,6 +46,6 @@ def topic_entry(name: str) -> str:
     return f"muonldf.documents.topics.{package or 'article'}.{module}:topic"
 
 
-def load_topic(name: str, scope: Scope | ReportScope) -> Topic | None:
+def load_topic(name: str, scope: Scope | ReportScope | xr.Dataset) -> Topic | None:
     """Import the named topic, and return what it has for this config."""
     return load_entry(topic_entry(name))(scope)

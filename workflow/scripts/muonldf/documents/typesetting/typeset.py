@@ -9,40 +9,54 @@ import os
 import re
 import shutil
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-import typst
-
 from muonldf.errors import InputError
-from muonldf.files.atomic import atomic
+
+_THREADS_VARIABLE = "RAYON_NUM_THREADS"
 
 
-def gather_contents(topic_files: Sequence[str]) -> dict[str, dict[str, Any]]:
-    """Return the merged contents of the topics' JSON files. No two topics may share a name."""
+def gather_contents(topics: Mapping[str, Mapping[str, Any]]) -> dict[str, dict[str, Any]]:
+    """Return the merged contents of the topics. No two topics may share a name."""
     contents: dict[str, dict[str, Any]] = {}
-    for path in topic_files:
-        topic = json.loads(Path(path).read_text(encoding="utf-8"))
+    for name, topic in topics.items():
         for kind, entries in topic.items():
             gathered = contents.setdefault(kind, {})
             taken = sorted(entries.keys() & gathered.keys())
             if taken:
-                raise InputError(f"{path}: another topic has the {kind} {', '.join(taken)} too")
+                raise InputError(f"{name}: another topic has the {kind} {', '.join(taken)} too")
             gathered.update(entries)
     return contents
 
 
+@contextmanager
+def _limited_to(threads: int) -> Iterator[None]:
+    """Keep Typst from taking every core, and then leave the caller's environment as it was."""
+    before = os.environ.get(_THREADS_VARIABLE)
+    os.environ[_THREADS_VARIABLE] = str(threads)
+    try:
+        yield
+    finally:
+        if before is None:
+            del os.environ[_THREADS_VARIABLE]
+        else:
+            os.environ[_THREADS_VARIABLE] = before
+
+
 def typeset(
-    folders: Mapping[str, Sequence[str]], contents: Mapping[str, Any], output: str, threads: int
-) -> None:
-    """Write the PDF to `output`.
+    folders: Mapping[str, Sequence[str]], contents: Mapping[str, Any], threads: int
+) -> bytes:
+    """Return the PDF.
 
     `folders` lists the files to copy into each folder of the document. The first of those of "."
     is the one that is set. A mistake in a section raises InputError with its file and line.
     """
-    os.environ["RAYON_NUM_THREADS"] = str(threads)  # Typst would take every core
-    with tempfile.TemporaryDirectory() as scratch:
+    import typst  # planning imports this module, and must stay quick
+
+    with tempfile.TemporaryDirectory() as scratch, _limited_to(threads):
         root = Path(scratch)
         for folder, files in folders.items():
             (root / folder).mkdir(exist_ok=True)
@@ -52,10 +66,8 @@ def typeset(
         main = root / Path(folders["."][0]).name
         try:
             # With Typst's own fonts alone, the pages look the same on every machine.
-            pdf = typst.compile(str(main), root=scratch, ignore_system_fonts=True)
+            return typst.compile(str(main), root=scratch, ignore_system_fonts=True)
         except typst.TypstError as error:
             # The user knows the file by its place in paper/, not in the scratch folder.
             message = re.sub(r"\S*" + re.escape(root.name), "paper", error.diagnostic)
             raise InputError(message.removeprefix("error: ")) from None
-    with atomic(output) as target:
-        target.write_bytes(pdf)

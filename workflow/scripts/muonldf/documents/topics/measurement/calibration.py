@@ -84,18 +84,11 @@ def _largest_period(results: ReportResults) -> str:
 
 def _fits_figure(results: ReportResults) -> Figure:
     """Draw one period's estimates over their data. The charge has panels only if it gave gains."""
-    from muonldf.documents.plots import calibration as drawn
+    from muonldf.documents.plots.calibration import fits_figure
 
     result = results.calibrations[_largest_period(results)]
-    drawings = [drawn.draw_times, drawn.draw_quiet_hits, drawn.draw_noise, drawn.draw_clipping]
-    if result["charge_gain"].notnull().any():
-        drawings += [drawn.draw_charge, drawn.draw_gains]
-    rows = len(drawings) // 2
-    figure, axes = panels(rows, 2, size=(WIDE, 2.2 * rows))
-    for ax, draw in zip(axes.flat, drawings, strict=True):
-        ax.locator_params(nbins=5)
-        draw(ax, result)
-    return figure
+    has_gains = bool(result["charge_gain"].notnull().any())
+    return fits_figure(result, row_height=2.2, with_charge=has_gains)
 
 
 def _periods_figure(results: ReportResults) -> Figure:

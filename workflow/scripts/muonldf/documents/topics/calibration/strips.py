@@ -1,21 +1,23 @@
-"""The map of an array's strips, from the result of a calibration.
+"""The topic of the map of an array's strips.
 
 Each row is a module and each column a strip's number. The shade is the strip's pulses over those of
 its module's median working strip, and a marker shows each fault. A large array is cut into
-*blocks* of rows, which stand side by side.
+*blocks* of rows, which stand side by side, and a still larger one into pages.
 """
 
 from __future__ import annotations
 
 import math
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from muonldf.calibration.result import StripState
+from muonldf.documents.plots.calibration import FAULT_LOOKS, module_labels
 from muonldf.documents.plots.layout import WIDE, legend_above, note, panels
-from muonldf.documents.plots.style import INK
-from muonldf.errors import printable
+from muonldf.documents.typesetting.quoted import Facts
+from muonldf.documents.typesetting.topic import Exhibit, Topic
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -24,51 +26,16 @@ if TYPE_CHECKING:
 
     from muonldf.arrays import Floats
 
-# The label, marker and colour of each fault.
-FAULT_LOOKS = {
-    StripState.DEAD: ("Dead", "s", "#0173B2"),
-    StripState.HOT: ("Hot", "o", "#D55E00"),
-    StripState.MASKED: ("In your mask", "X", INK),
-}
 _UNCHECKED_COLOUR = "#CC78BC"
 _ROWS_IN_BLOCK = 66  # as long as there is room for another block
 _MOST_BLOCKS = 4
-_LONGEST_ID = 12
+_MODULES_ON_PAGE = 520  # more would leave the rows too thin to tell apart
 # In inches: the highest row, all rows of a block, and what stands above and below them.
 _ROW_HEIGHT = 0.2
-_BLOCK_HEIGHT = 7.8
+_BLOCK_HEIGHT = 7.2
 _FRAME_HEIGHT = 1.25
 _LABEL_POINTS = 7
 _POINTS_PER_INCH = 72
-
-
-def short_id(name: str) -> str:
-    """Return a user's id as it fits beside an axis. Of a long one, the two ends are kept."""
-    name = printable(name)
-    if len(name) <= _LONGEST_ID:
-        return name
-    half = _LONGEST_ID // 2
-    return f"{name[: half - 1]}…{name[-half:]}"
-
-
-def module_labels(result: xr.Dataset, most: int) -> dict[int, str]:
-    """Return at most so many labels for an axis of modules, each by its module's index.
-
-    They are "station/module" if there is room for all, and else the ids of some stations, each at
-    its first module.
-    """
-    stations = result["station"].values.tolist()
-    if len(stations) <= most:
-        ids = zip(stations, result["module"].values.tolist(), strict=True)
-        return dict(enumerate("/".join(short_id(name) for name in pair if name) for pair in ids))
-    least_step = len(stations) / most
-    labels = {0: short_id(stations[0])}
-    last_labelled = 0
-    for index, station in enumerate(stations):
-        if station != stations[index - 1] and index - last_labelled >= least_step:
-            labels[index] = short_id(station)
-            last_labelled = index
-    return labels
 
 
 def _relative_pulses(result: xr.Dataset) -> Floats:
@@ -134,8 +101,16 @@ def _draw_block(ax: Axes, block: xr.Dataset, *, rows: int, row_points: float) ->
     return image
 
 
-def strip_map(result: xr.Dataset) -> Figure:
-    """Return the map of all strips. It is as wide as the text, and at most a page high."""
+def _modules_in_part(result: xr.Dataset, parts: int) -> int:
+    """Return the modules in one of so many parts. It holds whole stations, if these are alike."""
+    modules = result.sizes["unit"]
+    in_station = math.ceil(modules / len(set(result["station"].values)))
+    return in_station * math.ceil(modules / parts / in_station)
+
+
+def _strip_map(result: xr.Dataset, page: slice) -> Figure:
+    """Return the map of one page's modules. It is as wide as the text."""
+    result = result.isel(unit=page)
     modules = result.sizes["unit"]
     if not (result["strip_state"].values != StripState.ABSENT).any():
         figure, axes = panels(1, 1, size=(WIDE, _FRAME_HEIGHT))
@@ -144,9 +119,7 @@ def strip_map(result: xr.Dataset) -> Figure:
         return figure
 
     blocks = min(math.ceil(modules / _ROWS_IN_BLOCK), _MOST_BLOCKS)
-    # A block holds whole stations, if these are all alike.
-    in_station = math.ceil(modules / len(set(result["station"].values)))
-    rows = in_station * math.ceil(modules / blocks / in_station)
+    rows = _modules_in_part(result, blocks)
     blocks = math.ceil(modules / rows)
     height = min(rows * _ROW_HEIGHT, _BLOCK_HEIGHT)
     figure, axes = panels(1, blocks, size=(WIDE, height + _FRAME_HEIGHT))
@@ -168,3 +141,31 @@ def strip_map(result: xr.Dataset) -> Figure:
     )
     legend_above(figure)
     return figure
+
+
+def _pages(result: xr.Dataset) -> dict[str, slice]:
+    """Return the modules of each page of the map, by the name of its figure."""
+    modules = result.sizes["unit"]
+    if modules <= _MODULES_ON_PAGE:
+        return {"strips_1": slice(None)}
+    on_page = _modules_in_part(result, math.ceil(modules / _MODULES_ON_PAGE))
+    starts = enumerate(range(0, modules, on_page), start=1)
+    return {f"strips_{number}": slice(start, start + on_page) for number, start in starts}
+
+
+def _quote(facts: Facts, result: xr.Dataset) -> None:
+    facts.logic["maps"] = list(_pages(result))
+
+
+def topic(result: xr.Dataset) -> Topic:
+    """Return the topic, with a figure for each page of the map."""
+    caption = (
+        "A row is a module, and is labelled station/module; in a large array, a station's first "
+        "module has the label. The marked strips are those of mask.csv. A module with too few "
+        "events may have dead strips that are not marked."
+    )
+    figures = {
+        name: Exhibit(partial(_strip_map, page=page), caption)
+        for name, page in _pages(result).items()
+    }
+    return Topic(_quote, figures)

@@ -1,0 +1,5 @@
+#import "../results.typ": *
+
+= Each fit over its data
+
+#figures("fits")

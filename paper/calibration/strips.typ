@@ -1,0 +1,5 @@
+#import "../results.typ": *
+
+= The strips
+
+#for name in logic.maps { figures(name) }

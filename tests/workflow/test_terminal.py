@@ -1,5 +1,6 @@
 """What `muonldf run` and the first `muonldf fit` say."""
 
+import ast
 import logging
 import os
 import pty
@@ -7,6 +8,7 @@ import re
 import signal
 import subprocess
 import sys
+from importlib.resources import files
 from types import SimpleNamespace
 
 import pytest
@@ -19,6 +21,7 @@ from muonldf import InputError
 from muonldf.config.files import merged_config
 from muonldf.jobs.document_plan import Article
 from muonldf.jobs.study_plan import Study
+from snakemake_logger_plugin_muonldf import wording
 from snakemake_logger_plugin_muonldf.narrator import Narrator
 from snakemake_logger_plugin_muonldf.stages import Progress
 from workflow_runs import TINY
@@ -131,10 +134,59 @@ def test_a_slurm_job_that_dies_is_given_slurm_s_log(tmp_path, capsys, is_group):
     else:
         job |= {"rule_msg": "SLURM-job '7' failed", "log": ["fit.log", "slurm/7.log"]}
     hear(event=LogEvent.JOB_ERROR, **job)
-    hear("Trying to restart job 1.")
+    hear(event=LogEvent.JOB_INFO, **job)
     _, place, retry = capsys.readouterr().err.splitlines()
     assert place == f"The rule fit_events failed. SLURM's log: {tmp_path}/slurm/7.log"
     assert retry.startswith("Trying fit_events again")
+
+
+def test_a_group_s_failure_and_its_retry_are_each_told_once(tmp_path, capsys):
+    narrator = Narrator(SimpleNamespace(folder=tmp_path), no_colour=True)
+
+    def hear(event, **fields):
+        narrator.hear(logging.makeLogRecord({"levelno": logging.INFO, "event": event, **fields}))
+
+    jobs = [{"jobid": number, "rule_name": "fit_events", "log": []} for number in (1, 2)]
+    for attempt in (1, 2):
+        for job in jobs:
+            hear(LogEvent.JOB_INFO, **job)
+        hear(LogEvent.GROUP_ERROR, aux_logs=[f"{attempt}.log"], job_error_info=jobs)
+        for job in jobs:
+            hear(LogEvent.JOB_ERROR, **job)
+    _, first, retry, _, second = capsys.readouterr().err.splitlines()
+    assert first.endswith("/1.log") and second.endswith("/2.log")
+    assert retry.startswith("Trying a group of jobs again")
+
+
+def test_a_rerun_gives_its_reason(tmp_path):
+    run(tmp_path, LAYOUT)
+    (tmp_path / LAYOUT).write_text("from elsewhere")
+    assert run(tmp_path, LAYOUT).startswith(f"Out of date: {LAYOUT} is not the one")
+
+
+@pytest.mark.parametrize(
+    ("module", "beginnings"),
+    [
+        ("api.py", [wording.PREAMBLE[1]]),
+        ("common/__init__.py", [wording.NOTHING_TO_DO]),
+        ("deployment/conda.py", [wording.WAITS[0]]),
+        ("io/__init__.py", [wording.WAITS[1]]),
+        ("logging.py", [wording.OWN_LOG]),
+        ("scheduling/job_scheduler.py", [wording.WAITS[2], wording.ECHOES[0], wording.INTERRUPT]),
+        ("workflow.py", [wording.PREAMBLE[0], wording.ECHOES[1]]),
+    ],
+)
+def test_snakemake_still_words_its_messages_without_an_event_as_we_expect(module, beginnings):
+    nodes = ast.walk(ast.parse(files("snakemake").joinpath(module).read_bytes()))
+    texts = [str(node.value) for node in nodes if isinstance(node, ast.Constant)]
+    for beginning in beginnings:
+        assert any(text.startswith(beginning) for text in texts), beginning
+
+
+@pytest.mark.parametrize("status", [-signal.SIGINT, 128 + signal.SIGINT])
+def test_python_still_words_an_interrupted_job_as_we_expect(status):
+    message = str(subprocess.CalledProcessError(status, "job"))
+    assert any(words in message for words in wording.INTERRUPTED_JOB)
 
 
 def test_a_folder_s_own_snakefile_is_not_passed_over_in_silence(tmp_path):

@@ -141,7 +141,8 @@ def note_reasons(rule_name, changes):
         if change.text not in known:
             known.append(change.text)
             if not is_query and len(known) <= MOST_REASONS:
-                logger.info(f"Out of date: {rule_name}, since {change.text}")
+                message = f"Out of date: {rule_name}, since {change.text}"
+                logger.info(message, extra={"out_of_date_since": change.text})
 
 
 def print_reasons():

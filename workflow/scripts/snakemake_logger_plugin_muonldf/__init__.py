@@ -13,10 +13,10 @@ from snakemake_interface_logger_plugins.base import LogHandlerBase
 from snakemake_interface_logger_plugins.common import LogEvent
 
 from snakemake_logger_plugin_muonldf.narrator import Narrator
+from snakemake_logger_plugin_muonldf.wording import PREAMBLE
 
 # Tells the Snakefile and the jobs that their messages are shown from here.
 _WATCHED = "MUONLDF_WATCHED"
-_PREAMBLE = ("Config file ", "Assuming unrestricted shared filesystem")
 
 
 class LogHandler(LogHandlerBase):
@@ -50,7 +50,7 @@ class LogHandler(LogHandlerBase):
             self._narrator.hear(record)
         elif getattr(record, "event", None) == LogEvent.WORKFLOW_STARTED and self._outcome:
             self._narrator = Narrator(self._outcome, self.common_settings.nocolor)
-        elif not record.getMessage().startswith(_PREAMBLE):
+        elif not record.getMessage().startswith(PREAMBLE):
             self._usual.handle(record)
 
     def close(self) -> None:

@@ -9,6 +9,7 @@ from typing import Any
 
 from snakemake_interface_logger_plugins.common import LogEvent
 
+from snakemake_logger_plugin_muonldf import wording
 from snakemake_logger_plugin_muonldf.logs import cause_in, summary_in, warnings_in, written_at
 from snakemake_logger_plugin_muonldf.screen import screen
 from snakemake_logger_plugin_muonldf.stages import Progress, duration
@@ -16,11 +17,7 @@ from snakemake_logger_plugin_muonldf.stages import Progress, duration
 _MOST_WARNINGS = 20
 _MOST_FAILURES = 5
 _MOST_REASONS = 5
-# Snakemake's errors that only repeat that a job has failed.
-_ECHOES = ("Exiting because a job execution failed", "At least one job did not complete")
-# Its notes that explain a wait.
-_WAITS = ("Creating conda environment", "Waiting at most", "Will exit after finishing")
-_INTERRUPTS = ("Terminating processes on user request", "Signals.SIGINT", "exit status 130")
+_INTERRUPTS = (wording.INTERRUPT, *wording.INTERRUPTED_JOB)
 # What each document is called, and its file, by the rule that makes it.
 _DOCUMENTS = {
     "typeset_article": ("Article", "paper.pdf"),
@@ -51,8 +48,8 @@ class Narrator:
         self._causes: set[str] = set()
         self._reasons: set[str] = set()
         self._errors: list[str] = []  # Snakemake's own, until a job's log gives a better cause
-        self._group_left = 0  # jobs of a failed group whose own record is still to come
-        self._rule_of_job: dict[str, str] = {}  # by the job's number, as text
+        # The rules of the jobs that have failed together, until they are tried again.
+        self._failures: list[dict[int, str]] = []
         self._is_planned = False
         self._has_failed = False
         self._is_interrupted = False
@@ -74,8 +71,10 @@ class Narrator:
             self._fail(record)
         elif event == LogEvent.GROUP_ERROR:
             self._fail_group(record)
+        elif hasattr(record, "out_of_date_since"):  # from reruns.smk
+            self._give_reason(record.out_of_date_since)
         elif record.levelno >= logging.ERROR:
-            if not any(echo in text for echo in _ECHOES):
+            if not any(echo in text for echo in wording.ECHOES):
                 self._errors.append(text.strip())
         elif record.levelno == logging.WARNING:
             self._warn(f"warning: {text.strip()}")
@@ -83,16 +82,12 @@ class Narrator:
             self._hear_note(text)
 
     def _hear_note(self, text: str) -> None:
-        if text.startswith(_WAITS):
+        if text.startswith(wording.WAITS):
             self._screen.say(text.splitlines()[0].replace(" (scheduler)", ""))
-        elif text.startswith("Trying to restart job"):
-            self._announce_retry(job=text.split()[-1].rstrip("."))
-        elif text.startswith("Out of date: "):
-            self._give_reason(text.partition(", since ")[2])
-        elif text.startswith("Nothing to be done"):
+        elif text.startswith(wording.NOTHING_TO_DO):
             self._is_planned = True
-        elif text.startswith("Complete log"):
-            self._snakemake_log = _shown(Path(text.partition(": ")[2]))
+        elif text.startswith(wording.OWN_LOG):
+            self._snakemake_log = _shown(Path(text.removeprefix(wording.OWN_LOG)))
 
     def _give_reason(self, reason: str) -> None:
         if reason not in self._reasons and len(self._reasons) < _MOST_REASONS:
@@ -118,7 +113,9 @@ class Narrator:
             self._screen.say(f"Further warnings are in {_shown(self._outcome.logs)}", "yellow")
 
     def _start(self, job: Any) -> None:
-        self._rule_of_job[str(job.jobid)] = job.rule_name
+        failure = self._failure_of(job.jobid)
+        if failure:
+            self._announce_retry(failure)
         logs = [self._outcome.folder / log for log in job.log]
         self._logs[job.jobid] = {log: written_at(log) for log in logs}
         with self._lock:
@@ -140,9 +137,8 @@ class Narrator:
 
     def _fail(self, job: Any) -> None:
         self._end(job.jobid, succeeded=False)
-        if self._group_left:
-            self._group_left -= 1
-            return
+        if self._failure_of(job.jobid):
+            return  # it was explained with its group
         # Snakemake adds the cluster's log to the job's own.
         named = [self._outcome.folder / log for log in job.log]
         cluster_logs = [log for log in named if log not in self._logs.get(job.jobid, {})]
@@ -151,7 +147,6 @@ class Narrator:
     def _fail_group(self, group: Any) -> None:
         """Explain the failure of jobs that shared one job of the cluster."""
         rules = {job["jobid"]: job["rule_name"] for job in group.job_error_info}
-        self._group_left = len(rules)
         self._explain(rules, None, [self._outcome.folder / log for log in group.aux_logs])
 
     def _explain(
@@ -161,6 +156,7 @@ class Narrator:
         snakemake_errors = self._errors
         self._errors = []
         self._has_failed = True
+        self._failures.append(rules)
         logged = [(job, log) for job in rules for log in self._fresh_logs(job) if cause_in(log)]
         for job, log in logged:
             self._report(cause_in(log), f"The rule {rules[job]} failed. Its log: {_shown(log)}")
@@ -183,8 +179,13 @@ class Narrator:
             self._screen.say(f"error: {cause}", "red")
             self._screen.say(where)
 
-    def _announce_retry(self, job: str) -> None:
-        name = self._rule_of_job.get(job, "a group of jobs")
+    def _failure_of(self, job: int) -> dict[int, str] | None:
+        return next((failure for failure in self._failures if job in failure), None)
+
+    def _announce_retry(self, failure: dict[int, str]) -> None:
+        self._failures.remove(failure)
+        rules = list(failure.values())
+        name = rules[0] if len(rules) == 1 else "a group of jobs"
         self._screen.say(f"Trying {name} again, with twice the memory and time.", "yellow")
 
     def conclude(self) -> None:

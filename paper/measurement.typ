@@ -28,7 +28,7 @@
 #align(center, par(justify: false, text(15pt, weight: "bold", hyphenate: false, title)))
 #v(0.6em)
 
-#let chapter(name) = for topic in facts.chapters.at(name) { include topic + ".typ" }
+#let chapter(name) = for topic in facts.chapters.at(name) { include "measurement/" + topic + ".typ" }
 #chapter("findings")
 
 = Method

@@ -80,7 +80,7 @@ def put(results, name, value, **place):
 
 def quoted(topic, results):
     facts = Facts()
-    load_topic(topic, results).quote(facts, results)
+    load_topic(f"article/{topic}", results).quote(facts, results)
     return facts
 
 
@@ -167,14 +167,14 @@ def test_a_model_that_tells_no_mass_gives_no_shift():
 
 def test_a_shift_s_error_has_those_of_both_ends_of_the_scale():
     results = with_models(error=0.01, halfway=(LN_IRON / 2, 0))
-    table = load_topic("model_comparison", results).tables["inferred_mass"].make(results)
+    table = load_topic("article/model_comparison", results).tables["inferred_mass"].make(results)
     expected = [0.1 * math.hypot(1, 0.5, 0.5), 0.1 * math.hypot(1, 1)]
     assert table.printed["shift_error"].tolist() == pytest.approx(expected)
 
 
 def test_tables_print_the_energies_that_the_text_quotes():
     results = with_models(other=(0, 0))
-    table = load_topic("model_comparison", results).tables["model_comparison"].make(results)
+    table = load_topic("article/model_comparison", results).tables["model_comparison"].make(results)
     assert set(table.printed["lg_energy"]) == {18, 19}
     assert 18 in printed_energies(study(lg_energies=[17.75, 18, 18.25, 18.5, 18.75, 19, 19.25]))
 
@@ -303,7 +303,7 @@ def test_the_cross_check_hides_neither_a_failed_fit_nor_an_open_interval():
     facts = quoted("cross_check", results)
     assert facts.texts["check_profile_minuit"] == "2.000%"
     assert facts.logic["check_profile_minuit_gaps"] == {"missing": 1, "of": 3}
-    table = load_topic("cross_check", results).tables["cross_check"].make(results)
+    table = load_topic("article/cross_check", results).tables["cross_check"].make(results)
     assert table.rows["largest_bound_difference"].item() == math.inf
 
 

@@ -205,7 +205,7 @@ def test_a_topic_is_a_module_a_section_and_a_registration():
     registered = {name for names in REPORT_CHAPTERS.values() for name in names}
     modules = (ROOT / "workflow/scripts/muonldf/documents/topics/measurement").glob("[a-z]*.py")
     for files in (modules, (ROOT / "paper/measurement").iterdir()):
-        assert {f"measurement/{path.stem}" for path in files} == registered
+        assert {path.stem for path in files} == registered
 
 
 def test_planning_imports_nothing_heavy():

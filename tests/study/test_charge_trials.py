@@ -57,7 +57,7 @@ def test_the_overlay_has_the_realistic_counter_and_follows_the_charge():
     for counter in charge.counters.values():
         assert replace(counter, charge_spread=None, charge_range_muons=None) == realistic.counter
     assert (charge.main_method, realistic.main_method) == ("profile_charge", "profile_live")
-    assert load_topic("charge", charge) and not load_topic("charge", realistic)
+    assert load_topic("article/charge", charge) and not load_topic("article/charge", realistic)
 
 
 def test_both_channels_give_the_variance_of_their_best_weighted_mean():

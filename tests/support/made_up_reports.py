@@ -5,7 +5,6 @@ from pathlib import Path
 
 import numpy as np
 
-from helpers import ROOT
 from muonldf.documents.typesetting.present import present
 from muonldf.documents.typesetting.report_results import ReportResults
 from muonldf.documents.typesetting.typeset import gather_contents, typeset
@@ -128,10 +127,9 @@ def write_report(folder: Path, results) -> Path:
             topic, results, styles=report.styles, figure_files=figures, table_files=tables
         )
 
-    paper = ROOT / "paper"
     folders = {
-        ".": [paper / name for name in ("measurement.typ", "page.typ", "results.typ")],
-        "measurement": [paper / f"{name}.typ" for name in report.topics],
+        ".": report.frame_files,
+        "measurement": report.section_files,
         "figures": list(folder.glob("*.pdf")),
     }
     facts = gather_contents(contents) | {"chapters": report.chapters}

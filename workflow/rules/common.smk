@@ -76,7 +76,7 @@ with stopping_at_bad_input():
     # A cluster's job reads these files again, but takes the plan that the run began with.
     this_run = new_run() if workflow.is_main_process else run_of_job()
     merged, study = this_run.planned(plan_study)
-    article = Article(study)
+    article_plan = Article(study)
     sys.executable = plainly_named(sys.executable)
 
 # From here on it is complete and checked.
@@ -325,47 +325,58 @@ def fitting_kernels(wildcards):
     return "<results>/compiled/cores" if moves_core else "<results>/compiled/fits"
 
 
-# The topics of a document, which is the article or the measurement's report
+# The topics of a document, which is the article or the measurement's report (documents.smk)
 
 
-def topic_files(document, name, on_offer):
-    """Return the files that a topic opens, under the names in its `needs`."""
-    needs = document.topics[name].needs
-    unknown = [need for need in needs if need not in on_offer]
+def offer(files):
+    """Return results that a topic can ask for.
+
+    The topic opens the `files`. Its rule has the `inputs`, of which the `user_files` are a user's.
+    """
+    return SimpleNamespace(files=files, inputs=files, user_files=[])
+
+
+def offer_in_folders(files):
+    """Offer results whose rule has their folders as its outputs."""
+    return SimpleNamespace(files=files, inputs=folders_of(files), user_files=[])
+
+
+def offer_own(name):
+    """Offer a file that comes with the project."""
+    files = [own_file(name)]
+    return SimpleNamespace(files=files, inputs=outside(files), user_files=[])
+
+
+def needed_offers(document, name):
+    """Return what a topic reads, under the names in its `needs`."""
+    needs = document.plan.topics[name].needs
+    unknown = [need for need in needs if need not in document.on_offer]
     if unknown:
-        known = ", ".join(on_offer)
+        known = ", ".join(document.on_offer)
         sys.exit(f"error: topic {name}: unknown need {unknown[0]!r}; known: {known}")
-    return {need: on_offer[need] for need in needs}
+    return {need: document.on_offer[need] for need in needs}
 
 
-def topic_inputs(document, name, on_offer):
-    """Return a topic's files as the outputs of the rules that make them."""
-    inputs = topic_files(document, name, on_offer)
-    for need in inputs.keys() & {"template", "templates", "events", "references"}:
-        inputs[need] = folders_of(inputs[need])
-    for need in inputs.keys() & {"published", "shipped"}:
-        inputs[need] = outside(inputs[need])
-    return inputs
+def topic_inputs(document, name):
+    return {need: offered.inputs for need, offered in needed_offers(document, name).items()}
 
 
-def topic_params(document, name, on_offer):
-    files = topic_files(document, name, on_offer)
-    return lambda wildcards: {need: resolved(paths) for need, paths in files.items()}
+def topic_files(document, name):
+    offers = needed_offers(document, name)
+    return lambda wildcards: {need: resolved(offered.files) for need, offered in offers.items()}
 
 
-def styles_of(document, name):
-    """Return the Matplotlib styles of a topic, by file or by name. One without figures has none."""
-    return document.styles if document.topics[name].figures else []
+def topic_user_files(document, name):
+    offers = needed_offers(document, name).values()
+    tables = [path for offered in offers for path in offered.user_files]
+    return document.plan.style_files(name) + tables
 
 
-def style_files(document, name):
-    return [style for style in styles_of(document, name) if os.path.isfile(style)]
-
-
-def exhibit_files(document, folder):
+def exhibit_files(document):
     """Return the files of all of a document's figures and tables."""
+    folder = document.exhibits
     files = []
-    for topic in document.topics.values():
+    for topic in document.plan.topics.values():
         files += [
             f"{folder}/figures/{name}.{kind}"
             for name, kind in product(topic.figures, ["png", "pdf"])
@@ -376,13 +387,13 @@ def exhibit_files(document, folder):
     return files
 
 
-def reported(document, kind, exhibits, pattern):
+def reported(plan, kind, exhibits, folder, ending):
     """Return the files of figures or tables, each with its caption in Snakemake's report."""
     files = []
     for name, exhibit in exhibits.items():
-        caption = document.caption_file(f"{kind}-{name}", exhibit.caption)
+        caption = plan.caption_file(f"{kind}-{name}", exhibit.caption)
         place = {"category": f"{kind.title()}s", "labels": {kind: name}}
-        files.append(report(pattern.format(name=name), caption=caption, **place))
+        files.append(report(f"{folder}/{name}.{ending}", caption=caption, **place))
     return files
 
 

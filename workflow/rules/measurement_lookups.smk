@@ -17,12 +17,19 @@
 
 import re
 
+from muonldf.documents.typesetting.report_results import ReportScope
+from muonldf.jobs.document_plan import Report
 from muonldf.jobs.file_batches import paths_of
 from muonldf.jobs.measurement_plan import CALIBRATION_TABLES, MeasurementPlan
 from snakemake_logger_plugin_muonldf.logs import summary_in
 
 with stopping_at_bad_input():
     measurement = this_run.planned(lambda: MeasurementPlan(config))
+    # The report prints these. Simulated data depend on the seed too.
+    report_settings = dict(measurement.settings)
+    if measurement.is_simulated:
+        report_settings["seed"] = config["seed"]
+    report_plan = Report(ReportScope(report_settings), config["style"])
 
 # They have folders of their own, so that a study's templates of the same name stay as they are.
 for model_name, plan in measurement.planned_models.items():
@@ -228,24 +235,27 @@ def shower_kernels():
     return "<results>/compiled/cores" if measurement.moves_core else "<results>/compiled/fits"
 
 
-# The topics of the report (report.smk)
+# What the report's topics can read (documents.smk)
 
 
 def tables_in(folders):
     return [os.path.join(folder, table) for folder in folders for table in CALIBRATION_TABLES]
 
 
-def report_inputs(name):
-    """Return a topic's files as inputs. The tables of a calibration may be a user's."""
-    inputs = topic_files(measurement_report, name, ON_OFFER_TO_REPORT)
-    if "calibration_tables" in inputs:
-        by_period = map(calibration_tables, measurement.periods)
-        inputs["calibration_tables"] = [path for paths in by_period for path in paths]
-    return inputs
+def offer_calibration_tables():
+    """Offer the tables that the fits of each period have applied, which may be a user's."""
+    folders = [
+        period.calibration or f"<results>/measurement/calibration/{folder}"
+        for folder, period in measurement.periods.items()
+    ]
+    return SimpleNamespace(
+        files=tables_in(folders),
+        inputs=[path for folder in measurement.periods for path in calibration_tables(folder)],
+        user_files=named_calibration_files(),
+    )
 
 
-def report_user_files(name):
-    """Return the user's files that a topic reads."""
-    reads_tables = "calibration_tables" in measurement_report.topics[name].needs
-    tables = named_calibration_files() if reads_tables else []
-    return style_files(measurement_report, name) + tables
+def true_tables():
+    """Return the tables that a perfect calibration of each simulated period would give."""
+    simulated = [folder for folder, period in measurement.periods.items() if period.simulation]
+    return tables_in(f"<results>/measurement/simulated/{folder}/truth" for folder in simulated)

@@ -1,6 +1,10 @@
-"""The topics under the chapters of each document, in the order in which they are printed."""
+"""The topics under the chapters of each document, in the order in which they are printed.
 
-# The article, paper/main.typ. A topic's section is paper/sections/NAME.typ.
+Those of a calibration are listed in documents/calibration_pdf.py.
+"""
+
+# The article, paper/main.typ. A topic is article/NAME.py here, and its section is
+# paper/sections/NAME.typ.
 CHAPTERS = {
     "method": ("likelihoods", "templates", "events"),
     "performance": ("performance", "published_values", "cross_check"),
@@ -19,17 +23,17 @@ CHAPTERS = {
     ),
 }
 
-# The measurement's report, paper/measurement.typ. The topic "measurement/NAME" is the module NAME
-# of the package `measurement` here, and its section is paper/measurement/NAME.typ.
+# The measurement's report, paper/measurement.typ. A topic is measurement/NAME.py here, and its
+# section is paper/measurement/NAME.typ.
 REPORT_CHAPTERS = {
     "findings": (
-        "measurement/overview",
-        "measurement/calibration",
-        "measurement/lateral",
-        "measurement/density",
-        "measurement/composition",
-        "measurement/systematics",
-        "measurement/checks",
+        "overview",
+        "calibration",
+        "lateral",
+        "density",
+        "composition",
+        "systematics",
+        "checks",
     ),
-    "closing": ("measurement/provenance",),
+    "closing": ("provenance",),
 }

@@ -40,12 +40,11 @@ class Topic(NamedTuple):
     needs: tuple[str, ...] = ("summary",)  # what it opens, of those that its rule has on offer
 
 
-def topic_entry(name: str) -> str:
-    """Return where the named topic's function is, as `module:function`."""
-    package, _, module = name.rpartition("/")
-    return f"muonldf.documents.topics.{package or 'article'}.{module}:topic"
+def topic_module(name: str) -> str:
+    """Return the module of a topic, which is named with its document, as in "article/charge"."""
+    return f"muonldf.documents.topics.{name.replace('/', '.')}"
 
 
 def load_topic(name: str, scope: Scope | ReportScope | xr.Dataset) -> Topic | None:
     """Import the named topic, and return what it has for this config."""
-    return load_entry(topic_entry(name))(scope)
+    return load_entry(f"{topic_module(name)}:topic")(scope)

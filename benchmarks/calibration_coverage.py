@@ -76,7 +76,7 @@ def study(name: str, *, repeats: int, files: int, showers: int) -> None:
         counts["in modules said to have too few events"] += len(said)
         counts["missed"] += len(faulty - found - said)
         counts["masked wrongly"] += len(found - faulty)
-        counts["false warnings"] += sum(note.kind == "warning" for note in notes_of(result))
+        counts["false warnings"] += sum(not note.missing for note in notes_of(result))
 
     print(f"\n{name}: {repeats} arrays, each with {files} files of {showers} showers")
     print(", ".join(f"{what}: {count}" for what, count in counts.items()))

@@ -20,8 +20,6 @@ import pandas as pd
 import xarray as xr
 
 from muonldf.calibration.tables import as_csv, mask_table, modules_table
-from muonldf.density_law import Law
-from muonldf.errors import held_warnings
 from muonldf.locations import own_file
 from muonldf.measurement.azimuth import azimuth_check
 from muonldf.measurement.composition import Model
@@ -39,6 +37,7 @@ from muonldf.tasks.calibrate import calibrate
 from muonldf.tasks.steps.fit_showers import fit_free_slopes, fit_showers, fit_slope_law
 from muonldf.templates.grid import shipped_grid
 from muonldf.templates.sources import SHIPPED, SHIPPED_FILE
+from muonldf.warning_records import gathered_warnings
 
 RUNS = 2
 LG_ENERGY_RANGE = (17.5, 19)
@@ -77,13 +76,12 @@ def measured(observatory: Observatory, *, seed: int, showers: int, charge: bool)
         analysis = Analysis(sample_of_batches(batches), options)
         _, of_stations = counter_checks([fits_file], analysis.expected_density)
     _, of_azimuth = azimuth_check(batches)
-    rho35, energy_index, attenuation = true_law(observatory, templates, LG_ENERGY_RANGE)
     return estimate(
         analysis,
         [Model(SHIPPED, templates)],
         further_values={},
         further_checks=[of_stations, of_azimuth],
-        truth=Law(rho35, energy_index, *attenuation),
+        truth=true_law(observatory, templates, LG_ENERGY_RANGE),
     )
 
 
@@ -91,7 +89,7 @@ def repetition(seed: int, *, showers: int, charge: bool, module_area_m2: float) 
     """Return the record of one measurement: each quantity's value, error and truth."""
     iron_share = 1 - seed % 2
     observatory = Observatory(iron_share=iron_share, module_area_m2=module_area_m2)
-    with held_warnings() as warnings:
+    with gathered_warnings() as warnings:
         result = measured(observatory, seed=seed, showers=showers, charge=charge)
     record: dict[str, Any] = {"seed": seed}
     record["primary"] = "iron" if iron_share else "proton"
@@ -103,7 +101,7 @@ def repetition(seed: int, *, showers: int, charge: bool, module_area_m2: float) 
     record["failed"] = [
         name for name, check in checks_of(result).items() if check.verdict == Verdict.FAILED
     ]
-    record["warnings"] = warnings
+    record["warnings"] = [warning.text for warning in warnings]
     return record
 
 

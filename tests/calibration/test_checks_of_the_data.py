@@ -106,7 +106,7 @@ def test_a_fit_names_each_option_that_differs(fit, tmp_path, warned):
     said = warned()
     for name, now in zip(changes, ["not given", "1", "25", "0"], strict=True):
         then = SOUND.counter_options()[name]
-        assert f"--{name.replace('_', '-')} was {then:g} in the calibration, but is {now} " in said
+        assert f"{name}= was {then:g} in the calibration, but is {now} " in said
     fit(lambda few: few.assign(efficiency=SOUND.efficiency), efficiency=1)
     assert "options.csv" not in warned()
 
@@ -139,14 +139,14 @@ def test_traces_of_another_length_are_noticed(fit, warned):
     assert "[6400 ns in file 1; 3200 ns in file 2]" in texts(result)
 
 
-def test_the_default_sample_time_of_traces_is_doubted(warned):
+def test_the_default_sample_time_of_traces_is_warned_of(warned):
     rows = pd.DataFrame({"event": [1], "station": 1, "distance_m": 500, "segment": 0})
     for task in (fit_events, calibrate):
         task(rows.assign(trace="0110"))
-        assert "--window-ns" in warned()
+        assert "window_ns=" in warned()
         task(rows.assign(trace="0110"), window_ns=25)
         task(rows.assign(time_ns=25))
-        assert "--window-ns" not in warned()
+        assert "window_ns=" not in warned()
 
 
 def test_a_mask_by_run_drops_only_what_it_must():
@@ -180,7 +180,7 @@ def test_a_change_of_the_clipping_is_named():
     assert "lower in file 1 than in file 2" in said
 
 
-def test_wrong_directions_of_strips_are_doubted(warned):
+def test_wrong_directions_of_strips_are_warned_of(warned):
     showers, array = data(SOUND)[2]["join"]
     degrees = array["strip_azimuth_deg"]
     turned = calibrated(None, SOUND, join=[showers, array.assign(strip_azimuth_deg=degrees + 90)])

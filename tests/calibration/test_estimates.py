@@ -213,7 +213,7 @@ def test_the_users_mask_is_kept_apart():
         ({"quiet_ns": (0, 1900)}, "seems to hold the shower"),
         ({"quiet_ns": (2500, 6400)}, "seems to hold the shower"),
         ({"quiet_ns": (0, 2500)}, "hot strips may be missed"),
-        ({"trace_ns": 3200}, "check --trace-ns"),
+        ({"trace_ns": 3200}, "check trace_ns="),
         ({"trace_ns": 12800}, "noise would go on to 12800 ns"),
     ],
 )
@@ -271,7 +271,7 @@ def test_without_a_charge_or_an_efficiency():
     assert "no charge" in texts(result)
 
     result = calibrated(efficiency=1)
-    assert "give --efficiency" in texts(result)
+    assert "give efficiency=" in texts(result)
     expected = usual_result()["charge_gain"].values / SMALL.efficiency
     assert result["charge_gain"].values == pytest.approx(expected)
 

@@ -1,5 +1,6 @@
 """Full disks, odd paths and SLURM's names."""
 
+import os
 import resource
 import subprocess
 import sys
@@ -15,6 +16,8 @@ FIT = [sys.executable, "-m", "muonldf", "fit", ROOT / "resources" / "example_cou
 
 
 def no_room():
+    # Python would leave a cut-off .pyc file, which no later run could import.
+    os.environ["PYTHONDONTWRITEBYTECODE"] = "1"
     resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))
 
 

@@ -133,7 +133,7 @@ def test_several_files_and_standard_input(fit):
 def test_a_long_table_gives_the_same_fits_in_any_order_and_any_shares(fit, monkeypatch):
     rows = pd.concat(HITS.assign(event=HITS["event"] + 10 * copy) for copy in range(60))
     expected = fit_events(rows).to_dataframe()["mu0"]
-    monkeypatch.setattr("muonldf.experiment.fitted._ROWS_AT_ONCE", 3000)
+    monkeypatch.setattr("muonldf.experiment.event_files._ROWS_AT_ONCE", 3000)
     for saved in (rows, rows.sample(frac=1, random_state=1)):
         saved.to_csv("long.csv", index=False)
         found = pd.read_csv(io.StringIO(fit("long.csv", "-o", "-")), dtype={"event": str})

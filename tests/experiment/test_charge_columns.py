@@ -142,7 +142,7 @@ def test_what_cannot_be_used_is_refused(rows, options, message):
 
 
 def test_the_method_of_the_charge_needs_its_spread():
-    with pytest.raises(InputError, match="profile_charge needs --charge-spread"):
+    with pytest.raises(InputError, match="profile_charge needs charge_spread="):
         fit_events(COUNTS, "profile_charge")
     assert fit(COUNTS, method="profile_charge")["mu0"].item() == fit(COUNTS)["mu0"].item()
 

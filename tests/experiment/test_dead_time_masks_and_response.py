@@ -117,7 +117,7 @@ def test_a_mask_may_be_empty_and_may_say_strip(pulses, tmp_path, warned):
     assert warned() == "the mask: no event has the id 99"
 
 
-def test_times_that_single_precision_has_rounded_are_doubted(pulses, warned):
+def test_times_that_single_precision_has_rounded_are_warned_of(pulses, warned):
     fit_events(pulses.astype({"time_ns": "f4"}), **SAMPLED)
     assert not warned()
     fit_events(pulses.assign(time_ns=(pulses["time_ns"] + 1e8).astype("f4")), **SAMPLED)
@@ -142,7 +142,7 @@ HITS = one_station(segment=[0, 1], time_ns=[0, 5])
         (HITS.assign(efficiency=98.5), {}, "row 0: efficiency is 98.5, but must be at most 1"),
         (HITS.assign(width_ns=-1), {"dead_time_ns": 0}, "row 0: width_ns is -1"),
         (HITS, {"mask": pd.DataFrame({"station": [1], "module": 1})}, "gives no module"),
-        (COUNTS, {"mask": pd.DataFrame({"station": [1], "module": 1})}, "give --modules"),
+        (COUNTS, {"mask": pd.DataFrame({"station": [1], "module": 1})}, "give modules="),
         (HITS, {"mask": pd.DataFrame({"station": [1], "segment": 500})}, "row 0: segment 500"),
         (HITS, {"mask": pd.DataFrame({"station": [1], "wire": 5})}, "missing column module or"),
     ],

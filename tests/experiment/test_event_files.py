@@ -15,7 +15,6 @@ from muonldf.cli.main import main
 from muonldf.experiment import event_files, fitted
 from muonldf.experiment.masks.mask import Mask
 from muonldf.experiment.options.fit import FitOptions
-from muonldf.tabular.formats.typed_columns import frame_rows
 
 COUNTS = pd.read_csv(ROOT / "resources" / "example_counts.csv", comment="#")
 
@@ -61,7 +60,7 @@ def test_the_rows_and_readings_of_earlier_files_are_freed(days, monkeypatch):
 
 @pytest.mark.parametrize("suffix", ["nc", "parquet"])
 def test_the_written_counters_are_those_that_are_returned(days, monkeypatch, suffix):
-    monkeypatch.setattr("muonldf.experiment.fitted._ROWS_AT_ONCE", 20)
+    monkeypatch.setattr("muonldf.experiment.event_files._ROWS_AT_ONCE", 20)
     returned = fit_files(days, stations=True).drop_dims("event")
     names = [name for name in returned if name.startswith("counter_")]
     expected = returned[names].rename({name: name.removeprefix("counter_") for name in names})
@@ -85,7 +84,7 @@ def test_a_fault_in_the_last_file_leaves_no_output(days, tmp_path, capfd, statio
 
 def test_too_many_pictures_are_refused(days, monkeypatch):
     monkeypatch.setattr("muonldf.tasks.fit_files._MOST_PLOTS", 8)
-    with pytest.raises(InputError, match=r"day2.csv: --plot: .* limit of 8"):
+    with pytest.raises(InputError, match=r"day2.csv: plot=: .* limit of 8"):
         fit_files(days, plot="pictures")
 
 
@@ -127,8 +126,8 @@ def test_the_command_counts_its_files(days, monkeypatch, capsys):
 
 def dead_strips(mask):
     options = FitOptions()
-    rows = frame_rows(COUNTS.head(1), options.columns)
-    (chunk,) = fitted.fit_rows(rows, options, mask)
+    with event_files.EventReader(options).opened(COUNTS.head(1)) as opened:
+        (chunk,) = fitted.fit_chunks(opened.chunks, options, mask)
     mask.warn_of_unused()
     return options.segments - chunk.events.readings.segments.item()
 

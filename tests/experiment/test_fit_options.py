@@ -94,7 +94,7 @@ def test_plain_yaml_values_will_do():
     )
     plain = FitOptions.from_keywords(typed)
     usual = FitOptions(beta_prior=(2.8, 0.2), beta_range=(1, 4), ldf=Ldf(alpha=1), keep="a")
-    assert (plain.fit_settings, plain.columns) == (usual.fit_settings, usual.columns)
+    assert (plain.fit_settings, plain.columns()) == (usual.fit_settings, usual.columns())
 
 
 @pytest.mark.parametrize(

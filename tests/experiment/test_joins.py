@@ -92,7 +92,7 @@ def test_a_station_has_the_mean_and_the_sum_of_all_its_modules(warned):
 @pytest.mark.parametrize("chunk", [1_000_000, 30])
 def test_joined_and_flat_fits_are_identical(options, chunk, monkeypatch, warned):
     joined = fit(PULSES, SHOWERS, ARRAY, keep="energy_eev", **options)
-    monkeypatch.setattr("muonldf.experiment.fitted._ROWS_AT_ONCE", chunk)
+    monkeypatch.setattr("muonldf.experiment.event_files._ROWS_AT_ONCE", chunk)
     flat = fit(PULSES.merge(SHOWERS).merge(ARRAY), keep="energy_eev", **options)
     xr.testing.assert_equal(joined, flat)
     assert warned() == ""

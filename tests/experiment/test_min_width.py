@@ -164,7 +164,7 @@ def test_the_cut_refuses_tables_without_widths():
     with pytest.raises(InputError, match="missing column width_ns"):
         fits(table.drop(columns="width_ns"), min_width_ns=12.5)
     table.loc[7, "width_ns"] = np.nan
-    with pytest.raises(InputError, match=r"7.*width_ns is missing, which --min-width-ns needs"):
+    with pytest.raises(InputError, match=r"7.*width_ns is missing, which min_width_ns= needs"):
         fits(table, min_width_ns=12.5)
     counts = pd.DataFrame({"event": 1, "station": [1, 2], "distance_m": 300, "bin": 0, "k": 5})
     with pytest.raises(InputError, match="not counts"):

@@ -99,7 +99,7 @@ def test_a_default_among_values_is_named(warned, rows, column, value, options, d
 
 
 def test_a_default_is_named_though_its_chunk_has_no_value(warned, monkeypatch):
-    monkeypatch.setattr("muonldf.experiment.fitted._ROWS_AT_ONCE", 4)
+    monkeypatch.setattr("muonldf.experiment.event_files._ROWS_AT_ONCE", 4)
     fit_events(COUNTS.assign(efficiency=in_event_2(np.nan, 0.5)))
     assert "taken to be 1 [row 4]" in warned()
 
@@ -228,7 +228,7 @@ def test_ids_that_only_a_mask_takes_for_one_are_named(warned):
         ("1400000000000000000", "1.400000000000000000e+18"),
     ],
 )
-def test_ids_that_a_float_has_rounded_are_doubted(warned, ids):
+def test_ids_that_a_float_has_rounded_are_warned_of(warned, ids):
     assert fit_events(COUNTS.assign(event=in_event_2(ids[1], ids[0]))).sizes["event"] == 2
     assert "may have lost its last digits" in warned()
 

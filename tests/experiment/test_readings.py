@@ -48,7 +48,7 @@ def test_counts_of_modules_add_up():
 
 
 def test_hardware_numbers_beyond_the_live_strips_point_to_the_mask():
-    with pytest.raises(InputError, match="--mask"):
+    with pytest.raises(InputError, match="mask="):
         fit_events(HITS.assign(segments=150))
 
 

@@ -128,7 +128,7 @@ def test_each_event_is_judged_alone(monkeypatch):
     alone = xr.concat([fits(event, 8.33, 50) for _, event in rows.groupby("event")], "event", "all")
     together = fits(rows, 8.33, 50)
     assert together["mu0"].values.tolist() == alone["mu0"].values.tolist()
-    monkeypatch.setattr("muonldf.experiment.fitted._ROWS_AT_ONCE", 500)
+    monkeypatch.setattr("muonldf.experiment.event_files._ROWS_AT_ONCE", 500)
     xr.testing.assert_equal(fits(rows, 8.33, 50), together)
 
 

@@ -68,7 +68,7 @@ def test_the_size_of_a_module_does_not_depend_on_the_chunks(monkeypatch):
     rich = event((4, 48), (4, 48))
     poor = event((4, 48), (4, 48), number=2).query("module < 3")
     expected = fit_events(pd.concat([rich, poor]), mask=strips_of_module(48))
-    monkeypatch.setattr("muonldf.experiment.fitted._ROWS_AT_ONCE", 10)
+    monkeypatch.setattr("muonldf.experiment.event_files._ROWS_AT_ONCE", 10)
     xr.testing.assert_equal(fit_events(pd.concat([rich, poor]), mask=MODULE), expected)
     with pytest.raises(InputError, match="the first events do not show how many station 2 has"):
         fit_events(pd.concat([poor, rich]), mask=MODULE)

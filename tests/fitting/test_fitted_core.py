@@ -45,12 +45,12 @@ def test_positions_give_the_distances():
     assert found["counter_distance_m"].values[order] == pytest.approx(distance)
 
 
-def test_a_core_s_height_from_another_origin_is_doubted(warned):
+def test_a_core_s_height_from_another_origin_is_warned_of(warned):
     fit_events(exact_event(GRID, (90, -170))[0].assign(core_z_m=1452), "ideal")
     assert "must have the origin of z_m" in warned()
 
 
-def test_a_distance_that_contradicts_the_positions_is_doubted(warned):
+def test_a_distance_that_contradicts_the_positions_is_warned_of(warned):
     rows, distance = exact_event(GRID, (90, -170))
     fit_events(rows.assign(distance_m=distance, azimuth_deg=90 - 70), "ideal")
     assert "does not follow from the positions" in warned()

@@ -148,7 +148,7 @@ def test_the_true_law_is_that_of_templates_which_follow_one():
 
     cells = product([0, 15, 25, 32, 39, 45], [18, 19])
     grid = TemplateGrid(following_the_law(*cell) for cell in cells)
-    rho35, index, attenuation = true_law(Observatory(iron_share=1), grid, (17.5, 19))
+    rho35, index, *attenuation = true_law(Observatory(iron_share=1), grid, (17.5, 19))
     assert [rho35, index, *attenuation] == pytest.approx([1.7, 0.93, 0.4, -0.8], rel=1e-3)
 
 

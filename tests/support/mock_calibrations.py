@@ -1,6 +1,5 @@
 """Calibrations of the mock observatory, and their truth, for tests and benchmarks."""
 
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -11,8 +10,7 @@ from muonldf.calibration.options import CalibrationOptions
 from muonldf.calibration.result import StripState
 from muonldf.calibration.summed_files import SummedFiles
 from muonldf.calibration.summing import sum_chunks
-from muonldf.experiment.event_files import through_files
-from muonldf.experiment.masks.mask import Mask
+from muonldf.experiment.event_files import EventReader
 from muonldf.simulation.mock.run import simulate_run
 from muonldf.templates.grid import shipped_grid
 
@@ -27,8 +25,11 @@ def simulated(observatory, array, *, seed, run=1, showers):
 
 def sums_of(tables, options):
     """Yield the sums of each table of pulses."""
-    work = partial(sum_chunks, options=options, mask=Mask(options.mask))
-    return through_files(tables, options, work, step="summing", charge=True)
+    reader = EventReader(options, charge=True)
+    for source in reader.each_of(tables):
+        with source as opened:
+            sums = sum_chunks(opened.chunks, options, reader.mask)
+        yield sums
 
 
 def calibrated(tables, **keywords):

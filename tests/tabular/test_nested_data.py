@@ -8,11 +8,11 @@ import pytest
 import uproot
 
 from muonldf import InputError, InputWarning, fit_events
-from muonldf.errors import held_warnings
 from muonldf.experiment.tables.stations import EVENT_COLUMNS
 from muonldf.tabular.formats.typed_columns import frame_rows
 from muonldf.tabular.header import Columns
 from muonldf.tabular.sources import read_rows
+from muonldf.warning_records import gathered_warnings
 
 pytestmark = pytest.mark.filterwarnings("error::muonldf.InputWarning")
 
@@ -182,7 +182,7 @@ def test_a_buffer_that_was_not_cleared_is_cut_with_a_warning(read):
 
 def test_full_arrays_of_bins_are_not_cut_by_a_number_of_hits(read):
     counts = {"bin": np.array([[0, 1]] * 3), "k": np.array([[1, 0], [0, 0], [0, 1]])}
-    with held_warnings():  # a file warns that it ignores the column
+    with gathered_warnings():  # a file warns that it ignores the column
         rows = read(STATIONS | counts | {"nhits": [1, 0, 1]})
     assert rows.table().numbers["k"].tolist() == [1, 0, 0, 0, 0, 1]
 

@@ -42,7 +42,7 @@ def masked_events(rows, **scope):
 
 @pytest.mark.parametrize("rows_at_once", [20, 10**6])
 def test_equal_ids_in_two_runs_are_two_events(monkeypatch, rows_at_once):
-    monkeypatch.setattr("muonldf.experiment.fitted._ROWS_AT_ONCE", rows_at_once)
+    monkeypatch.setattr("muonldf.experiment.event_files._ROWS_AT_ONCE", rows_at_once)
     fits = fit_events(RUNS.sample(frac=1, random_state=1), original_ids=True, stations=True)
     events = fits.drop_dims("counter").to_dataframe().reset_index().sort_values(["run", "event"])
     assert events[["run", "event"]].values.tolist() == [[1, 7], [1, 8], [2, 7]]
@@ -180,7 +180,7 @@ def test_a_mask_with_runs_for_events_without(warned):
         fit_events(rows, mask=mask)
 
 
-def test_a_masks_run_that_no_event_has_is_doubted(warned):
+def test_a_masks_run_that_no_event_has_is_warned_of(warned):
     mask = pd.DataFrame({"run": [3, 2], "event": [None, "8"], "station": 31, "segment": 0})
     fit_events(RUNS, mask=mask)
     assert warned().splitlines() == [

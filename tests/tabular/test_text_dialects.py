@@ -146,7 +146,7 @@ def test_an_aligned_row_may_lack_its_last_entries(read):
     np.testing.assert_array_equal(table.numbers["time_ns"], [12.5, np.nan])
 
 
-def test_a_title_of_two_words_between_spaces_is_doubted(read, warned):
+def test_a_title_of_two_words_between_spaces_is_warned_of(read, warned):
     read(
         SPACED_HEAD.replace("efficiency", "run number efficiency")
         + SPACED_ROWS.replace("\n", " 1\n")

@@ -128,7 +128,7 @@ def test_a_failed_formula_in_the_first_column_is_no_comment(read):
         read("k,name,distance_m\n1,a,2\n#DIV/0!,b,3\n")
 
 
-def test_a_point_that_may_mark_thousands_beside_semicolons_is_doubted(read, warned):
+def test_a_point_that_may_mark_thousands_beside_semicolons_is_warned_of(read, warned):
     assert read("name;distance_m;k\na;700;2\nb;1.290;1\n").numbers["distance_m"][1] == 1.29
     assert "the point in 1.290 is read as a decimal one" in warned()
     assert read("name;distance_m;k\na;700,5;2\nb;1.290;1\n").numbers["distance_m"][1] == 1290

@@ -12,7 +12,6 @@ from muonldf import InputError, calibrate
 from muonldf.calibration.options import CalibrationOptions
 from muonldf.experiment import event_files, joins
 from muonldf.imports import load_entry
-from muonldf.measurement.shower_options import ShowerCalibrationOptions
 from muonldf.simulation.mock.files import write_observatory
 from muonldf.simulation.mock.settings import Observatory
 from muonldf.tasks.steps.calibrate_period import calibrate_period, sum_batch
@@ -45,7 +44,7 @@ def read(monkeypatch):
 
 
 def summed(files, name="batch", **changes):
-    options = ShowerCalibrationOptions(**KEYWORDS | changes)
+    options = CalibrationOptions(**KEYWORDS | changes)
     return sum_batch(files, options, sums=f"{name}.nc", listing=f"{name}.json")
 
 

@@ -9,6 +9,7 @@ import xarray as xr
 
 from mock_calibrations import simulated
 from muonldf import InputError, Ldf, fit_files
+from muonldf.calibration.result import with_notes
 from muonldf.files.provenance import FORMAT_VERSION
 from muonldf.fitting.results import Status
 from muonldf.measurement.azimuth import azimuth_check
@@ -20,7 +21,8 @@ from muonldf.measurement.slope import SlopeLaw, secants, slope_law
 from muonldf.simulation.mock.array import draw_array
 from muonldf.simulation.mock.settings import Observatory
 from muonldf.tasks.steps.fit_showers import fit_free_slopes, fit_showers, fit_slope_law
-from muonldf.tasks.steps.measurement_summary import EarlierWarnings
+from muonldf.tasks.steps.write_measurement import earlier_warnings
+from muonldf.warning_records import WarningRecord, from_json, once_for_all_files, to_json
 
 
 class Experiment:
@@ -375,14 +377,18 @@ def test_a_weak_station_is_found_with_its_true_factor(usual, whole):
     assert abs(values["station_ratio"][is_off] - 0.75) < 3 * values["station_ratio_error"][is_off]
 
 
+def notes_in(showers):
+    return " ".join(warning.text for warning in from_json(showers.attrs["warnings"]))
+
+
 def test_files_without_their_silent_stations_are_noticed(usual, whole, warned):
-    assert not read_showers(whole[0]).sizes["note"]
+    assert not notes_in(read_showers(whole[0]))
     pulses = usual.first(200)
     has_hit = pulses["width_ns"] >= usual.observatory.min_width_ns
     pulses = pulses[has_hit.groupby([pulses["event"], pulses["station"]]).transform("any")]
     showers = usual.showers_of(pulses, usual.keywords(), whole[1])
     assert "too few stations are without a hit" in warned()
-    assert "too few stations are without a hit" in showers["note_text"].item()
+    assert "too few stations are without a hit" in notes_in(showers)
 
 
 @pytest.mark.parametrize(
@@ -428,7 +434,7 @@ def test_logarithms_of_energies_are_refused(usual):
 
 def test_an_efficiency_that_nothing_gives_is_warned_of(usual, law_file, warned):
     def notes(keywords):
-        return " ".join(usual.showers_of(usual.first(5), keywords, law_file)["note_text"].values)
+        return notes_in(usual.showers_of(usual.first(5), keywords, law_file))
 
     keywords = usual.keywords()
     del keywords["efficiency"]
@@ -441,7 +447,7 @@ def test_an_efficiency_that_nothing_gives_is_warned_of(usual, law_file, warned):
 
 def test_a_calibration_without_noise_or_clipping_is_warned_of(usual, law_file, warned):
     keywords = usual.keywords(modules=usual.array.modules[["station", "module", "charge_gain"]])
-    notes = " ".join(usual.showers_of(usual.first(5), keywords, law_file)["note_text"].values)
+    notes = notes_in(usual.showers_of(usual.first(5), keywords, law_file))
     for name in ("module_noise_hits", "corner_clipping"):
         assert f"no column {name}," in notes
 
@@ -453,13 +459,16 @@ def test_a_warning_of_many_files_and_steps_stands_once_with_their_number(usual, 
     path = usual.new_path(".nc")
     fit_showers(files, shower_options(keywords), path, period="one", slope_file=law_file)
     assert warned().count("no efficiency is given") == 4
-    of_fits = read_showers([path])["note_text"].values.tolist()
-    cause = of_fits[0].removeprefix(f"{files[0]}: ")
-    of_reading = [f"{files[0]}: {cause}", "a mask is odd"]
-    of_calibration = [f"{files[3]} and 2 more files: {cause}", "a mask is odd", "no noise"]
-    earlier = EarlierWarnings(of_reading, [("one", text) for text in of_calibration])
-    assert earlier.merged_with(of_fits, files) == [
-        f"{files[0]} and 5 more files: {cause}",
-        "a mask is odd",
+    of_fits = from_json(read_showers([path]).attrs["warnings"])
+    of_mask = WarningRecord("odd", "it is odd", file="mask.csv")
+    of_others = of_fits[3]._replace(more_files=2)
+    reading, calibration = usual.new_path(".json"), usual.new_path(".nc")
+    reading.write_text(to_json([of_fits[0], of_mask]))
+    notes = [of_others, of_mask, WarningRecord("no noise", "no noise")]
+    with_notes(xr.Dataset(), notes).to_netcdf(calibration)
+    earlier = earlier_warnings(reading, {"one": calibration})
+    assert [each.text for each in once_for_all_files(earlier + of_fits, files)] == [
+        f"{files[0]} and 5 more files: {of_fits[0].text.removeprefix(f'{files[0]}: ')}",
+        "mask.csv: it is odd",
         "calibration of 'one': no noise",
     ]

@@ -12,7 +12,6 @@ import xarray as xr
 from mock_calibrations import TEMPLATES, simulated
 from muonldf import InputError, InputWarning, fit_events, fit_files, measure
 from muonldf.cell import Cell
-from muonldf.errors import held_warnings
 from muonldf.files.provenance import provenance
 from muonldf.ldf import Ldf
 from muonldf.measurement.composition import Model
@@ -25,6 +24,7 @@ from muonldf.simulation.mock.settings import Observatory
 from muonldf.templates.grid import TemplateGrid, shipped_grid
 from muonldf.templates.shipped import profiles
 from muonldf.templates.template import fit_template
+from muonldf.warning_records import gathered_warnings
 from toy_showers import INDEX, OPTIONS, RHO35, toy_showers
 
 pytestmark = pytest.mark.filterwarnings("error::muonldf.InputWarning")
@@ -133,7 +133,7 @@ def compared(showers, templates, **options):
     sample = sample_of_fits(showers, reference_area_m2=None, efficiency_error=None)
     analysis = Analysis(sample, MeasurementOptions(**OPTIONS | options))
     models = [Model("mine", TemplateGrid(templates))]
-    with held_warnings():
+    with gathered_warnings():
         result = estimate(analysis, models, further_values={}, further_checks=[])
     return result.sel(model="mine")
 

@@ -19,9 +19,10 @@ from muonldf.measurement.counters import counter_checks
 from muonldf.measurement.options import MeasurementOptions
 from muonldf.measurement.shower_table import CONVENTIONS, LAYOUT
 from muonldf.simulation.mock.settings import Observatory
-from muonldf.tasks.measure import write_measurement
+from muonldf.tasks.steps.write_measurement import write_measurement
 from muonldf.templates.shipped import profiles
 from muonldf.templates.template import fit_template
+from muonldf.warning_records import WarningRecord, to_json
 from toy_showers import OPTIONS, toy_showers
 
 # What each variation multiplies the densities by, in the two periods.
@@ -61,7 +62,6 @@ def batches(tmp_path_factory):
             "azimuth_deviance": np.full((len(CONVENTIONS), count), np.nan),
             "reference_m": 450.0,
             "reference_area_m2": 30.0,
-            "note_text": ["a doubt of the fits"],
             "station": ["1"],
             "counter_station": np.zeros(count, int),
             "counter_distance_m": np.full(count, 450.0),
@@ -70,6 +70,7 @@ def batches(tmp_path_factory):
         }
         paths.append(tmp_path_factory.mktemp("batch") / "showers.nc")
         attrs = provenance({"trigger_muons": 1}, {f"{period}.csv": "0"}) | {"period": period}
+        attrs["warnings"] = to_json([WarningRecord("odd", "the fits are odd")])
         netcdf.write(paths[-1], LAYOUT, values, attrs)
     return paths
 
@@ -92,7 +93,7 @@ def test_calibrations_are_independent_and_the_efficiency_is_common(batches, tmp_
         result["source_meaning"].sel(source="noise") == "=early: noise by 1.01. late: noise by nan"
     )
     assert result["rho35_systematic"].attrs["lacks"] == "noise, energy_scale, energy_resolution"
-    assert result["note_text"].values.tolist() == ["a doubt of the fits"]
+    assert result["note_text"].values.tolist() == ["the fits are odd"]
 
 
 @pytest.mark.filterwarnings("error::muonldf.InputWarning")

@@ -96,7 +96,7 @@ def test_a_shower_counts_whole_and_once(profile, form):
     found, expected = (profile(f | OTHER) for f in (SAME_SHOWER[form], {"DAT7": whole(ROWS)}))
     assert sorted(found.shower_muons) == [1000, 2000]
     assert found.density == pytest.approx(expected.density)
-    assert expected.doubts == ()
+    assert expected.warnings == ()
 
 
 def test_two_runs_in_parts_are_two_showers(profile):
@@ -104,15 +104,15 @@ def test_two_runs_in_parts_are_two_showers(profile):
     assert sorted(profile(parts(ROWS) | second).shower_muons) == [1000, 2000]
 
 
-def test_renamed_parts_are_doubted(profile):
+def test_renamed_parts_are_warned_of(profile):
     files = {f"DAT7_{seed}": whole(muons(seed), RUN | {14: seed}) for seed in (1, 2)}
-    assert "must keep CORSIKA's names" in profile(files).doubts[0]
+    assert "must keep CORSIKA's names" in profile(files).warnings[0].text
 
 
 def test_side_files_and_missing_parts_are_noted(profile, warned):
     files = parts(ROWS) | {"DAT000007.flout": b"text"}
     del files["DAT000007-000002"]
-    assert "seem to be missing" in profile(files).doubts[0]
+    assert "seem to be missing" in profile(files).warnings[0].text
     assert "DAT000007.flout" in warned()
 
 
@@ -153,10 +153,12 @@ def test_a_curved_shower_s_front(tmp_path, zenith):
 
 
 @pytest.mark.parametrize(
-    ("delay", "doubt"), [(-500, "ahead of the"), (900, "no muon arrives near")]
+    ("delay", "cause"), [(-500, "ahead of the"), (900, "no muon arrives near")]
 )
-def test_a_doubt_reaches_the_stored_template_once(profile, tmp_path, delay, doubt):
+def test_a_warning_reaches_the_stored_template_once(profile, tmp_path, delay, cause):
     files = {f"DAT{seed}": whole(muons(seed, delay_ns=delay), {}) for seed in range(3)}
     template_of(CELL, profile(files)).save(tmp_path / "t.nc", {"format_version": 1})
-    (warning,) = (text for text in Template.load(tmp_path / "t.nc").warnings if doubt in text)
+    (warning,) = (
+        each.text for each in Template.load(tmp_path / "t.nc").warnings if cause in each.cause
+    )
     assert warning.endswith("DAT0, shower 1, and 2 more]")

@@ -103,19 +103,21 @@ def test_bad_tables(imported, change, message):
         imported(**change)
 
 
-@pytest.mark.parametrize(("end", "median", "doubts"), [("", 25, 1), (30, 25, 0), (300, 160, 0)])
-def test_a_gap_is_in_doubt_until_the_bins_ends_are_given(imported, end, median, doubts):
+@pytest.mark.parametrize(("end", "median", "warnings"), [("", 25, 1), (30, 25, 0), (300, 160, 0)])
+def test_a_gap_is_in_doubt_until_the_bins_ends_are_given(imported, end, median, warnings):
     bins = ("0,1,10", "10,1,20", f"20,4,{end}", "300,2,310")
     rows = "".join(f"iron,18,30,450,{row}\n" for row in bins)
     made = imported(times=f"{KEY},time_ns,count,time_end_ns\n{rows}")
     assert median_delay(made.profile, 450) == pytest.approx([median])
-    assert sum("time_end_ns would settle it" in warning for warning in made.warnings) == doubts
-    assert sum("time_end_ns is empty" in warning for warning in made.warnings) == doubts
+    assert (
+        sum("time_end_ns would settle it" in warning.text for warning in made.warnings) == warnings
+    )
+    assert sum("time_end_ns is empty" in warning.text for warning in made.warnings) == warnings
 
 
 def test_an_error_that_is_empty_among_others_is_named(imported):
     ldf = LDF.replace("_m2", "_m2,error_per_m2").replace(",12\n", ",12,0.1\n")
-    assert "taken to be 0 [line 3]" in imported(ldf=ldf).warnings[0]
+    assert "taken to be 0 [line 3]" in imported(ldf=ldf).warnings[0].text
 
 
 def test_units_that_agree_change_nothing(imported):
@@ -126,7 +128,7 @@ def test_units_that_agree_change_nothing(imported):
 
 def test_a_reader_s_warning_reaches_the_template(imported):
     made = imported(ldf=LDF.replace("density_per_m2", "density_per_m2,sigma"))
-    assert "ldf.csv: ignoring column sigma" in made.warnings[0]
+    assert "ldf.csv: ignoring column sigma" in made.warnings[0].text
 
 
 def test_warnings():
@@ -135,11 +137,11 @@ def test_warnings():
     bent = template_of(good.cell, replace(good.profile, density=good.profile.density * bump))
     noisy = template_of(good.cell, replace(good.profile, density_error=good.profile.density * 0.3))
     assert good.warnings == []
-    assert "fits badly" in bent.warnings[0]
-    assert "too few muons" in noisy.warnings[0]
+    assert "fits badly" in bent.warnings[0].text
+    assert "too few muons" in noisy.warnings[0].text
     in_km = replace(good.profile, delay_distance=good.profile.delay_distance / 1000)
-    assert "delays are known only from" in template_of(good.cell, in_km).warnings[0]
+    assert "delays are known only from" in template_of(good.cell, in_km).warnings[0].text
 
 
 def test_optional_columns_that_are_left_out_give_no_warning(imported):
-    assert not [warning for warning in imported().warnings if "is empty" in warning]
+    assert not [warning for warning in imported().warnings if "is empty" in warning.text]

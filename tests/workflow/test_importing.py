@@ -96,8 +96,9 @@ def test_a_config_that_does_not_reach_the_module_is_not_dropped_in_silence(tmp_p
 
 
 def test_a_user_s_file_that_their_own_rule_remakes_is_taken(tmp_path):
-    (tmp_path / "mine.csv").write_text("x_m,y_m\n0,0\n750,0\n0,750\n")
-    (tmp_path / "survey.csv").write_text("x_m,y_m\n0,0\n433,0\n0,433\n")
+    hexagon = (ROOT / "resources/layouts/hexagon.csv").read_text()
+    (tmp_path / "mine.csv").write_text(hexagon)
+    (tmp_path / "survey.csv").write_text(hexagon.replace("750", "760"))
     detectors = [{"name": "a", "layout": {"positions": "mine.csv"}}]
     (tmp_path / "Snakefile").write_text(
         f"{MODULE}    config: {{'detectors': {detectors}}}\n{USE}"
@@ -105,4 +106,4 @@ def test_a_user_s_file_that_their_own_rule_remakes_is_taken(tmp_path):
         "    shell: 'cp {input} {output}'\n"
     )
     run(tmp_path, "results/layouts/a.nc", "--forceall")
-    assert load_positions(tmp_path / "results/layouts/a.nc").max() == 433
+    assert load_positions(tmp_path / "results/layouts/a.nc").max() == 760

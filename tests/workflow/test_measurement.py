@@ -234,7 +234,7 @@ def test_an_event_in_two_periods_is_an_error_that_names_both_files(folder):
     assert due(folder, data=data)["fit_showers"] == 3
 
 
-def test_a_mask_is_doubted_only_for_what_no_batch_has(folder):
+def test_a_mask_is_warned_of_only_for_what_no_batch_has(folder):
     rows = ["run,station,module,segment", "1,101,1,7", "3,101,1,7", "9,101,1,7", "2,999,1,7"]
     (folder / "my mask.csv").write_text("\n".join(rows))
     with open(folder / "truth/mask.csv", "a") as mask:

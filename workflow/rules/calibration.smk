@@ -77,7 +77,8 @@ rule write_calibration:
         rerun_if_outdated("write_calibration"),
         result="<results>/measurement/calibration/{period}/calibration.nc",
         style=outside([own_file(calibration_pdf.STYLE)]),
-        frame=outside(map(own_file, calibration_pdf.FRAME)),
+        # Without the page style that all documents share, whose edit would refit every shower.
+        frame=outside([own_file(calibration_pdf.FRAME[0])]),
         sections=outside(map(own_file, calibration_pdf.SECTIONS)),
     output:
         mask=update("<results>/measurement/calibration/{period}/mask.csv"),

@@ -28,7 +28,7 @@ from types import SimpleNamespace
 from snakemake.pathvars import Pathvars
 
 from muonldf.cell import EXHIBITED_EVENTS, cell_name
-from muonldf.errors import InputError, held_warnings, os_message, print_warning
+from muonldf.errors import InputError, os_message
 from muonldf.fitting.methods import METHODS
 from muonldf.jobs.document_plan import Article
 from muonldf.config.command_line import check_configs, slurm_names
@@ -39,6 +39,8 @@ from muonldf.locations import own_file
 from muonldf.jobs.study_plan import Study
 from muonldf.jobs.run_plan import RUN_VARIABLE, new_run, run_of_job
 from muonldf.templates.sources import SHIPPED_FILE, SOURCES, collision_bands, source_settings
+from muonldf.warning_records import gathered_warnings, give, warn
+from muonldf.wording import Caller, called_from
 from snakemake_logger_plugin_muonldf.logs import errors_since
 
 
@@ -46,16 +48,15 @@ from snakemake_logger_plugin_muonldf.logs import errors_since
 def stopping_at_bad_input():
     """End the run on bad input with its message alone. Only the main process gives warnings."""
     try:
-        with held_warnings() as notes:
-            yield
+        with called_from(Caller.CONFIG):
+            with gathered_warnings() as warnings:
+                yield
+            if workflow.is_main_process:
+                give(warnings)
     except InputError as error:
-        warnings = "".join(f"\nwarning: {note}" for note in notes)
-        sys.exit(f"error: {error}".rstrip() + warnings)
+        sys.exit(f"error: {error}".rstrip())
     except OSError as error:
         sys.exit(f"error: {os_message(error)}")
-    if workflow.is_main_process:
-        for note in notes:
-            print_warning(note)
 
 
 def plan_study():
@@ -83,8 +84,11 @@ with stopping_at_bad_input():
 config = study.settings
 
 is_imported = __name__ is not None and __name__ != "snakemake.workflow"
-if is_imported and not given_config and workflow.is_main_process:
-    print_warning(f"the module {__name__} was given no `config:`, so it has the default one")
+if is_imported and not given_config:
+    with stopping_at_bad_input():
+        warn(
+            "no config", f"the module {__name__} was given no `config:`, so it has the default one"
+        )
 
 # Snakemake would take `~` and a trailing slash in a folder's name as they stand.
 folders = {

@@ -13,6 +13,7 @@ from snakemake.io import IOFile
 
 from muonldf.config.command_line import report_mode
 from muonldf.jobs.stamps import Stamps
+from muonldf.wording import first_few
 
 MOST_REASONS = 4
 REPORT_MODE = report_mode(sys.argv[1:])
@@ -148,9 +149,7 @@ def note_reasons(rule_name, changes):
 def print_reasons():
     lines = ["Out of date:"]
     for rule_name, reasons in reasons_of_rules.items():
-        lines += [f"  {rule_name}: {reason}" for reason in reasons[:MOST_REASONS]]
-        if len(reasons) > MOST_REASONS:
-            lines.append(f"  {rule_name}: and {len(reasons) - MOST_REASONS} more")
+        lines += [f"  {rule_name}: {reason}" for reason in first_few(reasons, MOST_REASONS)]
     if workflow.touch:
         lines.append(
             "warning: --touch changes only times, so the next run redoes these jobs and what "

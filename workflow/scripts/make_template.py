@@ -5,9 +5,9 @@ from typing import Any
 from prelude import output_folder, running
 
 from muonldf.cell import Cell, cell_name
-from muonldf.errors import cause_of, warn
 from muonldf.files.provenance import checksums, provenance
 from muonldf.templates.template import make_template
+from muonldf.warning_records import WarningRecord, give
 
 snakemake: Any
 
@@ -16,7 +16,7 @@ with running(snakemake):
     files = [*snakemake.input.library, *snakemake.input.cascades, *snakemake.input.shipped]
     input_checksums = checksums(files)
     settings = {"model": params.model, "ldf": params.ldf}
-    first_warnings: dict[str, str] = {}  # by their cause
+    first_warnings: dict[str, WarningRecord] = {}  # by their kind
     for cell in (Cell(*values) for values in params.cells):
         template = make_template(
             cell, files, loader=params.loader, model=params.model, ldf=params.ldf
@@ -24,7 +24,6 @@ with running(snakemake):
         attrs = provenance(settings, input_checksums, params.model.get("seed", "none"))
         template.save(output_folder(snakemake) / f"{cell_name(cell)}.nc", attrs)
         for warning in template.warnings:
-            placed = f"model '{cell.model}': {warning} in ({cell})"
-            first_warnings.setdefault(cause_of(warning), placed)
-    for warning in first_warnings.values():
-        warn(warning)
+            of_cell = warning._replace(within=f"model '{cell.model}', cell ({cell})")
+            first_warnings.setdefault(warning.kind, of_cell)
+    give(first_warnings.values())

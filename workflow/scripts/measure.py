@@ -6,8 +6,8 @@ from prelude import running
 
 from muonldf.measurement.options import MeasurementOptions
 from muonldf.simulation.mock.settings import Observatory
-from muonldf.tasks.measure import write_measurement
-from muonldf.tasks.steps.measurement_summary import EarlierWarnings, write_summary
+from muonldf.tasks.steps.measurement_summary import write_summary
+from muonldf.tasks.steps.write_measurement import earlier_warnings, write_measurement
 
 snakemake: Any
 
@@ -28,7 +28,7 @@ with running(snakemake):
             name for name, source in params.model_sources.items() if source == "transport"
         ],
         simulated=simulated,
-        earlier=EarlierWarnings.read(snakemake.input.reading_warnings, calibrations),
+        earlier=earlier_warnings(snakemake.input.reading_warnings, calibrations),
         joined_tables=params.joined_tables,
         output=snakemake.output.result,
         table=snakemake.output.showers,

@@ -4,7 +4,7 @@ from typing import Any
 
 from prelude import running
 
-from muonldf.measurement.shower_options import ShowerCalibrationOptions
+from muonldf.calibration.options import CalibrationOptions
 from muonldf.tasks.steps.calibrate_period import sum_batch
 
 snakemake: Any
@@ -12,7 +12,7 @@ snakemake: Any
 with running(snakemake) as parts_read:
     parts_read += sum_batch(
         snakemake.params.sources,
-        ShowerCalibrationOptions(**snakemake.params.options),
+        CalibrationOptions(**snakemake.params.options),
         sums=snakemake.output.sums,
         listing=snakemake.output.listing,
     )

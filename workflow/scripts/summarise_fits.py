@@ -4,13 +4,13 @@ from typing import Any
 
 from prelude import running
 
-from muonldf.errors import warn
 from muonldf.files.atomic import atomic
 from muonldf.files.netcdf import ENGINE
 from muonldf.files.provenance import checksums, provenance
 from muonldf.simulation.layout import load_positions
 from muonldf.study.datasets import open_dataset, settings_of
 from muonldf.study.summary import summarise
+from muonldf.warning_records import warn
 
 snakemake: Any
 
@@ -23,7 +23,8 @@ with running(snakemake):
 
     failed = summary["failed_fraction"].max().item()
     if failed > 0.1:
-        warn(f"up to {failed:.0%} of a cell's events have no fit; see status in {fits_file}")
+        cause = f"up to {failed:.0%} of a cell's events have no fit; see status in {fits_file}"
+        warn("events without a fit", cause)
     summary.attrs = provenance(settings, checksums(snakemake.input), settings["seed"])
     with atomic(snakemake.output[0]) as scratch:
         summary.to_netcdf(scratch, engine=ENGINE)

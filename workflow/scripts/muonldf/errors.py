@@ -1,14 +1,11 @@
-"""Errors that users can mend themselves, and warnings.
+"""Errors that users can mend themselves, and the category of warnings.
 
 A *place* says where a fault is, such as a file or a line. An error has its places in front, as in
-"events.csv: line 3: k is missing". A warning may have one in brackets after its *cause*, as in
-"the times look rounded [event 7]".
+"events.csv: line 3: k is missing".
 """
 
-import inspect
 import sys
-import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from numbers import Real
 
@@ -100,111 +97,6 @@ def check_number(
         raise InputError(f"{name} must be a number from {least:g} to {most:g}, not {value!r}")
     if whole and float(value) % 1:
         raise InputError(f"{name} must be a whole number, not {value}")
-
-
-# What each open block of `held_warnings` or `printed_warnings` does with one, the innermost last.
-_receivers: list[Callable[[str], None]] = []
-# What each open block of `reworded_by` does to a message.
-_rewordings: list[Callable[[str], str]] = []
-
-
-@contextmanager
-def reworded_by(reword: Callable[[str], str]) -> Iterator[None]:
-    """Pass the block's warnings, and the message of any bad input within, through a function."""
-    _rewordings.append(reword)
-    try:
-        yield
-    except InputError as error:
-        raise type(error)(reword(str(error))) from None
-    finally:
-        _rewordings.pop()
-
-
-def worded(message: str) -> str:
-    """Return a message as it would be shown now, so that a result can store it like that."""
-    return _rewordings[-1](message) if _rewordings else message
-
-
-def _frames_in_library() -> int:
-    """Return how many calls lie between the caller of this function and the user's own code."""
-    count = 0
-    frame = inspect.currentframe()
-    while frame and frame.f_globals.get("__name__", "").startswith(("muonldf.", "contextlib")):
-        count += 1
-        frame = frame.f_back
-    return count - 1
-
-
-def warn(message: str) -> None:
-    """Issue an InputWarning at the user's own line, unless warnings are being held or printed."""
-    message = worded(message)
-    if _receivers:
-        _receivers[-1](message)
-    else:
-        warnings.warn(message, InputWarning, stacklevel=_frames_in_library() + 1)
-
-
-@contextmanager
-def _warnings_to(receiver: Callable[[str], None]) -> Iterator[None]:
-    _receivers.append(receiver)
-    try:
-        yield
-    finally:
-        _receivers.pop()
-
-
-@contextmanager
-def held_warnings() -> Iterator[list[str]]:
-    """Yield a list that collects the block's warnings unshown, so a result can carry them."""
-    held: list[str] = []
-    with _warnings_to(held.append):
-        yield held
-
-
-@contextmanager
-def noted_warnings() -> Iterator[list[str]]:
-    """Yield a list that collects the block's warnings. They are given too, even before an error."""
-    held: list[str] = []
-    try:
-        with _warnings_to(held.append):
-            yield held
-    finally:
-        for message in held:
-            warn(message)
-
-
-def print_warning(message: str) -> None:
-    print(f"warning: {message}", file=sys.stderr)
-
-
-@contextmanager
-def printed_warnings() -> Iterator[None]:
-    """Print the block's warnings as plain lines, as the command and the workflow's jobs do."""
-    with _warnings_to(print_warning):
-        yield
-
-
-def cause_of(warning: str) -> str:
-    """Return a warning without the place in brackets at its end."""
-    return warning.partition(" [")[0]
-
-
-def once_each(messages: Iterable[str]) -> list[str]:
-    """Return one warning for each cause, with its first place and the number of others.
-
-    >>> once_each(["late [a]", "early [b]", "late [c]"])
-    ['late [a, and 1 more]', 'early [b]']
-    """
-    by_cause: dict[str, list[str]] = {}
-    for warning in dict.fromkeys(messages):
-        by_cause.setdefault(cause_of(warning), []).append(warning)
-    merged = []
-    for first, *others in by_cause.values():
-        if others:
-            merged.append(f"{first.removesuffix(']')}, and {len(others)} more]")
-        else:
-            merged.append(first)
-    return merged
 
 
 def printable(text: str) -> str:

@@ -18,10 +18,10 @@ from scipy.special import ndtr
 from muonldf.arrays import Floats
 from muonldf.calibration.clipping import Clipping
 from muonldf.calibration.noise import mean_trace_ns
-from muonldf.calibration.result import Note
 from muonldf.calibration.strips import FALSE_ALARM, Strips, listed
 from muonldf.calibration.sums import Sums
 from muonldf.experiment.options.calibrated_with import TRACE_TOLERANCE
+from muonldf.warning_records import warn
 
 # A change of the clipping matters if it changes the muons that a hit stands for by this share.
 _LEAST_CHANGE = 0.01
@@ -45,7 +45,7 @@ def array_record(file: str, sums: Sums) -> ArrayRecord:
     return ArrayRecord(file, mean_trace_ns(sums), np.array(pairs))
 
 
-def warn_of_trace_lengths(records: list[ArrayRecord], notes: list[Note]) -> None:
+def warn_of_trace_lengths(records: list[ArrayRecord]) -> None:
     """Note files whose traces differ in length, since the noise is that of a whole trace."""
     file_of_length: dict[float, str] = {}
     for record in records:
@@ -53,11 +53,12 @@ def warn_of_trace_lengths(records: list[ArrayRecord], notes: list[Note]) -> None
             file_of_length.setdefault(round(record.trace_ns, 3), record.file)
     if file_of_length and max(file_of_length) > (1 + TRACE_TOLERANCE) * min(file_of_length):
         places = [f"{length:g} ns in {file}" for length, file in file_of_length.items()]
-        text = (
+        warn(
+            "trace lengths drift",
             "the files' traces differ in length, so module_noise_hits is right for none of them; "
-            f"calibrate them apart [{listed(places)}]"
+            "calibrate them apart",
+            place=listed(places),
         )
-        notes.append(Note("warning", "files", text))
 
 
 def _sides(records: list[ArrayRecord]) -> Iterator[tuple[str, str, Floats]]:
@@ -94,9 +95,7 @@ def _clipping_change(
     return float(change), float(2 * ndtr(-abs(change) / (_EXTRA_SCATTER * error)))
 
 
-def warn_of_clipping_drift(
-    records: list[ArrayRecord], strips: Strips, clipping: Clipping, notes: list[Note]
-) -> None:
+def warn_of_clipping_drift(records: list[ArrayRecord], strips: Strips, clipping: Clipping) -> None:
     """Note the split of the files that shows a change of the clipping best, if any does."""
     if len(records) < 2 or np.isnan(clipping.mean):
         return
@@ -109,5 +108,8 @@ def warn_of_clipping_drift(
             found.append((chance, f"{abs(change):.2f} {direction} {words} than {other_words}"))
     if found:
         _, where = min(found)
-        text = f"the clipping differs between files; calibrate the periods apart [about {where}]"
-        notes.append(Note("warning", "files", text))
+        warn(
+            "clipping drifts",
+            "the clipping differs between files; calibrate the periods apart",
+            place=f"about {where}",
+        )

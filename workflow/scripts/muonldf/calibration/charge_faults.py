@@ -12,12 +12,12 @@ import numpy as np
 import pandas as pd
 
 from muonldf.arrays import Floats
-from muonldf.calibration.result import Note
 from muonldf.calibration.strips import Flags, listed
 from muonldf.calibration.sums import Sums
 from muonldf.calibration.traces import Traces
 from muonldf.errors import InputError
 from muonldf.experiment.charge import LEAST_MUONS
+from muonldf.warning_records import warn
 
 # A bright trace has so many hits more than its module's mean noise and five deviations of that.
 _BRIGHT_HITS = 6
@@ -74,7 +74,7 @@ def refuse_low_charges(sums: Sums, records: list[tuple[str, Sums]], rough_gain: 
                 )
 
 
-def warn_of_failed_charges(sums: Sums, has_gain: Flags, notes: list[Note]) -> None:
+def warn_of_failed_charges(sums: Sums, has_gain: Flags) -> None:
     """Note the modules whose charge has failed in some events, which lowers their gain."""
     failed = sums["failed_traces"]
     bright = sums["bright_traces"]
@@ -84,8 +84,9 @@ def warn_of_failed_charges(sums: Sums, has_gain: Flags, notes: list[Note]) -> No
         for unit in np.flatnonzero(is_doubted)
     ]
     if places:
-        text = (
+        warn(
+            "failed charges",
             "a module has next to no charge in some events with many hits, so its gain is too "
-            f"low; leave a failed charge empty [{listed(places)}]"
+            "low; leave a failed charge empty",
+            place=listed(places),
         )
-        notes.append(Note("warning", "gain", text))

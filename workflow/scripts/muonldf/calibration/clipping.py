@@ -15,14 +15,15 @@ a clip would show. So N = H - X muons were seen, and X = p N. A *group* holds th
 of distance and one bin of slant. The line p(u) is fitted to the groups' X / N.
 """
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from muonldf.arrays import Floats
-from muonldf.calibration.result import Note
 from muonldf.calibration.strips import Flags, Strips, named_units
 from muonldf.calibration.sums import NO_SLANT, RING_FROM_M, Sums
+from muonldf.warning_records import warn
 
 # A ring is used if pile-up hides less than the first share of its pairs, over the whole array. If
 # such rings do not fix the clipping, the second share is allowed.
@@ -197,18 +198,18 @@ def _line(groups: _Groups, chosen: Flags, mean: float) -> tuple[Floats, Floats]:
     return line, covariance
 
 
-def _doubt_negative_slope(slope: float, error: float, notes: list[Note]) -> None:
+def _warn_of_negative_slope(slope: float, error: float) -> None:
     """Warn if the clipping falls with the slant, which the geometry of a strip does not allow."""
     if slope < -_NEGATIVE_ERRORS * error:
-        text = (
+        warn(
+            "negative slope",
             f"corner_clipping_slope is negative, {slope:.3f} +- {error:.3f}, as if the strips were "
             "turned by 90 degrees; strip_azimuth_deg must point along them, and count as "
-            "azimuth_deg does"
+            "azimuth_deg does",
         )
-        notes.append(Note("warning", "slope", text))
 
 
-def _with_slope(clipping: Clipping, groups: _Groups, chosen: Flags, notes: list[Note]) -> Clipping:
+def _with_slope(clipping: Clipping, groups: _Groups, chosen: Flags) -> Clipping:
     """Return the clipping with its bins of slant and its line, as far as the data fix these."""
     chosen = chosen & np.isfinite(groups.slant)
     weight = _weights(groups, clipping.mean)
@@ -222,38 +223,37 @@ def _with_slope(clipping: Clipping, groups: _Groups, chosen: Flags, notes: list[
     if np.count_nonzero(np.isfinite(binned)) > 1:
         line, covariance = _line(groups, chosen, clipping.mean)
         if 0 < covariance[1, 1] <= _MOST_SLOPE_ERROR**2:
-            _doubt_negative_slope(line[1], np.sqrt(covariance[1, 1]), notes)
+            _warn_of_negative_slope(line[1], np.sqrt(covariance[1, 1]))
             return clipping._replace(line=line, covariance=covariance)
-    text = (
+    warn(
+        "too few slants",
         "corner_clipping_slope is left empty, and corner_clipping is the mean: too few events, or "
-        "too few that slant across the strips"
+        "too few that slant across the strips",
+        missing="slope",
     )
-    notes.append(Note("missing", "slope", text))
     return clipping
 
 
-def _unknown(cause: str, notes: list[Note]) -> Clipping:
-    notes.append(
-        Note("missing", "clipping", f"corner_clipping and its slope are left empty: {cause}")
-    )
+def _unknown(reason: str, options: Sequence[str] = ()) -> Clipping:
+    cause = f"corner_clipping and its slope are left empty: {reason}"
+    warn("no clipping", cause, options=options, missing="clipping")
     return Clipping()
 
 
-def estimate_clipping(
-    sums: Sums, strips: Strips, background: Background | None, notes: list[Note]
-) -> Clipping:
+def estimate_clipping(sums: Sums, strips: Strips, background: Background | None) -> Clipping:
     """Return the array's clipping, and note what is left empty. Without the noise, all of it is."""
     if not sums["placed_readouts"]:
         cause = "traces are chosen by their distance from the axis, and the events have no geometry"
-        return _unknown(cause, notes)
+        return _unknown(cause)
     if background is None:
         cause = "muons cannot be counted without the noise"
-        if not sums["quiet_hits"].any():
-            cause += "; if you know it, give --noise-hits in place of --quiet-ns"
-        return _unknown(cause, notes)
+        if sums["quiet_hits"].any():
+            return _unknown(cause)
+        advice = "if you know it, give $noise_hits in place of $quiet_ns"
+        return _unknown(f"{cause}; {advice}", options=["noise_hits", "quiet_ns"])
     groups = _groups(sums, strips, background)
     if np.isnan(groups.scale):
-        return _unknown("no module has enough working strips to tell chance pairs", notes)
+        return _unknown("no module has enough working strips to tell chance pairs")
 
     for most_hidden in _MOST_HIDDEN:
         is_ring_used = (RING_FROM_M > 0) & (groups.hidden < most_hidden)
@@ -266,18 +266,19 @@ def estimate_clipping(
             break
     else:
         cause = "too few events with muons far enough from the axis to be free of pile-up"
-        return _unknown(cause, notes)
+        return _unknown(cause)
     if mean > 1:
-        return _unknown("there are more pairs than muons, as if strips were read twice", notes)
+        return _unknown("there are more pairs than muons, as if strips were read twice")
     from_m = RING_FROM_M[is_ring_used][0]
     clipping = Clipping(max(mean, 0.0), error, from_m=from_m, weight=weight * chosen)
 
     lacks_slant = ~has_slant(sums) & (strips.working > 0)
     if lacks_slant.any():
-        text = (
+        warn(
+            "no directions",
             "corner_clipping_slope is left empty, and corner_clipping is the mean: it needs the "
-            "strips' directions (strip_azimuth_deg) and the showers' (zenith_deg, azimuth_deg) "
-            f"[{named_units(sums.units, lacks_slant)}]"
+            "strips' directions (strip_azimuth_deg) and the showers' (zenith_deg, azimuth_deg)",
+            place=named_units(sums.units, lacks_slant),
+            missing="slope",
         )
-        notes.append(Note("missing", "slope", text))
-    return _with_slope(clipping, groups, chosen, notes) if has_slant(sums).any() else clipping
+    return _with_slope(clipping, groups, chosen) if has_slant(sums).any() else clipping

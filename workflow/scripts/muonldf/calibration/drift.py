@@ -16,9 +16,9 @@ from muonldf.arrays import Floats
 from muonldf.calibration.gain import MOMENTS, Gain, charge_over_hits
 from muonldf.calibration.noise import Noise, scaled_noise, trace_over_quiet
 from muonldf.calibration.options import CalibrationOptions
-from muonldf.calibration.result import Note
 from muonldf.calibration.strips import FALSE_ALARM, HOT_FACTOR, Flags, Strips, listed
 from muonldf.calibration.sums import Sums
+from muonldf.warning_records import warn
 
 _LEAST_NOISE_FACTOR = 1.1
 _LEAST_GAIN_FACTOR = 1.03
@@ -169,9 +169,7 @@ def _chances(
     }
 
 
-def warn_of_drift(
-    total: Sums, records: list[tuple[str, Sums]], strips: Strips, gain: Gain, notes: list[Note]
-) -> None:
+def warn_of_drift(total: Sums, records: list[tuple[str, Sums]], strips: Strips, gain: Gain) -> None:
     """Note each kind of change between the files, with the modules and the files that show it."""
     if len(records) < 2:
         return
@@ -203,8 +201,11 @@ def warn_of_drift(
             segment = f", segment {strip[0]}" if strip else ""
             places.append(f"{total.units[unit]}{segment}, {words}")
         if places:
-            text = f"{change}; calibrate the periods apart [{listed(places, most=5)}]"
-            notes.append(Note("warning", "files", text))
+            warn(
+                f"{kind} drifts",
+                f"{change}; calibrate the periods apart",
+                place=listed(places, most=5),
+            )
 
 
 def file_values(

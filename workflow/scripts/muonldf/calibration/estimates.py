@@ -23,16 +23,17 @@ from muonldf.calibration.noise import (
     trace_over_quiet,
 )
 from muonldf.calibration.options import CalibrationOptions
-from muonldf.calibration.result import Note, result_dataset
+from muonldf.calibration.result import result_dataset, with_notes
 from muonldf.calibration.strips import Strips, find_faults, find_numbering, listed
 from muonldf.calibration.summed_files import SummedFiles
 from muonldf.calibration.sums import RING_FROM_M, Sums
 from muonldf.errors import InputError
+from muonldf.warning_records import gathered_warnings, warn
 
 _TIME_BINS = 128
 
 
-def _note_passing_masks(sums: Sums, notes: list[Note]) -> None:
+def _note_passing_masks(sums: Sums) -> None:
     """Say what has become of the mask's rows that hold only for some runs or events."""
     left_out = sums["left_out_readouts"]
     readouts = sums["readouts"].sum(axis=0) + left_out
@@ -45,24 +46,27 @@ def _note_passing_masks(sums: Sums, notes: list[Note]) -> None:
             for index in np.argsort(-left_out / readouts, kind="stable")
             if left_out[index]
         ]
-        text = (
+        warn(
+            "masked readouts",
             f"{left_out.sum():,.0f} of {readouts.sum():,.0f} readouts are not used: {rule}. These "
-            f"rows are not in mask.csv, so give the fit your mask too [{listed(places)}]"
+            "rows are not in mask.csv, so give the fit your mask too",
+            place=listed(places),
+            missing="files",
         )
-        notes.append(Note("missing", "files", text))
     strips = [
         f"{sums.units[unit]}, segment {segment}"
         for unit, segment in np.argwhere(sums["run_masked_strips"])
     ]
     if strips:
-        text = (
+        warn(
+            "mask of one run",
             "a strip that the mask names for one run is left out of all, here and in mask.csv; to "
-            f"keep it in the other runs, calibrate them apart [{listed(strips)}]"
+            "keep it in the other runs, calibrate them apart",
+            place=listed(strips),
         )
-        notes.append(Note("warning", "strips", text))
 
 
-def _real_units(sums: Sums, notes: list[Note]) -> Sums:
+def _real_units(sums: Sums) -> Sums:
     """Return the sums without the stations that change size, and without false modules.
 
     The row of a silent station need not name a module, and then looks like one without a name.
@@ -70,11 +74,13 @@ def _real_units(sums: Sums, notes: list[Note]) -> Sums:
     is_changed = sums["least_segments"] < sums["most_segments"]
     changed = [sums.stations[index] for index in np.flatnonzero(is_changed)]
     if changed:
-        text = (
+        warn(
+            "changing segments",
             "stations whose segments change between events are left out; calibrate the periods "
-            f"apart [{listed([f'station {station}' for station in changed])}]"
+            "apart",
+            place=listed([f"station {station}" for station in changed]),
+            missing="strips",
         )
-        notes.append(Note("missing", "strips", text))
     has_names = any(unit.module for unit in sums.units)
     units = [
         unit
@@ -87,7 +93,7 @@ def _real_units(sums: Sums, notes: list[Note]) -> Sums:
 
 
 def _background(
-    sums: Sums, strips: Strips, window: Window, options: CalibrationOptions, notes: list[Note]
+    sums: Sums, strips: Strips, window: Window, options: CalibrationOptions
 ) -> Background | None:
     """Return the noise in the sums of hits, or None if it is not known."""
     if not window.fault:
@@ -101,8 +107,11 @@ def _background(
     is_subtracted = options.quiet_ns is not None and sums["timed_readouts"] > 0
     if is_subtracted or not options.noise_hits:
         return None
-    text = "the clipping and the gains rest on --noise-hits, whose error they do not include"
-    notes.append(Note("warning", "noise", text))
+    warn(
+        "given noise",
+        "the clipping and the gains rest on $noise_hits, whose error they do not include",
+        options=["noise_hits"],
+    )
     of_strip = options.noise_hits / sums["most_segments"][sums.station_of_unit]
     return Background(remaining=of_strip, variance=of_strip)
 
@@ -151,30 +160,37 @@ def _time_values(sums: Sums, options: CalibrationOptions) -> dict[str, Any]:
 def estimate(files: SummedFiles, options: CalibrationOptions) -> xr.Dataset:
     """Return the calibration, in the layout of `result.py`, from the sums of some files.
 
-    The sums must have been made with the same options. Doubts are not issued, but are the notes.
+    The sums must have been made with the same options. Its warnings are not given, but are the
+    result's notes.
     """
+    with gathered_warnings() as notes:
+        values = _estimated_values(files, options)
+    return with_notes(result_dataset(values), notes)
+
+
+def _estimated_values(files: SummedFiles, options: CalibrationOptions) -> dict[str, Any]:
+    """Return the value of each coordinate and variable of the result."""
     total = files.total
     records = files.records
     array_records = files.array_records
-    notes: list[Note] = []
-    _note_passing_masks(total, notes)
-    sums = _real_units(total, notes)
-    numbering = find_numbering(sums, options.modules, notes)
+    _note_passing_masks(total)
+    sums = _real_units(total)
+    numbering = find_numbering(sums, options.modules)
     # A strip at a module's upper edge has no place in the sums if it never fired.
     strip_numbers = max(sums.strip_numbers, int((numbering.least_first + numbering.size).max()))
     sums = sums.arranged(sums.stations, sums.units, strip_numbers)
 
-    window = check_times(sums, options, notes)
-    strips = find_faults(sums, numbering, window.finds_hot_strips, notes)
-    window = check_quietness(sums, strips, options, window, notes)
-    noise = estimate_noise(sums, strips, options, window, notes)
-    background = _background(sums, strips, window, options, notes)
-    clipping = estimate_clipping(sums, strips, background, notes)
-    gain = estimate_gain(sums, strips, background, clipping, options, notes)
+    window = check_times(sums, options)
+    strips = find_faults(sums, numbering, window.finds_hot_strips)
+    window = check_quietness(sums, strips, options, window)
+    noise = estimate_noise(sums, strips, options, window)
+    background = _background(sums, strips, window, options)
+    clipping = estimate_clipping(sums, strips, background)
+    gain = estimate_gain(sums, strips, background, clipping, options)
     refuse_low_charges(sums, records, gain.rough_gain)
-    warn_of_drift(sums, records, strips, gain, notes)
-    warn_of_trace_lengths(array_records, notes)
-    warn_of_clipping_drift(array_records, strips, clipping, notes)
+    warn_of_drift(sums, records, strips, gain)
+    warn_of_trace_lengths(array_records)
+    warn_of_clipping_drift(array_records, strips, clipping)
     by_file = file_values(sums, records, strips, noise, gain, options)
 
     segments = np.unique(sums["most_segments"])
@@ -206,6 +222,4 @@ def estimate(files: SummedFiles, options: CalibrationOptions) -> xr.Dataset:
         "file_gain": by_file.gain,
         "file_gain_error": by_file.gain_error,
     }
-    for field in Note._fields:
-        values[f"note_{field}"] = np.array([getattr(note, field) for note in notes], object)
-    return result_dataset(values | _clipping_values(sums, clipping) | _time_values(sums, options))
+    return values | _clipping_values(sums, clipping) | _time_values(sums, options)

@@ -21,9 +21,9 @@ from muonldf.arrays import Floats
 from muonldf.calibration.charge_faults import warn_of_failed_charges
 from muonldf.calibration.clipping import Background, Clipping, mean_slant
 from muonldf.calibration.options import CalibrationOptions
-from muonldf.calibration.result import Note
 from muonldf.calibration.strips import Strips, named_units
 from muonldf.calibration.sums import RING_FROM_M, Sums
+from muonldf.warning_records import warn
 
 # The sums by ring and unit from which the ratio of q to h, and its error, follow.
 MOMENTS = ("sum_h", "sum_q", "sum_hh", "sum_qh", "sum_qq")
@@ -128,8 +128,8 @@ def _relative_variances(sums: Sums, strips: Strips, hits: Floats, weight: Floats
     return np.asarray(scatter / weighted_hits**2)
 
 
-def _unknown(sums: Sums, cause: str, notes: list[Note]) -> Gain:
-    notes.append(Note("missing", "gain", f"charge_gain is left empty: {cause}"))
+def _unknown(sums: Sums, cause: str) -> Gain:
+    warn("no gains", f"charge_gain is left empty: {cause}", missing="gain")
     by_unit = np.full(len(sums.units), np.nan)
     by_ring = np.full((len(RING_FROM_M), len(sums.units)), np.nan)
     return Gain(by_unit, by_unit, np.nan, np.zeros(len(RING_FROM_M)), by_ring, by_ring, by_unit)
@@ -141,27 +141,29 @@ def estimate_gain(
     background: Background | None,
     clipping: Clipping,
     options: CalibrationOptions,
-    notes: list[Note],
 ) -> Gain:
     """Return each module's gain, and note why any is left empty."""
     has_charge = (sums["charged_traces"] + sums["saturated_traces"]).any(axis=0)
     if not has_charge.any():
-        return _unknown(sums, "the events have no charge, or no zenith_deg to go with it", notes)
+        return _unknown(sums, "the events have no charge, or no zenith_deg to go with it")
     if not sums["placed_readouts"]:
-        return _unknown(sums, "the events have no geometry to choose traces by", notes)
+        return _unknown(sums, "the events have no geometry to choose traces by")
     if background is None:
-        return _unknown(sums, "muons cannot be counted without the noise", notes)
+        return _unknown(sums, "muons cannot be counted without the noise")
     if np.isnan(clipping.mean) and options.corner_clipping:
-        text = "the gains rest on --corner-clipping, whose error they do not include"
-        notes.append(Note("warning", "gain", text))
+        warn(
+            "given clipping",
+            "the gains rest on $corner_clipping, whose error they do not include",
+            options=["corner_clipping"],
+        )
         clipping = Clipping(mean=options.corner_clipping, mean_error=0.0)
     if np.isnan(clipping.mean):
-        return _unknown(sums, "muons cannot be counted without the clipping", notes)
+        return _unknown(sums, "muons cannot be counted without the clipping")
 
     hits = _working_hits(sums, strips, background)
     weight = _ring_weights(sums, strips, hits)
     if not weight.any():
-        return _unknown(sums, "the charge saturates, or hits pile up, at all distances", notes)
+        return _unknown(sums, "the charge saturates, or hits pile up, at all distances")
     muons = hits * _muons_per_hit(sums, strips, clipping, weight)
     gain = weight @ sums["sum_q"] / _positive(weight @ muons)
     common_error = clipping.mean_error / (1 + clipping.mean)
@@ -179,14 +181,20 @@ def estimate_gain(
     for cause, applies in causes.items():
         if (applies & is_in_use).any():
             where = named_units(sums.units, applies & is_in_use)
-            notes.append(Note("missing", "gain", f"charge_gain is left empty: {cause} [{where}]"))
-    warn_of_failed_charges(sums, is_known, notes)
+            warn(
+                "no gain of some modules",
+                f"charge_gain is left empty: {cause}",
+                place=where,
+                missing="gain",
+            )
+    warn_of_failed_charges(sums, is_known)
     if is_known.any() and options.efficiency == 1 and not sums["has_efficiency"]:
-        text = (
+        warn(
+            "assumed efficiency",
             "the efficiency is taken to be 1, since showers cannot tell it; if it is lower, the "
-            "gains are too high by as much, so give --efficiency, as for the fit"
+            "gains are too high by as much, so give $efficiency, as for the fit",
+            options=["efficiency"],
         )
-        notes.append(Note("warning", "gain", text))
 
     gain = np.where(is_known, gain, np.nan)
     traces = np.where((weight > 0)[:, None] & is_known, _positive(sums.unit_readouts), np.nan)

@@ -16,9 +16,9 @@ from scipy.special import bdtrc
 
 from muonldf.arrays import Floats
 from muonldf.calibration.options import CalibrationOptions
-from muonldf.calibration.result import Note
 from muonldf.calibration.strips import FALSE_ALARM, Strips, named_units, stuck_strips
 from muonldf.calibration.sums import Sums, quiet_part_ends
+from muonldf.warning_records import warn
 
 # A module's noise is given if the array's usual rate would give it so many quiet hits, or if its
 # error is below so many hits in a trace.
@@ -43,6 +43,7 @@ class Window(NamedTuple):
 
     finds_hot_strips: bool
     fault: str  # why it does not give the noise; empty if it does
+    options: tuple[str, ...] = ()  # those that the fault names
     is_quiet: bool = True  # false if it holds much of the shower
 
 
@@ -68,10 +69,10 @@ def trace_over_quiet(sums: Sums, options: CalibrationOptions) -> Floats:
     return np.asarray(lengths_ns[sums.station_of_unit] / (quiet_ns or np.nan))
 
 
-def check_times(sums: Sums, options: CalibrationOptions, notes: list[Note]) -> Window:
+def check_times(sums: Sums, options: CalibrationOptions) -> Window:
     """Return what the quiet window can give, after comparing it and the trace with the pulses."""
     if options.quiet_ns is None:
-        return Window(False, "there is no quiet window (--quiet-ns)")
+        return Window(False, "there is no quiet window ($quiet_ns)", ("quiet_ns",))
     trace_ns = mean_trace_ns(sums)
     hits = sums["hits"].sum()
     latest_ns = float(sums["latest_ns"])
@@ -82,15 +83,16 @@ def check_times(sums: Sums, options: CalibrationOptions, notes: list[Note]) -> W
     has_running_clock = np.isnan(trace_ns) and latest_ns > longest_ns
     if sums["stray_hits"] or has_running_clock:
         length = "" if np.isnan(trace_ns) else f" of {trace_ns:g} ns"
-        text = (
-            f"{times}, but a trace{length} starts at 0; check --trace-ns, and count the times from "
-            "each trace's start, not by a running clock"
+        warn(
+            "times outside the trace",
+            f"{times}, but a trace{length} starts at 0; check $trace_ns, and count the times from "
+            "each trace's start, not by a running clock",
+            options=["trace_ns"],
         )
-        notes.append(Note("warning", "times", text))
         if has_running_clock or sums["stray_hits"] > hits / 2:
             return Window(False, contradiction)
     if np.isnan(trace_ns):
-        return Window(True, "the length of a trace is not known (--trace-ns)")
+        return Window(True, "the length of a trace is not known ($trace_ns)", ("trace_ns",))
 
     # Noise goes on to a trace's end, so it shows where that is.
     quiet_hits = sums["quiet_hits"].sum(axis=0)[~stuck_strips(sums)].sum()
@@ -100,13 +102,18 @@ def check_times(sums: Sums, options: CalibrationOptions, notes: list[Note]) -> W
     unused_ns = trace_ns - latest_ns
     is_long = hits > 0 and unused_ns > _DOUBTFUL_SHARE * trace_ns
     if is_long and hits_per_ns * unused_ns > _HITS_TO_FILL:
-        text = f"{times}, but noise would go on to {trace_ns:g} ns; check --trace-ns"
-        notes.append(Note("warning", "times", text))
+        warn(
+            "short trace",
+            f"{times}, but noise would go on to {trace_ns:g} ns; check $trace_ns",
+            options=["trace_ns"],
+        )
         if unused_ns > _SPOILING_SHARE * trace_ns:
             return Window(True, contradiction)
     if hits and not quiet_hits:
-        text = f"the quiet window has no hit at all; check that it is recorded, since {times}"
-        notes.append(Note("warning", "times", text))
+        warn(
+            "empty quiet window",
+            f"the quiet window has no hit at all; check that it is recorded, since {times}",
+        )
     return Window(True, "")
 
 
@@ -145,7 +152,7 @@ def _excess_by_time(sums: Sums, strips: Strips, options: CalibrationOptions) -> 
 
 
 def check_quietness(
-    sums: Sums, strips: Strips, options: CalibrationOptions, window: Window, notes: list[Note]
+    sums: Sums, strips: Strips, options: CalibrationOptions, window: Window
 ) -> Window:
     """Return the window, with a fault if it holds so much of the shower that it is of no use."""
     if not window.finds_hot_strips:
@@ -158,18 +165,19 @@ def check_quietness(
     if not causes:
         return window
     excess = max(excesses.values())
-    text = (
+    warn(
+        "shower in the quiet window",
         f"the quiet window seems to hold the shower: about {excess:.0%} of its hits depend on "
-        f"{' and on '.join(causes)}; choose --quiet-ns where the rate of hits is flat"
+        f"{' and on '.join(causes)}; choose $quiet_ns where the rate of hits is flat",
+        options=["quiet_ns"],
     )
-    notes.append(Note("warning", "noise", text))
     if excess > _SPOILING_SHARE:
         fault = window.fault or "the quiet window is not quiet"
         return window._replace(fault=fault, is_quiet=False)
     return window
 
 
-def _doubt_silent_stations(sums: Sums, notes: list[Note]) -> None:
+def _warn_of_silent_stations(sums: Sums) -> None:
     """Warn if the tables seem to lack the stations that were read, but had no pulse.
 
     Whatever the mixture of Poisson means, n1 readouts with one pulse and n2 with two go with at
@@ -180,11 +188,11 @@ def _doubt_silent_stations(sums: Sums, notes: list[Note]) -> None:
         return
     missing_share = single**2 / (2 * double) / max(sums["readouts"].sum(), 1)
     if missing_share > _DOUBTFUL_SHARE:
-        text = (
+        warn(
+            "no silent stations",
             "no station is ever silent, though many have a single pulse; give a row to each "
-            f"station that was read, or the noise is too high by {missing_share:.0%} or more"
+            f"station that was read, or the noise is too high by {missing_share:.0%} or more",
         )
-        notes.append(Note("warning", "noise", text))
 
 
 def scaled_noise(quiet_hits: Any, readouts: Any, stretch: Floats, strips: Strips) -> Noise:
@@ -195,16 +203,16 @@ def scaled_noise(quiet_hits: Any, readouts: Any, stretch: Floats, strips: Strips
 
 
 def estimate_noise(
-    sums: Sums, strips: Strips, options: CalibrationOptions, window: Window, notes: list[Note]
+    sums: Sums, strips: Strips, options: CalibrationOptions, window: Window
 ) -> Noise:
     """Return each module's noise, and note why any is left empty."""
-    _doubt_silent_stations(sums, notes)
+    _warn_of_silent_stations(sums)
     if window.fault:
         hot = "" if window.finds_hot_strips else ", and hot strips are not looked for"
         if window.finds_hot_strips and not window.is_quiet:
             hot = ", and hot strips may be missed"
-        text = f"module_noise_hits is left empty{hot}: {window.fault}"
-        notes.append(Note("missing", "noise", text))
+        cause = f"module_noise_hits is left empty{hot}: {window.fault}"
+        warn("no noise", cause, options=window.options, missing="noise")
         return Noise(np.full(len(sums.units), np.nan), np.full(len(sums.units), np.nan))
 
     quiet_hits = (sums["quiet_hits"].sum(axis=0) * strips.is_working).sum(axis=1)
@@ -218,6 +226,10 @@ def estimate_noise(
     has_too_few = ~is_known & (strips.working > 0)
     if has_too_few.any():
         where = named_units(sums.units, has_too_few)
-        text = f"module_noise_hits is left empty: too few events [{where}]"
-        notes.append(Note("missing", "noise", text))
+        warn(
+            "no noise of some modules",
+            "module_noise_hits is left empty: too few events",
+            place=where,
+            missing="noise",
+        )
     return Noise(np.where(is_known, noise.hits, np.nan), np.where(is_known, noise.error, np.nan))

@@ -5,13 +5,15 @@ strips. A value that the data do not fix is NaN, and a note says why. The slant 
 module is tan(zenith) |sin(azimuth - strip_azimuth)|. Errors are one standard deviation.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from enum import IntEnum
-from typing import Any, NamedTuple
+from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from muonldf.files.netcdf import Field
+from muonldf.warning_records import WarningRecord, from_json, to_json
 
 
 class StripState(IntEnum):
@@ -22,14 +24,6 @@ class StripState(IntEnum):
     DEAD = 2
     HOT = 3
     MASKED = 4  # by the user
-
-
-class Note(NamedTuple):
-    """Something that the user is told about a calibration."""
-
-    kind: str  # "missing" for what the data cannot fix, or "warning" for a doubt
-    about: str  # "strips", "noise", "clipping", "slope", "gain", "times" or "files"
-    text: str  # one message, which stands alone
 
 
 _STATES = {"flag_meanings": " ".join(state.name.lower() for state in StripState)}
@@ -89,15 +83,17 @@ VARIABLES = {
     "file_noise_hits_error": Field(_BY_FILE, "1", "error of the noise in one file"),
     "file_gain": Field(_BY_FILE, "charge", "charge_gain in one file"),
     "file_gain_error": Field(_BY_FILE, "charge", "error of the gain in one file"),
-    # The fields of each Note.
+}
+# The notes are the calibration's warnings.
+_NOTES = {
     "note_kind": Field(("note",), "1", "missing or warning"),
-    "note_about": Field(("note",), "1", "what the note is about"),
+    "note_about": Field(("note",), "1", "what is missing, or the kind of the warning"),
     "note_text": Field(("note",), "1", "the note's message"),
 }
 
 
 def result_dataset(values: Mapping[str, Any]) -> xr.Dataset:
-    """Return the Dataset that has `values[name]` for each coordinate and each variable."""
+    """Return the Dataset that has `values[name]` for each coordinate and each of VARIABLES."""
 
     def described(layout: Mapping[str, Field]) -> dict[str, Any]:
         return {name: (field.dims, values[name], field.attrs) for name, field in layout.items()}
@@ -105,7 +101,22 @@ def result_dataset(values: Mapping[str, Any]) -> xr.Dataset:
     return xr.Dataset(described(VARIABLES), coords=described(COORDINATES))
 
 
-def notes_of(result: xr.Dataset) -> list[Note]:
+def with_notes(result: xr.Dataset, notes: Sequence[WarningRecord]) -> xr.Dataset:
+    """Return a calibration's result with these notes, in the place of any that it has."""
+    values = {
+        "note_kind": ["missing" if note.missing else "warning" for note in notes],
+        "note_about": [note.missing or note.kind for note in notes],
+        "note_text": [note.text for note in notes],
+    }
+    variables = {
+        name: (field.dims, np.array(values[name], str), field.attrs)
+        for name, field in _NOTES.items()
+    }
+    result = result.drop_dims("note", errors="ignore").assign(variables)
+    result["note_text"].attrs["records"] = to_json(notes)
+    return result
+
+
+def notes_of(result: xr.Dataset) -> list[WarningRecord]:
     """Return the notes of a calibration's result."""
-    columns = [result[f"note_{name}"].values.tolist() for name in Note._fields]
-    return [Note(*fields) for fields in zip(*columns, strict=True)]
+    return from_json(result["note_text"].attrs["records"])

@@ -17,8 +17,10 @@ from numpy.typing import NDArray
 from scipy.special import bdtrc
 
 from muonldf.arrays import Floats
-from muonldf.calibration.result import Note, StripState
+from muonldf.calibration.result import StripState
 from muonldf.calibration.sums import Sums, Unit
+from muonldf.warning_records import warn
+from muonldf.wording import first_few
 
 Flags = NDArray[np.bool_]
 Integers = NDArray[np.int64]
@@ -41,8 +43,7 @@ _FEWEST_STUCK = 20
 
 def listed(things: Sequence[object], most: int = 3) -> str:
     """Return the first few of some things for a message, and the number of the others."""
-    others = f"; and {len(things) - most} more" if len(things) > most else ""
-    return "; ".join(map(str, things[:most])) + others
+    return "; ".join(first_few(things, most))
 
 
 def named_units(units: list[Unit], marked: Flags) -> str:
@@ -79,7 +80,7 @@ class Strips(NamedTuple):
         return self.is_working.sum(axis=1)
 
 
-def _equal_sizes(sums: Sums, span: Integers, modules: int | None, notes: list[Note]) -> Integers:
+def _equal_sizes(sums: Sums, span: Integers, modules: int | None) -> Integers:
     """Return each unit's share of its station's strips, or 0 if the modules cannot be equal."""
     station = sums.station_of_unit
     segments = sums["most_segments"].astype(np.int64)
@@ -101,11 +102,12 @@ def _equal_sizes(sums: Sums, span: Integers, modules: int | None, notes: list[No
         where = listed(
             [f"station {sums.stations[index]}" for index in np.flatnonzero(lacks_modules)]
         )
-        text = (
+        warn(
+            "module without rows",
             "some stations have a module without any row, which cannot be named; if it is dead, "
-            f"name it in the mask, or in a joined table of the array [{where}]"
+            "name it in the mask, or in a joined table of the array",
+            place=where,
         )
-        notes.append(Note("warning", "strips", text))
     return np.where(is_equal, segments // count, 0)[station]
 
 
@@ -125,14 +127,14 @@ def _first_numbers(least: Integers, most: Integers, pools: list[Any]) -> tuple[I
     return least, np.where(least <= 1, np.minimum(most, 1), most)
 
 
-def find_numbering(sums: Sums, modules: int | None, notes: list[Note]) -> Numbering:
+def find_numbering(sums: Sums, modules: int | None) -> Numbering:
     """Return the strips that each unit has. `modules` is their number in a station, if known."""
     is_shown = (sums["pulses"] > 0) | (sums["masked_strips"] > 0)
     shows_any = is_shown.any(axis=1)
     lowest = is_shown.argmax(axis=1)
     highest = sums.strip_numbers - 1 - is_shown[:, ::-1].argmax(axis=1)
     span = np.where(shows_any, highest - lowest + 1, 0)
-    size = _equal_sizes(sums, span, modules, notes)
+    size = _equal_sizes(sums, span, modules)
 
     # Strips that no module of the array shows are more likely a wrong option than dead.
     for strips in np.unique(size[shows_any & (size > 0)]).tolist():
@@ -143,21 +145,24 @@ def find_numbering(sums: Sums, modules: int | None, notes: list[Note]) -> Number
         widest = int(highest[shown].max() - lowest[shown].min() + 1)
         is_systematic = np.count_nonzero(shown) >= 3 or widest < 0.75 * strips
         if has_enough and widest < strips - 1 and is_systematic:
-            text = (
+            warn(
+                "narrow modules",
                 f"modules should have {strips} strips, but all show only {widest}, and are taken "
-                "to have these; check --segments and --modules, for the fit too"
+                "to have these; check $segments and $modules, for the fit too",
+                options=["segments", "modules"],
             )
-            notes.append(Note("warning", "strips", text))
             size[alike] = widest
 
     is_unequal = size == 0
     if is_unequal.any():
-        text = (
+        warn(
+            "unequal modules",
             "some stations' segments do not make equal modules, so each is taken to have the "
             "strips from its lowest to its highest that fired, and dead ones at its edges are not "
-            f"found; check --segments and --modules [{named_units(sums.units, is_unequal)}]"
+            "found; check $segments and $modules",
+            place=named_units(sums.units, is_unequal),
+            options=["segments", "modules"],
         )
-        notes.append(Note("warning", "strips", text))
         size = np.where(is_unequal, span, size)
 
     least = np.where(shows_any, np.maximum(highest - size + 1, 0), 0)
@@ -225,7 +230,7 @@ def _dead_modules(sums: Sums) -> Flags:
     return np.asarray(~fires & (np.exp(-expected) < FALSE_ALARM / max(len(sums.units), 1)))
 
 
-def find_faults(sums: Sums, numbering: Numbering, has_quiet: bool, notes: list[Note]) -> Strips:
+def find_faults(sums: Sums, numbering: Numbering, has_quiet: bool) -> Strips:
     """Return the state of each strip. Without a quiet window, only stuck ones are found hot."""
     number = np.arange(sums.strip_numbers)
     end = (numbering.least_first + numbering.size)[:, None]
@@ -268,14 +273,20 @@ def find_faults(sums: Sums, numbering: Numbering, has_quiet: bool, notes: list[N
     is_unjudged = ~is_judged & ~module_is_dead & is_unmasked
     if is_unjudged.any():
         where = named_units(sums.units, is_unjudged)
-        notes.append(Note("missing", "strips", f"too few events to find dead strips [{where}]"))
-    if (is_in_doubt & is_judged).any():
-        text = (
-            "a strip at a module's edge is dead, but it is not masked, since nothing shows whether "
-            "the strips count from 0 or from 1; add it to the mask "
-            f"[{named_units(sums.units, is_in_doubt & is_judged)}]"
+        warn(
+            "too few events for dead strips",
+            "too few events to find dead strips",
+            place=where,
+            missing="strips",
         )
-        notes.append(Note("missing", "strips", text))
+    if (is_in_doubt & is_judged).any():
+        warn(
+            "dead strip at an edge",
+            "a strip at a module's edge is dead, but it is not masked, since nothing shows "
+            "whether the strips count from 0 or from 1; add it to the mask",
+            place=named_units(sums.units, is_in_doubt & is_judged),
+            missing="strips",
+        )
     return Strips(
         state=state,
         size=numbering.size,

@@ -27,7 +27,7 @@ from muonldf.experiment.response import module_angles
 from muonldf.experiment.station_positions import place_stations
 from muonldf.experiment.tables.columns import hardware_name
 from muonldf.experiment.tables.joined_table import Indices
-from muonldf.experiment.tables.plausibility import doubt_geometry
+from muonldf.experiment.tables.plausibility import warn_of_geometry_units
 from muonldf.experiment.tables.stations import Stations
 
 # In samples. It keeps a time in its sample though it was saved with few digits.
@@ -120,7 +120,7 @@ def classed_traces(stations: Stations, hardware: Hardware, masked: Masked) -> Tr
     station = stations.modules.station
     distance_m = _distances_m(stations)[station]
     angles = module_angles(stations)
-    doubt_geometry(stations.table, distance_m, angles.zenith_deg)
+    warn_of_geometry_units(stations.table, distance_m, angles.zenith_deg)
     # A level counter has no finite track in a horizontal shower.
     angles = angles._replace(zenith_deg=np.where(angles.zenith_deg < 90, angles.zenith_deg, np.nan))
     slant = angles.slant
@@ -144,13 +144,26 @@ def trace_length_ns(stations: Stations, options: CalibrationOptions) -> float:
     if traces is None:
         return trace_ns
     if traces.have_starts and options.quiet_ns is not None:
-        table.warn("--quiet-ns counts from each trace's start, so leave out trace_start_ns")
+        table.warn(
+            "quiet window and trace starts",
+            "$quiet_ns counts from each trace's start, so leave out trace_start_ns",
+            options=["quiet_ns"],
+        )
     if traces.shortest_ns != traces.longest_ns:
         lengths = f"from {traces.shortest_ns:g} to {traces.longest_ns:g} ns"
-        table.warn(f"traces differ in length, so --trace-ns must be the recorded one [{lengths}]")
+        table.warn(
+            "unequal traces",
+            "traces differ in length, so $trace_ns must be the recorded one",
+            place=lengths,
+            options=["trace_ns"],
+        )
         return trace_ns
     if abs(trace_ns - traces.longest_ns) > options.window_ns:
-        table.warn(f"--trace-ns is not used, since the traces last {traces.longest_ns:g} ns")
+        table.warn(
+            "unused trace length",
+            f"$trace_ns is not used, since the traces last {traces.longest_ns:g} ns",
+            options=["trace_ns"],
+        )
     if options.quiet_samples.stop > traces.longest_ns / options.window_ns + SAMPLE_MARGIN:
         raise InputError(f"the quiet window ends after the traces of {traces.longest_ns:g} ns")
     return traces.longest_ns

@@ -4,13 +4,13 @@ import argparse
 
 from muonldf.calibration.options import CalibrationOptions
 from muonldf.calibration.report_text import summary_text
-from muonldf.calibration.result import notes_of
 from muonldf.cli.fit_options import add_counter_flags, add_flag
 from muonldf.cli.progress import ProgressLine
 from muonldf.compiled import announcing_compilation
-from muonldf.errors import held_warnings, printable, warn
+from muonldf.errors import printable
 from muonldf.experiment.options.fit import FitOptions
 from muonldf.tasks.calibrate import UNUSED_OPTIONS, calibrate
+from muonldf.warning_records import gathered_warnings, give
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -47,16 +47,10 @@ def main(arguments: list[str]) -> int:
     args = _parser().parse_intermixed_args(arguments)
     # Each argument has the name of a keyword of `calibrate`.
     keywords = vars(args)
-    in_summary: list[str] = []
-    try:
-        with held_warnings() as warnings, ProgressLine(files=len(args.files)) as progress:
-            result = calibrate(**keywords, progress=progress)
-        in_summary = [note.text for note in notes_of(result) if note.kind == "missing"]
-    finally:
-        # They may explain an error.
-        for warning in warnings:
-            if warning not in in_summary:
-                warn(warning)
+    with gathered_warnings() as warnings, ProgressLine(files=len(args.files)) as progress:
+        result = calibrate(**keywords, progress=progress)
+    # The summary says what is missing.
+    give(warning for warning in warnings if not warning.missing)
     print(summary_text(result))
     print(
         f"wrote mask.csv, modules.csv, options.csv and calibration.pdf in {printable(args.output)}"

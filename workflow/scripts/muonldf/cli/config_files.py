@@ -10,8 +10,9 @@ from pathlib import Path
 
 from muonldf.config.command_line import CONFIG, CONFIG_FILES, taken
 from muonldf.config.files import checked_text, found
-from muonldf.errors import InputError, warn
+from muonldf.errors import InputError
 from muonldf.files.atomic import write_text
+from muonldf.warning_records import warn
 
 
 def _readable(name: str) -> str:
@@ -62,7 +63,7 @@ def with_readable_configs(arguments: list[str]) -> list[str]:
     if file_uses:
         options.append(CONFIG_FILES[0])
     elif Path("config.yaml").is_file():
-        warn("config.yaml is not read unless you add --configfile config.yaml")
+        warn("unread config", "config.yaml is not read unless you add --configfile config.yaml")
     for names in file_uses:
         options += [_config_file(name, is_first=index == 0) for index, name in enumerate(names)]
 

@@ -5,7 +5,7 @@ import json
 import sys
 from typing import Any
 
-from muonldf.errors import InputError, warn
+from muonldf.errors import InputError
 from muonldf.templates.corsika.contents import contents
 from muonldf.templates.corsika.finding import particle_files
 
@@ -63,8 +63,6 @@ def main(arguments: list[str]) -> int:
             print(f"error: {error}", file=sys.stderr)
             continue
         summaries.append(summary)
-        for warning in summary["warnings"]:
-            warn(f"{path}: {warning}")
         if not args.json:
             print(path)
             for key, title in _TITLES.items():

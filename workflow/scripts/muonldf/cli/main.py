@@ -10,8 +10,9 @@ import sys
 from collections.abc import Sequence
 
 from muonldf import __version__
-from muonldf.errors import InputError, os_message, printed_warnings
+from muonldf.errors import InputError, os_message
 from muonldf.imports import load_entry
+from muonldf.wording import Caller, called_from
 
 _COMMANDS = {
     "run": "run a study or a measurement here; takes Snakemake's options",
@@ -42,7 +43,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     command = _parser().parse_args(arguments[:1]).command
     try:
         run_command = load_entry(f"muonldf.cli.{command}:main")
-        with printed_warnings():
+        with called_from(Caller.COMMAND):
             status = int(run_command(arguments[1:]))
         sys.stdout.flush()
         return status

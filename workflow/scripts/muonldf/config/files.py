@@ -10,9 +10,10 @@ from typing import Any
 import yaml
 
 from muonldf.config.as_typed import check_config_text
-from muonldf.errors import located, warn
+from muonldf.errors import located
 from muonldf.files.encodings import mended, opened_text
 from muonldf.locations import DEFAULT_CONFIG, ROOT
+from muonldf.warning_records import warn
 
 
 def found(name: str) -> str:
@@ -31,7 +32,7 @@ def checked_text(name: str) -> str:
         text = mended(raw)
         check_config_text(text)
     if text != raw:
-        warn(f"{name}: not UTF-8, so read as Windows-1252")
+        warn("encoding", "not UTF-8, so read as Windows-1252", file=name)
     return text
 
 

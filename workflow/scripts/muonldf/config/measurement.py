@@ -10,7 +10,6 @@ from contextlib import contextmanager
 from typing import Any
 
 from muonldf.calibration.options import CalibrationOptions
-from muonldf.config.config_words import with_config_keys
 from muonldf.config.measurement_schema import measurement_schema, with_right_place
 from muonldf.config.schema import (
     Key,
@@ -28,6 +27,7 @@ from muonldf.measurement.shower_options import shower_options
 from muonldf.option_fields import about_fields
 from muonldf.simulation.mock.settings import Observatory
 from muonldf.templates.sources import SHIPPED
+from muonldf.wording import Caller, called_from
 
 SECTION = "measurement"
 # These options of the fit change no calibration, so a change of one must not redo it.
@@ -73,9 +73,10 @@ def calibration_keywords(settings: Mapping[str, Any]) -> dict[str, Any]:
 def at_key(*key: str | int) -> Iterator[None]:
     """Put a key of the config before the message of any bad input within."""
     try:
-        yield
+        with called_from(Caller.CONFIG):
+            yield
     except InputError as error:
-        raise refusal(key, with_config_keys(str(error))) from None
+        raise refusal(key, str(error)) from None
 
 
 def _plain(value: Any, name: object = None) -> Any:

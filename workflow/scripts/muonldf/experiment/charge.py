@@ -93,10 +93,12 @@ class _ChargeReader:
             station = self._stations.name(self._stations.first_row[self.modules.station[module]])
             raise InputError(f"{place}: {station}: {cause}")
 
-    def warn(self, doubtful: NDArray[np.bool_], cause: str, column: str = "charge") -> None:
-        """Warn at a column's first entry of any module that is marked as doubtful."""
-        if doubtful.any():
-            self._table.warn(f"{cause} [{self._stations.place_of(column, 'module', doubtful)}]")
+    def warn(
+        self, marked: NDArray[np.bool_], kind: str, cause: str, column: str = "charge"
+    ) -> None:
+        """Warn at a column's first entry of any module that is marked."""
+        if marked.any():
+            self._table.warn(kind, cause, place=self._stations.place_of(column, "module", marked))
 
     def _gains(self) -> Floats:
         """Return each module's gain. A whole station's charge needs one for all its modules."""
@@ -124,7 +126,10 @@ class _ChargeReader:
             gain = self._gains()
             advice = "leave a missing one empty, and give a negative signal as positive"
         else:
-            self._table.warn("there is no column charge_gain, so 1 is taken as a vertical muon's")
+            self._table.warn(
+                "no charge gain",
+                "there is no column charge_gain, so 1 is taken as a vertical muon's",
+            )
             gain = np.ones_like(charge)
             advice = "without the column charge_gain, 1 is taken as a vertical muon's"
         cause = f"charge is too far below zero for a pedestal; {advice}"
@@ -140,21 +145,22 @@ class _ChargeReader:
                 "charge_saturated", "module", _flags, ignored=self._is_masked
             )
             is_empty = np.isnan(flags) & (charge > 0)
-            self.warn(is_empty, "charge_saturated is empty for some modules, and is taken as 0")
+            cause = "charge_saturated is empty for some modules, and is taken as 0"
+            self.warn(is_empty, "empty charge_saturated", cause)
             is_flagged = flags == 1
         if not is_flagged.any():
-            self._doubt_ceiling(charge)
+            self._warn_of_ceiling(charge)
         return is_flagged
 
-    def _doubt_ceiling(self, charge: Floats) -> None:
+    def _warn_of_ceiling(self, charge: Floats) -> None:
         """Warn if the highest charge recurs. A pedestal that was subtracted blurs it a little."""
         highest = np.nanmax(charge, initial=np.finfo(float).tiny)
         is_at_ceiling = charge >= (1 - _WIDTH_OF_A_CEILING) * highest
         if len(np.unique(self.modules.station[is_at_ceiling])) >= _STATIONS_AT_A_CEILING:
             cause = "the highest charge recurs, as if it were clipped; say so in charge_saturated"
-            self.warn(is_at_ceiling, cause)
+            self.warn(is_at_ceiling, "clipped charge", cause)
 
-    def doubt_single_modules(self, muons: Floats, hits_of_rows: Floats) -> None:
+    def warn_of_single_modules(self, muons: Floats, hits_of_rows: Floats) -> None:
         """Warn of a module whose charge is far below its own hits, or far above its neighbours.
 
         `muons` is what each module's charge counts, or NaN where it is not used. These faults would
@@ -163,7 +169,7 @@ class _ChargeReader:
         hits = np.bincount(self.modules.of_row, hits_of_rows, len(muons))
         has_failed = (hits >= _HITS_TO_JUDGE) & (muons < _FAILED_SHARE * hits)
         cause = "a module's charge is far too small for its hits; leave a failed one empty"
-        self.warn(has_failed, cause)
+        self.warn(has_failed, "failed charge", cause)
 
         station = self.modules.station
         is_used = ~np.isnan(muons)
@@ -172,7 +178,7 @@ class _ChargeReader:
         usual_muons = other_muons / np.maximum(other_modules, 1)
         is_excessive = (other_modules > 0) & (muons > _EXCESS_FACTOR * usual_muons + _EXCESS_MUONS)
         cause = "a module's charge counts far more muons than its neighbours'; check their gains"
-        self.warn(is_excessive, cause)
+        self.warn(is_excessive, "excessive charge", cause)
 
 
 def _hits_of_rows(table: InputTable, masked: Masked, short_rows: NDArray[np.intp]) -> Floats:
@@ -240,14 +246,15 @@ def charge_muons(
         "charge" if (is_needed & is_missing & np.isnan(reader.charge)).any() else "charge_gain"
     )
     cause = f"some modules lack their charge or its gain, {fallback}"
-    reader.warn(is_needed & is_missing, cause, empty_column)
+    reader.warn(is_needed & is_missing, "missing charge", cause, empty_column)
     # A level counter has no finite track in a horizontal shower.
     cos_zenith = np.where(zenith_deg < 90, np.cos(np.radians(zenith_deg)), np.nan)[stations.event]
     lacks_zenith = np.isnan(cos_zenith)[modules.station]
-    reader.warn(is_needed & lacks_zenith, f"some events lack a zenith_deg below 90, {fallback}")
+    cause = f"some events lack a zenith_deg below 90, {fallback}"
+    reader.warn(is_needed & lacks_zenith, "charge without a zenith", cause)
 
     usable = np.where(is_saturated, np.nan, muons) * cos_zenith[modules.station]
     hits_of_rows = _hits_of_rows(table, masked, short_rows)
-    reader.doubt_single_modules(np.where(counts, usable, np.nan), hits_of_rows)
+    reader.warn_of_single_modules(np.where(counts, usable, np.nan), hits_of_rows)
     summed = np.bincount(modules.station, np.where(counts, usable, 0.0), stations.count)
     return np.asarray(summed, float)

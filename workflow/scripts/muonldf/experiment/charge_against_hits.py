@@ -13,10 +13,11 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from muonldf.errors import printable, warn
+from muonldf.errors import printable
 from muonldf.experiment.readings import Measured
 from muonldf.fitting.channels import channel_weights
 from muonldf.tabular.table import event_words
+from muonldf.warning_records import WarningRecord, give
 
 # Counters are compared from this many muons on, where their counts are nearly Gaussian.
 _LEAST_MUONS = 15.0
@@ -63,61 +64,66 @@ def _disagree(sums: pd.DataFrame | pd.Series, errors: float) -> pd.Series:
     return np.abs(sums["charge"] - sums["binary"]) > tolerance
 
 
-def _doubt_of_table(counters: pd.DataFrame) -> str:
+def _warning_of_table(counters: pd.DataFrame) -> WarningRecord | None:
     """Return a warning if the typical counter shows the same difference as the sum of all."""
     sums = counters[["binary", "charge", "variance"]].sum()
     if len(counters) < _FEWEST_COUNTERS or not _disagree(sums, _ERRORS_OF_TABLE):
-        return ""
+        return None
     ratio = sums["charge"] / sums["binary"]
     typical_ratio = (counters["charge"] / counters["binary"]).median()
     if (typical_ratio - 1) / (ratio - 1) < 0.5:
-        return ""
-    return (
+        return None
+    return WarningRecord(
+        "charge against hits in all",
         f"the charge counts {ratio:.3g} times the muons of the hits, so charge_gain probably must "
-        "be multiplied by that, unless the efficiency is wrong"
+        "be multiplied by that, unless the efficiency is wrong",
     )
 
 
-def _doubt_of_stations(counters: pd.DataFrame) -> str:
+def _warning_of_stations(counters: pd.DataFrame) -> WarningRecord | None:
     """Return a warning that names the stations whose channels differ over their events."""
     by_station = counters.groupby("station")
     sums = by_station[["binary", "charge", "variance"]].sum()
     has_enough = by_station.size() >= _FEWEST_COUNTERS
     wrong = sums[has_enough & _disagree(sums, _ERRORS_OF_PART)]
     if wrong.empty:
-        return ""
+        return None
     ratios = (wrong["charge"] / wrong["binary"]).head(_MOST_NAMED)
     named = ", ".join(f"{ratio:.3g} in {printable(name)}" for name, ratio in ratios.items())
-    return (
+    return WarningRecord(
+        "charge against hits in stations",
         f"in {len(wrong)} station(s) the charge counts other muons than the hits, by the factor "
-        f"{named}; check their gains, and whether their charge is clipped or dead"
+        f"{named}; check their gains, and whether their charge is clipped or dead",
     )
 
 
-def _doubt_of_counters(counters: pd.DataFrame) -> str:
+def _warning_of_counters(counters: pd.DataFrame) -> WarningRecord | None:
     """Return a warning that names the first counter whose channels differ grossly."""
     ratio = counters["charge"] / counters["binary"]
     is_far = (ratio < _LEAST_RATIO) | (ratio > _MOST_RATIO)
     wrong = counters[is_far & _disagree(counters, _ERRORS_OF_PART)]
     if wrong.empty:
-        return ""
+        return None
     first = wrong.iloc[0]
-    return (
+    return WarningRecord(
+        "charge against hits in counters",
         f"in {len(wrong)} counter(s) the charge and the hits count very different muons; flag a "
-        f"clipped charge, and leave a failed one empty [station {first['station']!r} of "
-        f"{event_words(first['event'], first['run'])}: "
-        f"{first['charge']:.0f} against {first['binary']:.0f}]"
+        "clipped charge, and leave a failed one empty",
+        place=f"station {first['station']!r} of {event_words(first['event'], first['run'])}: "
+        f"{first['charge']:.0f} against {first['binary']:.0f}",
     )
 
 
-def doubt_channels(chunks: Sequence[Measured], source: str) -> None:
+def warn_of_unequal_channels(chunks: Sequence[Measured], source: str) -> None:
     """Warn if the two channels disagree in the events of a table, which come in chunks."""
     if not any(len(events.readings.charge) for events in chunks):
         return
     counters = pd.concat(map(_compared_counters, chunks), ignore_index=True)
     uncrowded = counters[counters["weight"] > _LEAST_WEIGHT]
-    doubt = (
-        _doubt_of_table(uncrowded) or _doubt_of_stations(uncrowded) or _doubt_of_counters(counters)
+    warning = (
+        _warning_of_table(uncrowded)
+        or _warning_of_stations(uncrowded)
+        or _warning_of_counters(counters)
     )
-    if doubt:
-        warn(f"{source}: {doubt}")
+    if warning:
+        give([warning._replace(file=source)])

@@ -1,35 +1,37 @@
-"""The one road through users' files of events, which the fit and the calibration share.
+"""The one road from a user's files or DataFrame to chunks of events.
 
-A *source* is the path of a file or of a Parquet dataset's folder, `FILE:TREE` or `FILE:SHEET` for a
-part of a file, or `-` for standard input. Sources are read one at a time, and each is freed before
-the next, so that memory depends on the largest and not on their number. A *chunk* is some whole
-events of one source.
+The fit, the cost of one event, the calibration and the measurement all take it. A *source* is a
+DataFrame, the path of a file or of a Parquet dataset's folder, `FILE:TREE` or `FILE:SHEET` for a
+part of a file, or `-` for standard input. A *chunk* is some whole events of one source, few enough
+to be checked and fitted in little memory. Each source is freed before the next is read, so that
+memory depends on the largest and not on their number.
 """
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeAlias
 
 import pandas as pd
 
 from muonldf.errors import InputError, located
 from muonldf.experiment.duplicate_events import SeenEvents
-from muonldf.experiment.fitted import identify_events, station_chunks
 from muonldf.experiment.joins import Joins
-from muonldf.experiment.masks.mask import Mask
 from muonldf.experiment.options.counters import CounterOptions
-from muonldf.experiment.repeated_warnings import RepeatedWarnings
-from muonldf.experiment.tables.stations import Stations
-from muonldf.tabular.formats.typed_columns import frame_rows
+from muonldf.experiment.tables.stations import Stations, hardware_name
+from muonldf.tabular.formats.typed_columns import DATAFRAME, frame_rows
+from muonldf.tabular.ids import unite_spellings
 from muonldf.tabular.rows import Rows
-from muonldf.tabular.runs import EventIds
+from muonldf.tabular.runs import EventIds, pair_events_with_runs
 from muonldf.tabular.sources import file_and_part, read_rows, source_name
+from muonldf.warning_records import WarningsOfFiles, gathered_warnings, give, warn
 
+EventSource: TypeAlias = str | pd.DataFrame
 # It is called with the name of a step and the fraction of it that is done.
 StepProgress = Callable[[str, float], None]
-_Result = TypeVar("_Result")
+# The rows of a chunk. This bounds the memory of the arrays that the checks make.
+_ROWS_AT_ONCE = 1_000_000
 
 
 def path_text(name: str, value: object) -> str:
@@ -51,7 +53,14 @@ def source_list(files: Any) -> list[str]:
     return sources
 
 
-def input_files(sources: Sequence[str | pd.DataFrame], options: CounterOptions) -> list[str]:
+def frame_source(rows: Any) -> pd.DataFrame:
+    """Return the rows, or raise an InputError if they are no DataFrame."""
+    if not isinstance(rows, pd.DataFrame):
+        raise InputError(f"the rows must be a pandas DataFrame, not a {type(rows).__name__}")
+    return rows
+
+
+def input_files(sources: Sequence[EventSource], options: CounterOptions) -> list[str]:
     """Return the paths of all files that are read, without the names of trees and sheets."""
     tables = [*sources, *options.input_sources]
     paths = [os.fspath(table) for table in tables if isinstance(table, str | os.PathLike)]
@@ -69,66 +78,113 @@ def reported_step(name: str, progress: StepProgress | None) -> Iterator[Callable
     progress(name, 1.0)
 
 
-class EventReader:
-    """Reads sources of events, with the tables that are joined to them all.
+def _name_of(source: EventSource) -> str:
+    return source_name(source) if isinstance(source, str) else DATAFRAME
 
-    With `charge`, the charge's columns are read even if the options do not ask for them. `mask` is
-    the one that will be applied, which may be the only table with a renamed column.
+
+def _warn_of_ids_alike_to_mask(rows: Rows, column: str) -> None:
+    """Warn of two ids such as 7 and 007, which differ for the fit but not for a mask."""
+    first_id: dict[str, str] = {}
+    for text in rows.names.get(column, ()):
+        first = first_id.setdefault(hardware_name(text), text)
+        if first != text:
+            cause = f"the mask cannot tell the {column} {first!r} from {text!r}"
+            warn(f"{column} ids alike to the mask", cause, file=rows.name)
+            return
+
+
+class OpenSource(NamedTuple):
+    """The events of one source."""
+
+    name: str  # what messages call it
+    events: EventIds
+    chunks: Iterator[Stations]
+
+
+class EventReader:
+    """Reads sources of events, with the mask and the joined tables that they share.
+
+    With `charge`, the charge's columns are read even if the options do not ask for them. With
+    `energy`, so is each shower's energy. `progress` is told of two steps for each source:
+    "reading", and then `step`.
     """
 
     def __init__(
-        self, options: CounterOptions, *, charge: bool = False, mask: Mask | None = None
+        self,
+        options: CounterOptions,
+        *,
+        charge: bool = False,
+        energy: bool = False,
+        step: str = "",
+        progress: StepProgress | None = None,
     ) -> None:
-        self.joins = Joins(options, charge=charge, mask=mask)
         self._options = options
-        self._columns = options.columns_with(charge=charge)
+        self._columns = options.columns(charge=charge, energy=energy)
+        self._step = step
+        self._progress = progress
+        self.mask = options.read_mask()
+        self.joins = Joins(options, self._columns, self.mask)
 
-    def rows(self, source: str) -> Rows:
-        return read_rows(source, self._columns)
+    @contextmanager
+    def opened(self, source: EventSource) -> Iterator[OpenSource]:
+        """Yield the events of one source.
 
-    def identified(self, rows: Rows) -> EventIds:
-        return identify_events(rows, self._options)
+        An error in the block gets the name of the file in front, and a warning that several chunks
+        give is given once.
+        """
+        name = _name_of(source)
+        place = name if isinstance(source, str) else ""
+        with gathered_warnings(give_too=True), located(place):
+            with reported_step("reading", self._progress) as report:
+                if isinstance(source, str):
+                    rows = read_rows(source, self._columns, report)
+                else:
+                    rows = frame_rows(source, self._columns)
+            events = self._identified(rows)
+            with reported_step(self._step, self._progress) as report:
+                yield OpenSource(name, events, self._chunks(rows, report))
 
-    def chunks(self, rows: Rows) -> Iterator[Stations]:
-        return station_chunks(rows, self.joins)
+    def each_of(
+        self, sources: Sequence[EventSource]
+    ) -> Iterator[AbstractContextManager[OpenSource]]:
+        """Yield each source, to be opened by a `with`, and check the sources against each other.
 
+        An event in two of them is refused. A warning that many give is shown for the first few. At
+        the end come the number of the others, and a warning of what only the mask has.
+        """
+        seen = SeenEvents()
+        of_files = WarningsOfFiles([_name_of(source) for source in sources])
 
-def through_files(
-    sources: Sequence[str | pd.DataFrame],
-    options: CounterOptions,
-    work: Callable[[Iterator[Stations]], _Result],
-    *,
-    step: str,
-    progress: StepProgress | None = None,
-    charge: bool = False,
-    mask: Mask | None = None,
-) -> Iterator[_Result]:
-    """Yield for each source what `work` makes of its chunks. An event in two sources is refused.
+        @contextmanager
+        def among_the_others(source: EventSource) -> Iterator[OpenSource]:
+            with gathered_warnings() as warnings, self.opened(source) as opened:
+                if len(sources) > 1:
+                    seen.add(opened.events, opened.name)
+                yield opened
+            give(of_files.to_show(warnings))
 
-    `progress` is told of two steps for each source: "reading", and then `step`. An error of `work`
-    gets the source's name in front, and a warning that many chunks or sources give is shortened.
-    With `charge`, the charge's columns are read even if the options do not ask for them.
-    `mask` is the one that `work` applies, which may be the only table with a renamed column.
-    """
-    joins = Joins(options, charge=charge, mask=mask)
-    columns = options.columns_with(charge=charge)
-    seen = SeenEvents()
-    repeated = RepeatedWarnings()
+        yield from map(among_the_others, sources)
+        give(of_files.counted())
+        self.mask.warn_of_unused()
 
-    def result_of(source: str | pd.DataFrame) -> _Result:
-        """Return the work on one source, whose rows are freed on return."""
-        name = source_name(source) if isinstance(source, str) else "the DataFrame"
-        with repeated.of_source(name), reported_step("reading", progress) as report:
-            if isinstance(source, str):
-                with located(name):
-                    rows = read_rows(source, columns, report)
-            else:
-                rows = frame_rows(source, columns, name)
-        with repeated.of_source(name), located(name):
-            seen.add(identify_events(rows, options), name)
-            with reported_step(step, progress) as report:
-                return work(station_chunks(rows, joins, report))
+    def _identified(self, rows: Rows) -> EventIds:
+        """Settle which rows are one event and one station, and return the events.
 
-    for source in sources:
-        yield result_of(source)
-    repeated.summarise()
+        Spellings such as 30 and 3.0e+01 become one id. Equal ids in two runs become two events.
+        """
+        has_mask = self._options.mask is not None or self._options.calibration_mask is not None
+        for column in ("run", "event", "station"):
+            unite_spellings(rows, column)
+            if has_mask:
+                _warn_of_ids_alike_to_mask(rows, column)
+        return pair_events_with_runs(rows)
+
+    def _chunks(self, rows: Rows, report: Callable[[float], None]) -> Iterator[Stations]:
+        """Yield the stations of each chunk, and report the fraction of the events that is done."""
+        joined = self.joins.for_rows(rows)
+        events_done = 0
+        event_count = len(rows.texts("event"))
+        for table in rows.tables("event", _ROWS_AT_ONCE):
+            yield Stations.from_table(table, joined)
+            events_done += len(table.labels["event"].names)
+            report(events_done / event_count)

@@ -14,7 +14,7 @@ import numpy as np
 import xarray as xr
 
 from muonldf.arrays import Floats, Records
-from muonldf.errors import InputError, warn
+from muonldf.errors import InputError
 from muonldf.experiment.fitted import Fitted
 from muonldf.experiment.options.fit import FitOptions
 from muonldf.experiment.readings import Measured
@@ -26,6 +26,8 @@ from muonldf.fitting.readings import sum_runs
 from muonldf.fitting.results import CORE_LAYOUT, FIT_LAYOUT
 from muonldf.fitting.settings import FitSettings
 from muonldf.tabular.spool import Piece
+from muonldf.warning_records import warn
+from muonldf.wording import option_name
 
 # The endings of the names of a best value and of the two ends of its interval.
 _ENDS = ("", "_low", "_high")
@@ -102,7 +104,8 @@ def _reference_area_m2(results: Sequence[EventResults]) -> float | None:
     """Return the area that mu0 refers to in all chunks, or None if no area is known."""
     areas = {chunk.reference_area_m2 for chunk in results}
     if len(areas) > 1:
-        raise InputError("only some of the files have area_m2; give --reference-area-m2")
+        option = option_name("reference_area_m2")
+        raise InputError(f"only some of the files have area_m2; give {option}")
     return areas.pop()
 
 
@@ -196,7 +199,11 @@ def counter_columns(chunk: Fitted, settings: FitSettings) -> Piece:
 def counters_layout(results: Sequence[EventResults], options: FitOptions) -> dict[str, Field]:
     """Return the columns of the table of counters, and warn if it can have no densities."""
     if all(np.isnan(chunk.projected_area_m2).all() for chunk in results):
-        warn("the stations' densities need zenith_deg, and area_m2 or --reference-area-m2")
+        warn(
+            "no densities",
+            "the stations' densities need zenith_deg, and area_m2 or $reference_area_m2",
+            options=["reference_area_m2"],
+        )
     described = _COUNTER_COLUMNS | ({} if options.charge_spread is None else _CHANNEL_COLUMNS)
     if not _has_runs(results):
         del described["run"]

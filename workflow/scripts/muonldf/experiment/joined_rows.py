@@ -10,13 +10,13 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any
 
-from muonldf.errors import held_warnings
 from muonldf.experiment.joins import Joins, read_joined
 from muonldf.experiment.tables.joined_table import JoinedTable
 from muonldf.files.identity import PartRead
 from muonldf.tabular.header import Columns
 from muonldf.tabular.runs import EventIds
 from muonldf.tabular.sources import file_and_part
+from muonldf.warning_records import gathered_warnings
 
 
 def _checksum(joined: JoinedTable, events: EventIds) -> str:
@@ -56,7 +56,7 @@ def _table(source: str, columns_as_json: str) -> JoinedTable:
     """Return a table, which is read only once for all the jobs that are checked against it."""
     fields = json.loads(columns_as_json)
     columns = Columns(**{name: _with_tuples(value) for name, value in fields.items()})
-    with held_warnings():  # the jobs that use it give them
+    with gathered_warnings():  # the jobs that use it give them
         table, _ = read_joined(source, source, columns)
     return table
 

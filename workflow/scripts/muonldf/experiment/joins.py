@@ -102,17 +102,15 @@ def read_joined(source: Any, name: str, columns: Columns) -> tuple[JoinedTable, 
 class Joins:
     """The joined tables that the options name.
 
-    With `charge`, the charge's columns are read even if the options do not ask for them. `mask`
-    is the task's own, which may be the only table that has a renamed column.
+    `of_events` has the columns that the events may have. The `mask` may be the only table that has
+    a renamed column.
     """
 
-    def __init__(
-        self, options: CounterOptions, *, charge: bool = False, mask: Mask | None = None
-    ) -> None:
+    def __init__(self, options: CounterOptions, of_events: Columns, mask: Mask) -> None:
         self._modules = options.modules
-        self.columns = joined_columns(options.columns_with(charge=charge))
+        self.columns = joined_columns(of_events)
         # The renamed titles that some table has had so far.
-        self._met_titles = set(mask.renamed_titles if mask else ())
+        self._met_titles = set(mask.renamed_titles)
         self.users_tables = []
         for name, source in options.joined.items():
             table, renamed_titles = read_joined(source, name, self.columns)
@@ -122,8 +120,7 @@ class Joins:
         if options.calibration_modules is not None:
             calibration = read_calibration(options.calibration_modules)
             self._tables.append(calibration)
-            if mask is not None:
-                mask.doubt_uncalibrated(calibration.ids["station"].names)
+            mask.note_uncalibrated(calibration.ids["station"].names)
 
     def for_rows(self, rows: Rows) -> list[JoinedTable]:
         """Return the tables to join to one file's identified events.

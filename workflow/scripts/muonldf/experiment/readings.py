@@ -15,9 +15,9 @@ from muonldf.errors import InputError
 from muonldf.experiment.charge import charge_muons
 from muonldf.experiment.masks.mask import Mask
 from muonldf.experiment.options.calibrated_with import (
-    doubt_missing_columns,
-    doubt_options,
-    doubt_trace_length,
+    warn_of_missing_columns,
+    warn_of_other_options,
+    warn_of_other_trace_length,
 )
 from muonldf.experiment.options.counters import CounterOptions
 from muonldf.experiment.options.fit import FitOptions
@@ -25,8 +25,8 @@ from muonldf.experiment.pulses.time_bins import bins_from_counts, bins_from_hits
 from muonldf.experiment.response import ResponseValues, has_response, read_response
 from muonldf.experiment.station_positions import Ground, place_stations
 from muonldf.experiment.tables.columns import BETA, HITS, KEPT, form_of
-from muonldf.experiment.tables.module_values import doubt_value_of_module
-from muonldf.experiment.tables.plausibility import doubt_areas, doubt_geometry
+from muonldf.experiment.tables.module_values import warn_of_value_of_module
+from muonldf.experiment.tables.plausibility import warn_of_geometry_units, warn_of_odd_areas
 from muonldf.experiment.tables.stations import Stations
 from muonldf.fitting.readings import Readings, charge_readings, starts, sum_runs
 from muonldf.ldf import SLOPE_LIMITS
@@ -62,7 +62,7 @@ def station_segments(stations: Stations, options: CounterOptions) -> Counts:
         if is_unequal.any():
             size = segments[np.argmax(is_unequal)]
             raise InputError(f"{size:.0f} segments do not make {options.modules} equal modules")
-    doubt_value_of_module(stations, "segments", segments != options.segments)
+    warn_of_value_of_module(stations, "segments", segments != options.segments)
     return segments.astype(np.int32)
 
 
@@ -73,7 +73,7 @@ def _relative_areas(stations: Stations, options: FitOptions) -> tuple[Floats, fl
     reference_m2 = options.reference_area_m2 or Counter.area_m2
     limits = limits_of(Counter, "area_m2")
     area_m2 = stations.required("area_m2", limits.least, limits.most)
-    doubt_value_of_module(stations, "area_m2", area_m2 != Counter.area_m2)
+    warn_of_value_of_module(stations, "area_m2", area_m2 != Counter.area_m2)
     return area_m2 / reference_m2, reference_m2
 
 
@@ -97,13 +97,15 @@ def _warn_of_gaps_in_signals(stations: Stations, options: FitOptions) -> None:
         table.warn_of_default("live", lacks_live, "all segments that are not masked")
 
 
-def _doubt_calibration(stations: Stations, options: FitOptions) -> None:
+def _warn_of_unfit_calibration(stations: Stations, options: FitOptions) -> None:
     """Warn if a calibration is applied that is incomplete, or was made for other hits."""
     if options.calibration_modules is None or options.calibration_options is None:
         return
-    doubt_missing_columns(stations, options.calibration_modules)
-    doubt_options(stations, options.calibration_options, options.calibrated_with, options.by_name())
-    doubt_trace_length(stations, options.calibrated_with.get("trace_ns"))
+    warn_of_missing_columns(stations, options.calibration_modules)
+    warn_of_other_options(
+        stations, options.calibration_options, options.calibrated_with, options.by_name()
+    )
+    warn_of_other_trace_length(stations, options.calibrated_with.get("trace_ns"))
 
 
 def measured_events(stations: Stations, options: FitOptions, mask: Mask) -> Measured:
@@ -112,7 +114,7 @@ def measured_events(stations: Stations, options: FitOptions, mask: Mask) -> Meas
     form = form_of(table)
 
     # The counters.
-    _doubt_calibration(stations, options)
+    _warn_of_unfit_calibration(stations, options)
     segments = station_segments(stations, options)
     relative_area, reference_area_m2 = _relative_areas(stations, options)
     masked = mask.apply(stations, segments, options.modules)
@@ -137,8 +139,8 @@ def measured_events(stations: Stations, options: FitOptions, mask: Mask) -> Meas
     # Where they are.
     zenith_deg = stations.of_events("zenith_deg", 0, 90)
     placement = place_stations(stations, options, zenith_deg, hit_density=total_k / working_area)
-    doubt_geometry(table, placement.distance_m, zenith_deg)
-    doubt_areas(table, segments, relative_area * (reference_area_m2 or 1))
+    warn_of_geometry_units(table, placement.distance_m, zenith_deg)
+    warn_of_odd_areas(table, segments, relative_area * (reference_area_m2 or 1))
 
     readings = Readings(
         first_station=starts(np.bincount(stations.event)),

@@ -25,12 +25,12 @@ from muonldf.errors import InputError
 from muonldf.experiment.masks.mask import Masked
 from muonldf.experiment.options.counters import CounterOptions
 from muonldf.experiment.tables.module_values import (
-    doubt_value_of_module,
     filled_from_siblings,
     station_means,
     values_of_parts,
+    warn_of_value_of_module,
 )
-from muonldf.experiment.tables.plausibility import doubt_azimuths
+from muonldf.experiment.tables.plausibility import warn_of_azimuth_unit
 from muonldf.experiment.tables.stations import Stations
 from muonldf.fitting.readings import RESPONSE
 
@@ -84,8 +84,8 @@ def module_angles(stations: Stations) -> ModuleAngles:
         azimuth_deg=stations.of_events("azimuth_deg", -720, 720)[event],
         strip_azimuth_deg=values_of_parts(stations, "strip_azimuth_deg", -720, 720),
     )
-    doubt_azimuths(stations.table, "azimuth_deg", angles.azimuth_deg, fewest=_FEWEST_SHOWERS)
-    doubt_azimuths(stations.table, "strip_azimuth_deg", angles.strip_azimuth_deg)
+    warn_of_azimuth_unit(stations.table, "azimuth_deg", angles.azimuth_deg, fewest=_FEWEST_SHOWERS)
+    warn_of_azimuth_unit(stations.table, "strip_azimuth_deg", angles.strip_azimuth_deg)
     return angles
 
 
@@ -164,7 +164,11 @@ def _clipping(
     is_excessive = vertical + slanted > 1
     if is_excessive.any():
         station = stations.name(stations.first_row[np.argmax(is_excessive)])
-        stations.table.warn(f"{_SLOPE} makes the clipping exceed 1, so 1 is taken [{station}]")
+        stations.table.warn(
+            "clipping above 1",
+            f"{_SLOPE} makes the clipping exceed 1, so 1 is taken",
+            place=station,
+        )
     return vertical, slanted, np.nan_to_num(station_means(stations, slant, works))
 
 
@@ -177,7 +181,7 @@ def _noise(
 ) -> tuple[Floats, Counts]:
     """Return each station's noise hits, and the number of strips that they refer to."""
     limits = RESPONSE_LIMITS["noise_hits"]
-    doubt_value_of_module(stations, "noise_hits", np.ones(stations.count, bool))
+    warn_of_value_of_module(stations, "noise_hits", np.ones(stations.count, bool))
     if not stations.has(_MODULE_NOISE):
         return stations.of_stations("noise_hits", *limits, options.noise_hits), segments
 
@@ -187,7 +191,10 @@ def _noise(
     of_station = stations.of_stations("noise_hits", *limits)
     _refuse_other_noise(stations, of_station, of_modules)
     if (options.modules or 1) > 1 and not (modules.code >= 0).any():
-        stations.table.warn(f"no table names modules, so {_MODULE_NOISE} is a whole station's")
+        stations.table.warn(
+            "noise without modules",
+            f"no table names modules, so {_MODULE_NOISE} is a whole station's",
+        )
 
     # A module without a value has an equal share of its station's noise.
     lacks_value = works & np.isnan(of_modules)
@@ -224,8 +231,8 @@ def _warn_of_replaced_options(stations: Stations, options: CounterOptions) -> No
     }
     for option, names in calibrated_by.items():
         if getattr(options, option) and any(_is_calibrated(stations, name) for name in names):
-            flag = "--" + option.replace("_", "-")
-            stations.table.warn(f"{flag} is used only where the calibration has no value")
+            cause = f"${option} is used only where the calibration has no value"
+            stations.table.warn(f"calibrated {option}", cause, options=[option])
 
 
 def read_response(

@@ -23,6 +23,7 @@ from muonldf.experiment.tables.module_values import (
 from muonldf.experiment.tables.stations import Stations
 from muonldf.geometry import GIVEN_CORE, PLACE, distances, given_cores, places
 from muonldf.option_fields import limits_of
+from muonldf.wording import option_name
 
 _MOST_COORDINATE_M = 1e8  # leaves room for the grid of a map
 _MOST_DISTANCE_M = 1e6
@@ -71,8 +72,9 @@ def _given_coordinates_m(stations: Stations, name: str) -> Floats:
                 "that lie so far apart stations of their own"
             )
         stations.table.warn(
-            f"modules lie too far apart to be fitted well as one station "
-            f"[{place}: {name} is {where}]"
+            "modules far apart",
+            "modules lie too far apart to be fitted well as one station",
+            place=f"{place}: {name} is {where}",
         )
     return mean_m
 
@@ -91,7 +93,8 @@ def _core_errors_m(stations: Stations, options: FitOptions) -> Floats:
     if options.core_mode == "free":
         return np.full(stations.event_count, np.inf)
     if not stations.has("core_error_m") and not options.core_error_m:
-        raise InputError("a constrained core needs the column core_error_m, or --core-error-m")
+        option = option_name("core_error_m")
+        raise InputError(f"a constrained core needs the column core_error_m, or {option}")
     limits = limits_of(Counter, "core_error_m")
     errors_m = stations.of_events("core_error_m", limits.least, limits.most)
     default_m = options.core_error_m
@@ -112,7 +115,9 @@ def _azimuths_deg(stations: Stations, zenith_deg: Floats) -> Floats:
     azimuth_deg = np.where(zenith_deg == 0, 0.0, stations.of_events("azimuth_deg", -720, 720))
     distinct = np.unique(azimuth_deg[azimuth_deg != 0])
     if len(distinct) > 2 and np.abs(distinct).max() < 6.3:
-        stations.table.warn("every azimuth_deg is below 2π; it must be in degrees, not radians")
+        stations.table.warn(
+            "azimuth_deg unit", "every azimuth_deg is below 2π; it must be in degrees, not radians"
+        )
     return azimuth_deg
 
 
@@ -123,8 +128,9 @@ def _heights_above_core_m(stations: Stations, central: NDArray[np.intp]) -> Floa
     core_z = stations.with_default("core_z_m", given, z[central], "the z_m next to the core")
     if (np.abs(core_z - z[central]) > _MOST_CORE_HEIGHT_M).any():
         stations.table.warn(
+            "core height",
             f"core_z_m is over {_MOST_CORE_HEIGHT_M:g} m from the height of the station next to "
-            "the core; it must have the origin of z_m"
+            "the core; it must have the origin of z_m",
         )
     return z - core_z[stations.event]
 
@@ -171,9 +177,11 @@ def _warn_if_distances_differ(stations: Stations, given_m: Floats, computed_m: F
         row = int(np.argmax(differs[stations.of_row]))
         station = stations.of_row[row]
         stations.table.warn(
-            f"distance_m does not follow from the positions, the core and the direction; the "
-            f"azimuth is the one that the shower comes from, anticlockwise from x "
-            f"[{stations.table.place(row)}: {given_m[station]:.6g}, not {computed_m[station]:.6g}]"
+            "distance against position",
+            "distance_m does not follow from the positions, the core and the direction; the "
+            "azimuth is the one that the shower comes from, anticlockwise from x",
+            place=f"{stations.table.place(row)}: {given_m[station]:.6g}, not "
+            f"{computed_m[station]:.6g}",
         )
 
 

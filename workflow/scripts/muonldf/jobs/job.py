@@ -15,13 +15,13 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TextIO
 
-from muonldf.config.config_words import with_config_keys
-from muonldf.errors import InputError, os_message, printed_warnings, reworded_by
+from muonldf.errors import InputError, os_message
 from muonldf.files.atomic import write_text
 from muonldf.files.identity import PartRead
 from muonldf.jobs.run_plan import RUN_VARIABLE, run_of_job
 from muonldf.jobs.stamps import Stamps, code_marks
 from muonldf.locations import SCRIPTS
+from muonldf.wording import Caller, called_from
 
 _STARTED = time.time()
 
@@ -65,7 +65,7 @@ def _logged(log: str) -> Iterator[None]:
     sys.stderr = _Tee(terminal, log)
     try:
         write_text(log, "")
-        with printed_warnings(), reworded_by(with_config_keys):
+        with called_from(Caller.CONFIG):
             yield
     except (InputError, OSError) as error:
         message = os_message(error) if isinstance(error, OSError) else error

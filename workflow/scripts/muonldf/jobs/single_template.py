@@ -12,7 +12,6 @@ from pathlib import Path
 from typing import Any
 
 from muonldf.cell import cell_name
-from muonldf.errors import warn
 from muonldf.imports import load_entry
 from muonldf.jobs.stamps import Stamps
 from muonldf.jobs.study_plan import Study
@@ -21,6 +20,7 @@ from muonldf.templates.cascade.collisions import make_band
 from muonldf.templates.cascade.mean_shower import make_cell
 from muonldf.templates.sources import SOURCES, collision_bands, source_settings
 from muonldf.templates.template import Template, make_template
+from muonldf.warning_records import give
 
 
 class _SourceFiles:
@@ -109,6 +109,5 @@ def lone_template(study: Study) -> Template:
         template = make_template(
             cell, files, loader=source.entry, model=settings, ldf=study.settings["ldf"]
         )
-    for warning in template.warnings:
-        warn(f"model '{cell.model}': {warning}")
+    give(warning._replace(within=f"model '{cell.model}'") for warning in template.warnings)
     return template

@@ -25,6 +25,7 @@ from muonldf.measurement.bins import Indices
 from muonldf.measurement.result import Check, Verdict
 from muonldf.measurement.sample import divisions
 from muonldf.measurement.shower_table import CONVENTIONS
+from muonldf.wording import first_few
 
 # For each convention, our azimuth is sign * azimuth_deg + offset.
 _SIGNS_AND_OFFSETS = dict(zip(CONVENTIONS, [(1, 0), (-1, 90), (1, 90), (-1, 0)], strict=True))
@@ -124,8 +125,8 @@ def _failure(wrong: list[_Comparison]) -> Check:
         "place, and check strip_azimuth_deg too."
     )
     if others:
-        named = [f"{part.name} ({CONVENTIONS[part.better]})" for part in others[:_MOST_NAMED]]
-        text += f" It is wrong in {len(others)} more, most clearly in {', '.join(named)}."
+        named = [f"{part.name} ({CONVENTIONS[part.better]})" for part in others]
+        text += f" It is also wrong in {', '.join(first_few(named, _MOST_NAMED))}."
     return Check("azimuth", Verdict.FAILED, text, worst.p_value)
 
 

@@ -160,9 +160,8 @@ def template_notes(model: Model, of_model: Band, rho35: float, reference_m: floa
             "narrower fit_range_m for the model lessens this"
         )
     templates = model.templates.templates
-    # A warning is written "cause [place]".
     causes = Counter(
-        cause for each in templates for cause in {text.split(" [")[0] for text in each.warnings}
+        cause for each in templates for cause in {warning.cause for warning in each.warnings}
     )
     if causes:
         commonest = sorted(causes, key=lambda cause: (-causes[cause], cause))[:_MOST_WARNINGS]

@@ -20,12 +20,13 @@ from scipy.special import ndtr
 
 from muonldf.arrays import Floats
 from muonldf.calibration.sums import sorted_stations
-from muonldf.errors import located, printable, warn
+from muonldf.errors import located, printable
 from muonldf.experiment.tables.columns import hardware_name
 from muonldf.files import netcdf
 from muonldf.files.atomic import PathLike
 from muonldf.measurement.result import Check, Verdict
 from muonldf.measurement.shower_table import COUNTER_LAYOUT
+from muonldf.warning_records import warn
 
 # Nearer to the axis, the core's error decides what a counter sees.
 _RING_EDGES_M = np.array(
@@ -142,10 +143,11 @@ def warn_of_ldf_form(values: dict[str, Any]) -> None:
     error = values.get("reference_residual_error", np.nan)
     if abs(residual) > _TOLERATED_RESIDUAL + 2 * error:
         warn(
-            f"the counters around the reference distance differ from the fitted LDF by "
+            "form of the LDF",
+            "the counters around the reference distance differ from the fitted LDF by "
             f"({100 * residual:+.1f} ± {100 * error:.1f})%, so rho35 may be that much too "
             f"{'low' if residual > 0 else 'high'}, which no error covers. Look at the mean LDF, "
-            "and try another shape with fit.ldf"
+            "and try another shape with fit.ldf",
         )
 
 

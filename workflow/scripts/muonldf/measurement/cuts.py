@@ -12,10 +12,11 @@ from numpy.typing import NDArray
 
 from muonldf.arrays import Floats
 from muonldf.density_law import LG_EEV, REFERENCE_ZENITH_DEG, Law
-from muonldf.errors import InputError, printable, warn
+from muonldf.errors import InputError, printable
 from muonldf.measurement.mean_density import LawFit
 from muonldf.measurement.options import MeasurementOptions
 from muonldf.measurement.sample import divisions
+from muonldf.warning_records import warn
 
 CUTS = ("all", "known", "energy", "zenith", "fitted")
 _FEWEST_SHOWERS = 20
@@ -117,7 +118,10 @@ def _check_count(selection: Selection) -> None:
             f"({selection.in_words()})"
         )
     if count < _FEW_SHOWERS:
-        warn(f"only {count} showers pass the cuts, so the statistical errors are rough")
+        warn(
+            "few showers",
+            f"only {count} showers pass the cuts, so the statistical errors are rough",
+        )
 
 
 def _refuse_unfit_for_law(kept: pd.DataFrame) -> None:
@@ -187,7 +191,7 @@ def _warn_of_lost_periods(showers: pd.DataFrame, selection: Selection) -> None:
         own = selection._replace(passed=selection.passed[:, rows])
         if not own.is_kept.any():
             name = printable(str(period))
-            warn(f"no shower of period '{name}' passes the cuts ({own.in_words()})")
+            warn("lost period", f"no shower of period '{name}' passes the cuts ({own.in_words()})")
 
 
 def _warn_of_losses(showers: pd.DataFrame, selection: Selection) -> None:
@@ -195,7 +199,10 @@ def _warn_of_losses(showers: pd.DataFrame, selection: Selection) -> None:
     removed_by = selection.removed_by
     unknown = np.count_nonzero(removed_by == "known")
     if unknown > _TOLERATED_UNKNOWN * len(showers):
-        warn(f"{unknown} of {len(showers)} showers lack energy_eev or zenith_deg, and are left out")
+        warn(
+            "showers without energy or zenith",
+            f"{unknown} of {len(showers)} showers lack energy_eev or zenith_deg, and are left out",
+        )
 
     tried = showers[selection.is_kept | (removed_by == "fitted")]
     has_failed = tried["density_per_m2"].isna()
@@ -213,9 +220,10 @@ def _warn_of_failures(tried: pd.DataFrame, which: str) -> None:
     counts = tried.loc[tried["density_per_m2"].isna(), "status"].value_counts()
     statuses = ", ".join(f"{status or 'no status'}: {count}" for status, count in counts.items())
     warn(
+        "failed fits",
         f"{counts.sum()} of the {len(tried)} showers {which} have no density ({statuses}). They "
         "are left out, which makes the mean too high if they are faint, and too low if they are "
-        "saturated"
+        "saturated",
     )
 
 
@@ -227,6 +235,7 @@ def _warn_of_extrapolation(kept: pd.DataFrame) -> None:
         most = kept[column].max()
         if not 0.97 * least <= reference <= 1.03 * most:
             warn(
+                f"extrapolated {column}",
                 f"the showers reach from {least:.3g} to {most:.3g} {unit}, so rho35 and z, which "
-                f"refer to {reference:g} {unit}, are extrapolated"
+                f"refer to {reference:g} {unit}, are extrapolated",
             )

@@ -12,7 +12,6 @@ import xarray as xr
 
 from muonldf.arrays import Floats
 from muonldf.density_law import LG_EEV, REFERENCE_ZENITH_DEG, Law
-from muonldf.errors import warn
 from muonldf.measurement.bins import energy_bins, zenith_bins
 from muonldf.measurement.checks import check_law, check_runs, check_spectrum
 from muonldf.measurement.composition import Averaging, Model, band, template_notes
@@ -23,6 +22,7 @@ from muonldf.measurement.result import PARAMETERS, Check, result_dataset
 from muonldf.measurement.sample import Sample
 from muonldf.measurement.systematics import Quantity, systematic_sources, total
 from muonldf.tabular.table import event_words
+from muonldf.warning_records import warn
 
 Values = dict[str, Any]
 
@@ -170,7 +170,7 @@ def _of_model(analysis: Analysis, model: Model, truth: Law | None) -> Values:
     z_systematic = np.where(np.isnan(total(of_sources)), np.nan, total(by_source))
     limits = analysis.averaging.note(model, reference_m)
     if limits:
-        warn(limits)
+        warn("limits of a model", limits)
     # The misfit is a part of the error, and the templates have warned when they were made.
     notes = [limits, *template_notes(model, of_model, fit.law.rho35, reference_m)]
     return {
@@ -208,9 +208,10 @@ def _warn_of_wild_showers(analysis: Analysis) -> None:
         shower = analysis.kept.iloc[worst]
         name = event_words(shower["event"], shower["run"]) if shower["event"] else "one"
         warn(
-            f"{is_wild.sum()} shower(s) are over {_WILD_PULL} standard deviations off the law, "
-            f"and move the mean density by {shift:+.1%}; {name} at {shower['energy_eev']:.3g} EeV "
-            f"has {fit.ratio[worst]:.3g} times the mean"
+            "wild showers",
+            f"{is_wild.sum()} shower(s) are over {_WILD_PULL} standard deviations off the law, and "
+            f"move the mean density by {shift:+.1%}; {name} at {shower['energy_eev']:.3g} EeV has "
+            f"{fit.ratio[worst]:.3g} times the mean",
         )
 
 
@@ -222,8 +223,10 @@ def _warn_of_few_muons(analysis: Analysis) -> None:
     muons = np.median(mean * analysis.kept["exposure_m2"].to_numpy())
     if muons < _FEW_MUONS:
         warn(
+            "few muons",
             f"the median shower gives only {muons:.2g} muons in all its counters. Such fits may "
-            "bias the density by 1 to 2%, which no error here covers; try a higher lg_energy_range"
+            "bias the density by 1 to 2%, which no error here covers; try a higher "
+            "lg_energy_range",
         )
 
 

@@ -14,7 +14,7 @@ import pandas as pd
 import xarray as xr
 
 from muonldf.arrays import Floats
-from muonldf.errors import InputError, check_number, located, printable, warn
+from muonldf.errors import InputError, check_number, located, printable
 from muonldf.files import netcdf
 from muonldf.files.atomic import PathLike
 from muonldf.files.provenance import checksums
@@ -30,6 +30,7 @@ from muonldf.tabular.header import Columns
 from muonldf.tabular.ids import integer_spelling
 from muonldf.tabular.sources import file_and_part, read_table, reporting_damage
 from muonldf.tabular.table import InputTable, changes, event_words
+from muonldf.warning_records import WarningRecord, warn
 
 Fits: TypeAlias = xr.Dataset | pd.DataFrame | PathLike
 
@@ -158,13 +159,15 @@ def _warn_of_trigger(table: InputTable, settings: Mapping[str, Any]) -> None:
         trigger = table.checked("trigger_muons", 0, _LARGEST).max()
     if trigger is None and "triggered" in table.numbers:
         warn(
+            "unknown trigger",
             "the table does not say with which trigger it was fitted, and any but trigger_muons=1 "
-            "biases the faint showers; add the column trigger_muons"
+            "biases the faint showers; add the column trigger_muons",
         )
     elif trigger is not None and trigger > 1:
         warn(
+            "trigger above 1",
             f"the showers were fitted with trigger_muons={trigger:g}, which biases the faint ones "
-            "and so rho35 and energy_index; fit them with trigger_muons=1"
+            "and so rho35 and energy_index; fit them with trigger_muons=1",
         )
 
 
@@ -173,8 +176,10 @@ def _warn_of_own_cuts(showers: pd.DataFrame) -> None:
     own = showers.loc[~showers["cut"].isin(["", *CUTS]), "cut"]
     if len(own):
         warn(
+            "own cuts",
             f"{len(own)} row(s) have an entry such as '{printable(own.iloc[0])}' in the column "
-            "cut, which selects nothing: the cuts are made anew. Drop the rows that must not count"
+            "cut, which selects nothing: the cuts are made anew. Drop the rows that must not "
+            "count",
         )
 
 
@@ -236,8 +241,9 @@ def sample_of_fits(
     path, _ = file_and_part(source)
     if os.path.isfile(path):
         inputs |= checksums([path])
-    assumed = (
-        f"the table has no reference_m, so its densities are taken to be at {Ldf.reference_m:g} m"
+    assumed = WarningRecord(
+        "assumed reference distance",
+        f"the table has no reference_m, so its densities are taken to be at {Ldf.reference_m:g} m",
     )
     return Sample(
         showers=showers,

@@ -17,6 +17,7 @@ from muonldf.errors import printable
 from muonldf.fitting.results import STATUS_WORDS
 from muonldf.measurement.shower_table import SHOWER_LAYOUT, VARIATIONS
 from muonldf.measurement.systematics import Refit, VariedDensities
+from muonldf.warning_records import WarningRecord, from_json
 
 
 class Sample(NamedTuple):
@@ -29,7 +30,7 @@ class Sample(NamedTuple):
     varied: Sequence[VariedDensities]
     fit_settings: Mapping[str, Any]  # the recorded options of the fits, by period, if known
     checksums: Mapping[str, str]  # of the user's files
-    notes: Sequence[str]  # what the user has been warned of before, or need not be
+    notes: Sequence[WarningRecord]  # what the user has been warned of before, or need not be
 
 
 def divisions(showers: pd.DataFrame) -> list[dict[str, NDArray[np.intp]]]:
@@ -103,5 +104,5 @@ def sample_of_batches(batches: xr.Dataset) -> Sample:
         varied=varied,
         fit_settings=fit_settings,
         checksums=json.loads(batches.attrs["input_sha256"]),
-        notes=batches["note_text"].values.tolist(),
+        notes=from_json(batches.attrs["warnings"]),
     )

@@ -12,16 +12,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from muonldf.arrays import Floats, Records
-from muonldf.errors import warn
+from muonldf.experiment.options.fit import FitOptions
 from muonldf.experiment.readings import Measured
 from muonldf.fitting.readings import Readings
 from muonldf.fitting.settings import FitSettings, Slope
 from muonldf.measurement import azimuth, counter_rows
 from muonldf.measurement.faint_showers import fit_all, fit_chosen, has_working_strips, rough_sizes
-from muonldf.measurement.shower_options import ShowerOptions
 from muonldf.measurement.shower_table import CONVENTIONS, FIT_COLUMNS
 from muonldf.measurement.slope import SlopeLaw, secants
 from muonldf.measurement.variations import Shift, unchanged, with_slope_law
+from muonldf.warning_records import warn
 
 Columns = dict[str, NDArray[Any]]
 
@@ -52,7 +52,7 @@ class Showers(NamedTuple):
         return self.events.zenith_deg
 
 
-def free_columns(showers: Showers, options: ShowerOptions) -> Columns:
+def free_columns(showers: Showers, options: FitOptions) -> Columns:
     """Return the columns of the file of free fits."""
     readings = showers.events.readings
     settings = options.fit_settings
@@ -69,7 +69,7 @@ def free_columns(showers: Showers, options: ShowerOptions) -> Columns:
 
 
 def _varied_sizes(
-    events: Measured, options: ShowerOptions, settings: FitSettings, shift: Shift, mu0: Floats
+    events: Measured, options: FitOptions, settings: FitSettings, shift: Shift, mu0: Floats
 ) -> Floats:
     """Return mu0 after a variation. A shower that has no mu0 before it has none after it."""
     if shift.apply is None:
@@ -82,7 +82,7 @@ def _varied_sizes(
 
 
 def _azimuth_deviances(
-    showers: Showers, options: ShowerOptions, settings: FitSettings, fits: Records
+    showers: Showers, options: FitOptions, settings: FitSettings, fits: Records
 ) -> Floats:
     """Return the deviance with each convention, less that of the fits, for inclined showers."""
     is_tried = (showers.zenith_deg >= azimuth.LEAST_ZENITH_DEG) & np.isfinite(fits["deviance"])
@@ -98,19 +98,21 @@ def _azimuth_deviances(
     return np.asarray(deviances - fits["deviance"])
 
 
-def _doubt_silent_counters(file: str, readings: Readings, mu: Floats) -> None:
+def _warn_of_silent_counters(file: str, readings: Readings, mu: Floats) -> None:
     """Warn if far fewer counters are without a hit than the fits, with their muons mu, expect."""
     found, expected = counter_rows.silent_counters(readings, mu)
     if expected > _SILENT_TO_JUDGE and found < _LEAST_SILENT_SHARE * expected:
         warn(
-            f"{file}: too few stations are without a hit, which makes the densities too high; "
-            "give a row to every station that was read, even a silent one, and calibrate the noise "
-            f"[{found} where the fits expect {expected:.0f}]"
+            "few silent stations",
+            "too few stations are without a hit, which makes the densities too high; give a row "
+            "to every station that was read, even a silent one, and calibrate the noise",
+            file=file,
+            place=f"{found} where the fits expect {expected:.0f}",
         )
 
 
 def final_columns(
-    showers: Showers, options: ShowerOptions, law: SlopeLaw, shifts: Mapping[str, Shift]
+    showers: Showers, options: FitOptions, law: SlopeLaw, shifts: Mapping[str, Shift]
 ) -> Columns:
     """Return the columns of the file of showers that depend on the events."""
     events = showers.events
@@ -133,7 +135,7 @@ def final_columns(
     muons = counter_rows.counted_muons(readings, piles_up=options.fit_method.observable != "muons")
     if options.trigger_muons == 1:
         expected = readings.at_stations(mu0) * relative_area * shape
-        _doubt_silent_counters(showers.file, readings, expected)
+        _warn_of_silent_counters(showers.file, readings, expected)
     return {
         "event": np.array(events.ids, object),
         "run": np.array(events.runs, object),

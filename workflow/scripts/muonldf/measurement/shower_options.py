@@ -10,13 +10,11 @@ from typing import Any
 import numpy as np
 
 from muonldf.arrays import Floats
-from muonldf.calibration.options import CalibrationOptions
 from muonldf.errors import InputError, located
 from muonldf.experiment.options.counters import CounterOptions
 from muonldf.experiment.options.fit import FitOptions
 from muonldf.experiment.tables.stations import Stations
 from muonldf.option_fields import Assumed
-from muonldf.tabular.header import Columns
 
 # No cosmic ray has been seen much above this, so a typical energy that is higher has another unit.
 _MOST_TYPICAL_EEV = 200.0
@@ -25,35 +23,10 @@ _LOGARITHM_RANGES = {"eV": (14.0, 21.5), "GeV": (6.0, 12.0)}
 _FEWEST_FOR_LOGARITHM = 20
 
 
-class _ReadsEnergy(CounterOptions):
-    """Options with which each shower's energy is read too, where a plain fit passes over it."""
-
-    def columns_with(self, *, charge: bool) -> Columns:
-        """Return the usual columns, and energy_eev."""
-        usual = super().columns_with(charge=charge)
-        passed_over = tuple(name for name in usual.passed_over if name != "energy_eev")
-        return usual._replace(optional=(*usual.optional, "energy_eev"), passed_over=passed_over)
-
-
-class ShowerCalibrationOptions(_ReadsEnergy, CalibrationOptions):
-    """The options of a measurement's calibration."""
-
-
-class ShowerOptions(_ReadsEnergy, FitOptions):
-    """The options of a measurement's fits."""
-
-    @property
-    def slope_is_given(self) -> bool:
-        """Return whether the user has fixed the slope or given it a prior, so no law is fitted."""
-        slope = self.fit_settings.slope
-        return slope.low == slope.high or self.beta_prior is not None
-
-
-def shower_options(keywords: Mapping[str, Any]) -> ShowerOptions:
+def shower_options(keywords: Mapping[str, Any]) -> FitOptions:
     """Return the options that a measurement's `fit` names. The trigger is one hit by default."""
     defaults = {"trigger_muons": 1, "efficiency": Assumed(FitOptions.efficiency)}
-    options = ShowerOptions.from_keywords({**defaults, **keywords})
-    assert isinstance(options, ShowerOptions)
+    options = FitOptions.from_keywords({**defaults, **keywords})
     if options.core_mode == "free":
         raise InputError(
             "a measurement cannot use a free core: faint showers would get no fit, and the mean "
@@ -101,7 +74,7 @@ def refuse_other_energy_units(energy_eev: Floats) -> None:
 def check_shower_columns(stations: Stations) -> Floats:
     """Refuse events without the columns that a measurement needs, and return their energies.
 
-    They must have been read with one of the kinds of options above.
+    Their reader must have been asked for the energy.
     """
     for name in ("energy_eev", "zenith_deg"):
         if not stations.has(name):
@@ -124,11 +97,13 @@ def refuse_unknown_area(stations: Stations, options: CounterOptions) -> None:
         )
 
 
-def doubt_unknown_efficiency(stations: Stations, options: CounterOptions) -> None:
+def warn_of_unknown_efficiency(stations: Stations, options: CounterOptions) -> None:
     """Warn if neither a table nor the options give the efficiency, which no check would notice."""
     if isinstance(options.efficiency, Assumed) and not stations.has("efficiency"):
         stations.table.warn(
+            "unknown efficiency",
             "no efficiency is given, so it is taken to be 1, and the densities are too low by the "
-            "share of muons that the strips miss; give --efficiency, even if it is 1, or the "
-            "column efficiency"
+            "share of muons that the strips miss; give $efficiency, even if it is 1, or the "
+            "column efficiency",
+            options=["efficiency"],
         )

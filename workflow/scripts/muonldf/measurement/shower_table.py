@@ -20,6 +20,7 @@ from muonldf.files import netcdf
 from muonldf.files.atomic import PathLike
 from muonldf.files.netcdf import Field
 from muonldf.fitting.results import CORE_LAYOUT, FIT_LAYOUT
+from muonldf.warning_records import from_json, to_json
 
 
 class Variation(NamedTuple):
@@ -77,7 +78,6 @@ BATCH_LAYOUT = {
     "reference_m": Field((), "m", "distance from the axis of all densities"),
     "reference_area_m2": Field((), "m2", "area that mu0 refers to"),
     "variation_meaning": Field(("variation",), "1", "what was moved how far, or why nothing was"),
-    "note_text": Field(("note",), "1", "a warning that the batch has given"),
 }
 COUNTER_LAYOUT = {
     "station": Field(("station",), "1", "id of the station"),
@@ -95,19 +95,22 @@ def read_showers(paths: Sequence[PathLike]) -> xr.Dataset:
     """Return the showers of some batches, one after the other, without their counters.
 
     `variation_meaning` has a row for each `period_name`. The attribute `settings` is JSON of each
-    period's options of the fit, and `input_sha256` is JSON of the checksums of all their files.
+    period's options of the fit, `input_sha256` of the checksums of all their files, and `warnings`
+    of all that the batches have given.
     """
     names = [*SHOWER_LAYOUT, *BATCH_LAYOUT]
     batches = []
     meanings = {}
     settings = {}
     checksums: dict[str, str] = {}
+    warnings = []
     for path in paths:
         with located(path), netcdf.opened(path) as file:
             batch = {name: np.asarray(file[name][...]) for name in names}
             meanings[file.period] = batch["variation_meaning"]
             settings[file.period] = json.loads(file.settings)
             checksums |= json.loads(file.input_sha256)
+            warnings += from_json(file.warnings)
         batches.append(batch)
     if len({float(batch["reference_m"]) for batch in batches}) > 1:
         raise InputError("the showers were fitted with different values of the LDF's reference_m")
@@ -119,12 +122,13 @@ def read_showers(paths: Sequence[PathLike]) -> xr.Dataset:
         values = batches[0][name]
         if "event" in dims:
             values = np.concatenate([batch[name] for batch in batches], axis=-1)
-        elif name == "note_text":
-            notes = dict.fromkeys(note for batch in batches for note in batch[name])
-            values = np.array(list(notes), object)
         elif name == "variation_meaning":
             dims = ("period_name", "variation")
             values = np.array(list(meanings.values()))
         showers[name] = (dims, values, field.attrs)
     showers = showers.assign_coords(period_name=list(meanings))
-    return showers.assign_attrs(settings=json.dumps(settings), input_sha256=json.dumps(checksums))
+    return showers.assign_attrs(
+        settings=json.dumps(settings),
+        input_sha256=json.dumps(checksums),
+        warnings=to_json(warnings),
+    )

@@ -17,12 +17,12 @@ import numpy as np
 
 from muonldf.arrays import Floats
 from muonldf.errors import InputError, located
+from muonldf.experiment.options.fit import FitOptions
 from muonldf.experiment.readings import Measured
 from muonldf.experiment.tables.columns import CALIBRATED, CALIBRATION_ERRORS
 from muonldf.files import netcdf
 from muonldf.files.atomic import PathLike
 from muonldf.fitting.readings import Readings
-from muonldf.measurement.shower_options import ShowerOptions
 from muonldf.measurement.slope import SlopeLaw, secants
 from muonldf.tabular.header import Columns
 from muonldf.tabular.sources import read_rows
@@ -48,14 +48,14 @@ def unchanged(events: Measured) -> Readings:
     return events.readings
 
 
-def with_slope_law(events: Measured, options: ShowerOptions, coefficients: Floats) -> Readings:
+def with_slope_law(events: Measured, options: FitOptions, coefficients: Floats) -> Readings:
     """Return the readings with each event's slope fixed to b0 + b1 / cos(zenith)."""
     assert events.zenith_deg is not None
     b0, b1 = coefficients
     return _with_slopes(events, options, b0 + b1 * secants(events.zenith_deg))
 
 
-def _with_slope_by_energy(events: Measured, options: ShowerOptions, law: SlopeLaw) -> Readings:
+def _with_slope_by_energy(events: Measured, options: FitOptions, law: SlopeLaw) -> Readings:
     """Return the readings with the slopes b0 + b1 / cos(zenith) + b2 lg(E / EeV)."""
     assert events.zenith_deg is not None
     assert events.energy_eev is not None
@@ -64,7 +64,7 @@ def _with_slope_by_energy(events: Measured, options: ShowerOptions, law: SlopeLa
     return _with_slopes(events, options, b0 + b1 * secants(events.zenith_deg) + b2 * lg_energy)
 
 
-def _with_slopes(events: Measured, options: ShowerOptions, beta: Floats) -> Readings:
+def _with_slopes(events: Measured, options: FitOptions, beta: Floats) -> Readings:
     slope = options.fit_settings.slope
     return events.readings._replace(beta=np.clip(beta, slope.low, slope.high))
 
@@ -211,7 +211,7 @@ def _of_clipping(
     return {"clipping": of_level, "clipping_slope": of_tilt if has_slope else without_slope}
 
 
-def _of_slope_law(law: SlopeLaw, options: ShowerOptions) -> dict[str, Shift]:
+def _of_slope_law(law: SlopeLaw, options: FitOptions) -> dict[str, Shift]:
     """Return the variations of the slope law's level and tilt, and of its form."""
     if options.slope_is_given:
         unknown = Shift("the options of the fit set the slope, so its error is not known")
@@ -234,7 +234,7 @@ def _of_slope_law(law: SlopeLaw, options: ShowerOptions) -> dict[str, Shift]:
 
 
 def planned_shifts(
-    options: ShowerOptions,
+    options: FitOptions,
     law: SlopeLaw,
     *,
     efficiency_error: float | None = None,

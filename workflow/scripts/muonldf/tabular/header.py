@@ -17,7 +17,7 @@ import unicodedata
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from muonldf.errors import InputError, printable, warn
+from muonldf.errors import InputError, printable
 from muonldf.files.encodings import mended
 from muonldf.tabular.units import (
     StatedUnits,
@@ -28,6 +28,7 @@ from muonldf.tabular.units import (
     unit_in_title,
     unit_of,
 )
+from muonldf.warning_records import warn
 
 COMMENT_MARKS = ("#", "%")
 # The columns of a strip's samples, and of the time of the first one.
@@ -296,11 +297,11 @@ class Columns(NamedTuple):
         """Warn of each column that is not read, but whose title looks like one of ours."""
         for title, name in self._near_misses(titles).items():
             in_unit = f", with values in {unit_of(name)}" if unit_of(name) else ""
-            doubt = f"ignoring column {printable(title)}; did you mean {name}{in_unit}?"
-            warn(f"{source}: {doubt}" if source else doubt)
+            cause = f"ignoring column {printable(title)}; did you mean {name}{in_unit}?"
+            warn(f"near miss {title}", cause, file=source)
         for title in self._traces_beside_hits(titles):
-            doubt = f"ignoring column {printable(title)}, since each row is a hit; {_START_ADVICE}"
-            warn(f"{source}: {doubt}" if source else doubt)
+            cause = f"ignoring column {printable(title)}, since each row is a hit; {_START_ADVICE}"
+            warn(f"{title} beside hits", cause, file=source)
 
     def warn_of_ignored(self, source: str, titles: Sequence[str]) -> None:
         """Warn of all columns that are not read: of each near miss, and of the rest together."""
@@ -308,7 +309,8 @@ class Columns(NamedTuple):
         warned_of = [*self._near_misses(titles), *self._traces_beside_hits(titles)]
         ignored = [title for title in self._ignored(titles) if title not in warned_of]
         if ignored:
-            warn(f"{source}: ignoring column {', '.join(map(printable, ignored))}")
+            listed = ", ".join(map(printable, ignored))
+            warn(f"ignored {listed}", f"ignoring column {listed}", file=source)
 
 
 class Header(NamedTuple):

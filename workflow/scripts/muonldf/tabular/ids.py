@@ -11,8 +11,8 @@ import unicodedata
 from collections.abc import Collection
 from decimal import Decimal
 
-from muonldf.errors import warn
 from muonldf.tabular.rows import Rows
+from muonldf.warning_records import warn
 
 # As in 30.0, 3.0e+01, 3e+01 and 3.0E1. An exponent needs a sign, or a decimal mark before it.
 _FLOAT = re.compile(r"-?(?:[1-9]\d*[.,]0|0[.,]0|\d[.,]\d+[eE][+-]?\d{1,3}|\d[eE][+-]\d{1,3})")
@@ -64,8 +64,10 @@ def unite_spellings(rows: Rows, column: str) -> None:
     rounded = _rounded_ids(ids, floats)
     if rounded:
         warn(
-            f"{rows.name}: the {column} {rounded[0]!r} may have lost its last digits, which would "
-            f"make several {column}s one; save ids as whole numbers or as text"
+            f"rounded {column} ids",
+            f"the {column} {rounded[0]!r} may have lost its last digits, which would make several "
+            f"{column}s one; save ids as whole numbers or as text",
+            file=rows.name,
         )
 
     first_spelling: dict[str, str] = {}
@@ -78,5 +80,9 @@ def unite_spellings(rows: Rows, column: str) -> None:
             replacements[text] = first
     if replacements:
         later, first = next(iter(replacements.items()))
-        warn(f"{rows.name}: ids such as {first!r} and {later!r} are taken as one {column}")
+        warn(
+            f"spellings of one {column}",
+            f"ids such as {first!r} and {later!r} are taken as one {column}",
+            file=rows.name,
+        )
         rows.replace(column, replacements)

@@ -5,7 +5,7 @@ file, in words such as "line 12".
 """
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -13,8 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from muonldf.arrays import Floats
-from muonldf.errors import InputError, warn
+from muonldf.errors import InputError
 from muonldf.tabular.numbers import MISSING, error_value_message, is_error_value
+from muonldf.warning_records import warn
 
 _NUMERAL = re.compile(r"-?\d+([.,]\d*)?([eE][+-]\d+)?")
 
@@ -94,9 +95,9 @@ class InputTable:
     # Those of the whole file, if time_ns and width_ns were made from traces.
     traces: TraceLengths | None = None
 
-    def warn(self, cause: str) -> None:
+    def warn(self, kind: str, cause: str, *, place: str = "", options: Sequence[str] = ()) -> None:
         """Give a warning that names the table."""
-        warn(f"{self.name}: {cause}")
+        warn(kind, cause, file=self.name, place=place, options=options)
 
     def event_name(self, row: int) -> str:
         """Return the words with which a message names the event of a row."""
@@ -122,7 +123,7 @@ class InputTable:
         if name in self.numbers and falls_back.any():
             place = self.place(int(np.argmax(falls_back)))
             cause = f"{name} is empty, and is taken to be {default}"
-            self.warn(f"{cause} [{place}]")
+            self.warn(f"empty {name}", cause, place=place)
 
     def refuse(self, wrong: NDArray[np.bool_], cause: Callable[[int], str]) -> None:
         """Raise an InputError for the first wrong row, if any. `cause` words a row's fault."""

@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from muonldf.arrays import Floats
-from muonldf.errors import InputError, warn
+from muonldf.errors import InputError
 from muonldf.tabular.header import TRACE_START, Columns
 from muonldf.tabular.ids import integer_spelling
 from muonldf.tabular.limits import check_size
@@ -25,6 +25,7 @@ from muonldf.tabular.numbers import needs_remainders
 from muonldf.tabular.rows import Rows
 from muonldf.tabular.table import TraceLengths, changes
 from muonldf.tabular.trace_samples import NUMBER_ADVICE, Traces
+from muonldf.warning_records import warn
 
 # The columns that name a strip, together with its segment.
 _IDS = ("run", "event", "station", "module")
@@ -149,12 +150,14 @@ class TraceReader:
         shortest = min(row_of_length, default=0)
         longest = max(row_of_length, default=0)
         if shortest < longest and not self._have_starts:
-            doubt = (
+            place = self._rows.place(row_of_length[shortest])
+            warn(
+                "traces differ in length",
                 "the traces differ in length; all are taken to begin at the same time, and to be "
-                f"off after their end [{self._rows.place(row_of_length[shortest])}: {shortest} "
-                f"of {longest} samples]"
+                "off after their end",
+                file=self._rows.name,
+                place=f"{place}: {shortest} of {longest} samples",
             )
-            warn(f"{self._rows.name}: {doubt}" if self._rows.name else doubt)
         self._rows.traces = TraceLengths(
             shortest_ns=shortest * self._sample_ns,
             longest_ns=longest * self._sample_ns,

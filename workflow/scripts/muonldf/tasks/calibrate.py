@@ -8,7 +8,6 @@ DataFrame.
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
-from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -16,25 +15,26 @@ import xarray as xr
 
 from muonldf.calibration.estimates import estimate
 from muonldf.calibration.options import CalibrationOptions
-from muonldf.calibration.result import Note, notes_of
+from muonldf.calibration.result import notes_of, with_notes
 from muonldf.calibration.summed_files import SummedFiles
 from muonldf.calibration.summing import sum_chunks
-from muonldf.errors import InputError, noted_warnings, warn, worded
+from muonldf.errors import InputError
 from muonldf.experiment.event_files import (
+    EventReader,
+    EventSource,
     StepProgress,
     input_files,
     path_text,
     reported_step,
     source_list,
-    through_files,
 )
-from muonldf.experiment.masks.mask import Mask
 from muonldf.experiment.options.fit import FitOptions
 from muonldf.files.atomic import PathLike
 from muonldf.files.provenance import provenance
 from muonldf.option_fields import about_fields
-from muonldf.tabular.sources import source_name, stored_checksums
+from muonldf.tabular.sources import stored_checksums
 from muonldf.tasks.calibration_folder import prepared_folder, write_calibration
+from muonldf.warning_records import gathered_warnings, give
 
 # These options of a fit change no calibration. They are taken so that one set serves for both.
 UNUSED_OPTIONS = ("core", "core_error_m")
@@ -110,7 +110,7 @@ def calibrate(
     [1.1]
     """
     checked_options = calibration_options(options)
-    sources: Sequence[str | pd.DataFrame]
+    sources: Sequence[EventSource]
     sources = [files] if isinstance(files, pd.DataFrame) else source_list(files)
     inputs = input_files(sources, checked_options)
     with ExitStack() as stack:
@@ -137,18 +137,16 @@ def calibration_options(keywords: Mapping[str, Any]) -> CalibrationOptions:
 
 
 def file_sums(
-    sources: Sequence[str | pd.DataFrame],
+    sources: Sequence[EventSource],
     options: CalibrationOptions,
     progress: StepProgress | None = None,
 ) -> Iterator[SummedFiles]:
     """Yield the sums of each source. A source is read only when its turn comes."""
-    mask = Mask(options.mask, renamed=options.renamed)
-    work = partial(sum_chunks, options=options, mask=mask)
-    names = [source_name(each) if isinstance(each, str) else "the DataFrame" for each in sources]
-    sums = through_files(sources, options, work, step="summing", progress=progress, charge=True)
-    for name, of_file in zip(names, sums, strict=True):
-        yield SummedFiles.of_file(name, of_file)
-    mask.warn_of_unused()
+    reader = EventReader(options, charge=True, step="summing", progress=progress)
+    for source in reader.each_of(sources):
+        with source as opened:
+            sums = sum_chunks(opened.chunks, options, reader.mask)
+        yield SummedFiles.of_file(opened.name, sums)
 
 
 def calibration_result(
@@ -159,19 +157,10 @@ def calibration_result(
     Warnings that come while the sums are made become notes too, so that the PDF has them. The
     attributes record the options, and the checksums of the `inputs`.
     """
-    with noted_warnings() as of_reading:
-        result = estimate(SummedFiles.of_all(sums), options)
-    notes = [note._replace(text=worded(note.text)) for note in notes_of(result)]
-    for note in notes:
-        warn(note.text)
-    notes += [Note("warning", "files", message) for message in of_reading]
-
+    with gathered_warnings(give_too=True) as of_reading:
+        files = SummedFiles.of_all(sums)
+    result = estimate(files, options)
+    notes = notes_of(result)
+    give(notes)
     attrs = provenance(options.recorded(), stored_checksums(inputs))
-    return _with_notes(result, notes).assign_attrs(attrs)
-
-
-def _with_notes(result: xr.Dataset, notes: Sequence[Note]) -> xr.Dataset:
-    """Return a calibration's result with these notes in the place of its own."""
-    table = pd.DataFrame(notes, columns=list(Note._fields)).add_prefix("note_")
-    variables = {name: ("note", table[name].to_numpy(str), result[name].attrs) for name in table}
-    return result.drop_dims("note").assign(variables)
+    return with_notes(result, [*notes, *of_reading]).assign_attrs(attrs)

@@ -16,10 +16,11 @@ import xarray as xr
 
 from muonldf.calibration.tables import as_csv, mask_table, modules_table, options_table
 from muonldf.documents.calibration_pdf import calibration_pdf
-from muonldf.errors import InputError, located, warn
+from muonldf.errors import InputError, located
 from muonldf.files.atomic import atomic
 from muonldf.tabular.sources import STANDARD_STREAM
 from muonldf.tabular.writing import check_output
+from muonldf.warning_records import warn
 
 _TABLES = {"mask.csv": mask_table, "modules.csv": modules_table, "options.csv": options_table}
 _REPORT = "calibration.pdf"
@@ -98,4 +99,7 @@ def write_calibration(result: xr.Dataset, folder: Path) -> None:
             if _is_edited(path, content):
                 kept = _unused_name(path)
                 shutil.copyfile(path, files.enter_context(atomic(kept)))
-                warn(f"{path} is not as a calibration wrote it, so it is kept as {kept.name}")
+                warn(
+                    "edited table",
+                    f"{path} is not as a calibration wrote it, so it is kept as {kept.name}",
+                )

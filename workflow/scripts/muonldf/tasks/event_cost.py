@@ -10,17 +10,14 @@ import pandas as pd
 from iminuit.util import describe
 
 from muonldf.errors import InputError
-from muonldf.experiment.charge_against_hits import doubt_channels
-from muonldf.experiment.fitted import identify_events
-from muonldf.experiment.joins import Joins
+from muonldf.experiment.charge_against_hits import warn_of_unequal_channels
+from muonldf.experiment.event_files import EventReader, frame_source
 from muonldf.experiment.masks.mask import MaskSource
 from muonldf.experiment.options.counters import TableSource
 from muonldf.experiment.options.fit import FitOptions, method_named, with_options_described
 from muonldf.experiment.readings import measured_events
-from muonldf.experiment.tables.stations import Stations
 from muonldf.fitting.minuit import CompiledCost, with_core_at
 from muonldf.ldf import Ldf
-from muonldf.tabular.formats.typed_columns import frame_rows
 
 _CORE_PARAMETERS = ("core_x_m", "core_y_m")
 # A finite wall leads Minuit back from an LDF of zero or less; an infinite one would not.
@@ -124,17 +121,15 @@ class EventCost:
             rename=rename,
             calibration=calibration,
         )
-        dead_strips = options.read_mask()
-        read = frame_rows(rows, options.columns)
-        identify_events(read, options)
-        stations = Stations.from_table(
-            read.table(), Joins(options, mask=dead_strips).for_rows(read)
-        )
-        events = measured_events(stations, options, dead_strips)
-        if len(events.ids) != 1:
-            raise InputError(f"EventCost takes the rows of one event, not of {len(events.ids)}")
+        frame = frame_source(rows)
+        reader = EventReader(options)
+        with reader.opened(frame) as opened:
+            events = measured_events(next(opened.chunks), options, reader.mask)
+            count = len(opened.events.ids)
+            if count != 1:
+                raise InputError(f"EventCost takes the rows of one event, not of {count}")
+            warn_of_unequal_channels([events], opened.name)
         self._event = events.readings
-        doubt_channels([events], read.name)
         self._ldf = Ldf() if ldf is None else ldf
         self._core_is_fitted = options.core_mode != "fixed"
 

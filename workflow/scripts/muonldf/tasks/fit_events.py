@@ -11,6 +11,7 @@ import pandas as pd
 import xarray as xr
 
 from muonldf.errors import InputError
+from muonldf.experiment.event_files import EventReader, frame_source
 from muonldf.experiment.fits_dataset import (
     add_counters,
     add_kept,
@@ -20,14 +21,14 @@ from muonldf.experiment.fits_dataset import (
     fits_dataset,
     kept_texts,
 )
-from muonldf.experiment.fitted import fit_rows
+from muonldf.experiment.fitted import fit_chunks
 from muonldf.experiment.joins import joined_columns
 from muonldf.experiment.masks.mask import MaskSource
 from muonldf.experiment.options.counters import TableSource
 from muonldf.experiment.options.fit import FitOptions, with_options_described
 from muonldf.experiment.tables.columns import KEPT
 from muonldf.ldf import Ldf
-from muonldf.tabular.formats.typed_columns import frame_column, frame_rows, spelt_entries
+from muonldf.tabular.formats.typed_columns import frame_column, spelt_entries
 from muonldf.tabular.numbers import MISSING
 from muonldf.tabular.sources import file_and_part, stored_checksums
 
@@ -148,10 +149,12 @@ def fit_events(
     )
     if not isinstance(stations, bool):
         raise InputError(f"stations must be True or False, not {stations!r}")
-    dead_strips = options.read_mask()
-    read = frame_rows(rows, options.columns)
-    fitted = fit_rows(read, options, dead_strips)
-    dead_strips.warn_of_unused()
+    frame = frame_source(rows)
+    reader = EventReader(options)
+    fitted = []
+    for source in reader.each_of([frame]):
+        with source as opened:
+            fitted += fit_chunks(opened.chunks, options, reader.mask)
 
     results = [event_results(chunk) for chunk in fitted]
     paths = [file_and_part(source)[0] for source in options.input_sources]
@@ -162,12 +165,12 @@ def fit_events(
     if stations:
         counters = [counter_columns(chunk, options.fit_settings) for chunk in fitted]
         add_counters(dataset, counters, counters_layout(results, options))
-    for name, source in _ID_COLUMNS.items():
+    for name, title in _ID_COLUMNS.items():
         # A kept column always has the frame's type.
-        is_kept_run = source == "run" and "run" in options.kept_titles
-        is_id = name in dataset.variables and (has_runs or source != "run")
+        is_kept_run = title == "run" and "run" in options.kept_titles
+        is_id = name in dataset.variables and (has_runs or title != "run")
         if is_id and (original_ids or is_kept_run):
-            column = frame_column(rows, options.columns, source)
+            column = frame_column(rows, options.columns(), title)
             ids = _original_values(column, dataset[name].values)
             dataset[name] = (dataset[name].dims, ids, dataset[name].attrs)
     return dataset
@@ -178,10 +181,10 @@ def _kept_values(rows: pd.DataFrame, options: FitOptions, title: str, texts: lis
 
     A joined file's come as numbers if they all are such, and else as text.
     """
-    frames = [(rows, options.columns)]
+    frames = [(rows, options.columns())]
     for source in options.joined.values():
         if isinstance(source, pd.DataFrame):
-            frames.append((source, joined_columns(options.columns)))
+            frames.append((source, joined_columns(options.columns())))
     for frame, columns in frames:
         with suppress(KeyError):  # it lacks the column, or some of its values
             return _original_values(frame_column(frame, columns, KEPT + title), texts)

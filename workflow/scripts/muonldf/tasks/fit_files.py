@@ -14,14 +14,14 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from muonldf.errors import InputError, located, warn
+from muonldf.errors import InputError, located
 from muonldf.experiment.event_files import (
+    EventReader,
     StepProgress,
     input_files,
     path_text,
     reported_step,
     source_list,
-    through_files,
 )
 from muonldf.experiment.fits_dataset import (
     EventResults,
@@ -35,13 +35,14 @@ from muonldf.experiment.fits_dataset import (
 )
 from muonldf.experiment.fitted import Fitted, fit_chunks
 from muonldf.experiment.options.fit import FitOptions, with_options_described
-from muonldf.experiment.tables.stations import Stations
 from muonldf.files.atomic import PathLike
 from muonldf.fitting.results import has_result
 from muonldf.locations import own_file
 from muonldf.tabular.sources import STANDARD_STREAM, stored_checksums
 from muonldf.tabular.spool import Spool, SpooledTable
 from muonldf.tabular.writing import check_output, written
+from muonldf.warning_records import warn
+from muonldf.wording import option_name
 
 BOTH_TO_STANDARD_OUTPUT = "the fits and the stations cannot both go to standard output"
 _MOST_PLOTS = 10_000
@@ -129,7 +130,7 @@ def fit_files(
             if plot_folder:
                 to_draw.append(chunk)
         if plot_folder:
-            with located(f"--plot {plot_folder}"):
+            with located(f"{option_name('plot')} {plot_folder}"):
                 plot_folder.mkdir(parents=True, exist_ok=True)
 
         dataset = _dataset(results, fit_options, inputs)
@@ -159,25 +160,17 @@ def fitted_chunks(
     A caller that keeps no chunk needs the memory of only the largest source. With `will_plot`, too
     many events to draw are refused before they are fitted.
     """
-    mask = options.read_mask()
+    reader = EventReader(options, step="fitting", progress=progress)
     event_count = 0
-
-    def counted(stations: Stations) -> Stations:
-        nonlocal event_count
-        event_count += stations.event_count
-        if will_plot and event_count > _MOST_PLOTS:
-            raise InputError(f"--plot: its events are above the limit of {_MOST_PLOTS:,}")
-        return stations
-
-    def fit_source(chunks: Iterator[Stations]) -> list[Fitted]:
-        return fit_chunks(map(counted, chunks), options, mask)
-
-    for fitted in through_files(
-        sources, options, fit_source, step="fitting", progress=progress, mask=mask
-    ):
+    for source in reader.each_of(sources):
+        with source as opened:
+            event_count += len(opened.events.ids)
+            if will_plot and event_count > _MOST_PLOTS:
+                plot = option_name("plot")
+                raise InputError(f"{plot}: its events are above the limit of {_MOST_PLOTS:,}")
+            fitted = fit_chunks(opened.chunks, options, reader.mask)
         while fitted:
             yield fitted.pop(0)  # so that it is freed before the next source is read
-    mask.warn_of_unused()
 
 
 def _dataset(results: list[EventResults], options: FitOptions, inputs: list[str]) -> xr.Dataset:
@@ -203,7 +196,10 @@ def _warn_of_unfitted(dataset: xr.Dataset) -> None:
     unfitted = np.count_nonzero(~has_result(dataset["status"].values))
     if unfitted:
         events = dataset.sizes["event"]
-        warn(f"{unfitted} of {events} events have no fit; the column status says why")
+        warn(
+            "events without a fit",
+            f"{unfitted} of {events} events have no fit; the column status says why",
+        )
 
 
 def _draw(

@@ -1,47 +1,33 @@
 """`measure`: from the fits of many showers to their mean muon density, and to z for each model.
 
-A notebook calls `measure` with a table of fits. The workflow calls `write_measurement` with its
-files of showers, which also hold the refits and the counters. Both go through the same `Analysis`.
+A notebook calls `measure` with a table of fits. The workflow's last step, in
+`steps/write_measurement.py`, goes through the same `Analysis`.
 """
 
-import dataclasses
 import glob
 import os
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import xarray as xr
 
-from muonldf.errors import InputError, located, noted_warnings, once_each, warn
+from muonldf.errors import InputError, located
 from muonldf.experiment.event_files import path_text
 from muonldf.files.atomic import PathLike
 from muonldf.files.provenance import checksums, provenance
 from muonldf.locations import own_file
-from muonldf.measurement.azimuth import azimuth_check
 from muonldf.measurement.composition import TUNED_SOURCE, Model
-from muonldf.measurement.counters import counter_checks, warn_of_ldf_form
 from muonldf.measurement.estimates import Analysis, estimate
 from muonldf.measurement.fits_table import Fits, sample_of_fits
-from muonldf.measurement.mean_density import Law
 from muonldf.measurement.options import GivenErrors, MeasurementOptions
 from muonldf.measurement.result import Check, Verdict, checks_of
-from muonldf.measurement.sample import sample_of_batches
-from muonldf.measurement.shower_table import read_showers
-from muonldf.measurement.slope import SlopeLaw
-from muonldf.simulation.mock.settings import Observatory
-from muonldf.simulation.mock.truth import true_law
-from muonldf.tabular.writing import written
-from muonldf.tasks.steps.measurement_summary import EarlierWarnings
-from muonldf.templates.grid import TemplateGrid, shipped_grid
+from muonldf.templates.grid import shipped_grid
 from muonldf.templates.sources import NAMED_SOURCES, SHIPPED, SHIPPED_FILE
+from muonldf.warning_records import WarningRecord, gathered_warnings, once_each, warn
 
 ModelEntry = str | Mapping[str, Any]
-Simulation = tuple[Observatory, Sequence[PathLike]]  # an observatory, and its template files
 
 _NEEDS_READINGS = "A table of fits holds no readings, so only the workflow makes this check."
-_FIRST_COLUMNS = ("period", "file", "run", "event", "cut")
-# The table is written in blocks, since its text is far larger than its numbers.
-_ROWS_AT_ONCE = 10_000
 
 
 def measure(
@@ -132,7 +118,7 @@ def measure(
         errors=GivenErrors.from_mapping(errors),
     )
     named_models, template_files = _named_models(models)
-    with noted_warnings() as notes:
+    with gathered_warnings(give_too=True) as notes:
         sample = sample_of_fits(
             fits, reference_area_m2=reference_area_m2, efficiency_error=options.errors.efficiency
         )
@@ -141,100 +127,27 @@ def measure(
             Check(name, Verdict.NOT_MADE, _NEEDS_READINGS) for name in ("stations", "azimuth")
         ]
         result = estimate(analysis, named_models, further_values={}, further_checks=checks)
-    return _finished(result, analysis, once_each([*sample.notes, *notes]), template_files)
+    return finished_result(result, analysis, once_each([*sample.notes, *notes]), template_files)
 
 
-def write_measurement(
-    shower_files: Sequence[PathLike],
-    *,
-    slope_file: PathLike | None,
-    options: MeasurementOptions,
-    models: Mapping[str, Sequence[PathLike]],
-    tuned_models: Collection[str] = (),
-    simulated: Mapping[str, Simulation] | None = None,
-    earlier: EarlierWarnings | None = None,
-    joined_tables: Sequence[PathLike] = (),
-    output: PathLike,
-    table: PathLike,
-) -> xr.Dataset:
-    """Measure the showers of the workflow's batches, and write the result and the table of showers.
-
-    `models` has the template files of each model, and `simulated` each period that is simulated.
-    The two files appear together or not at all. The result is returned too. Its notes are the
-    `earlier` warnings, those of the batches, and those of this step. The `joined_tables` are
-    recorded as they are now, since a batch may have read one before rows for others were added.
-    """
-    with noted_warnings() as notes:
-        batches = read_showers(shower_files)
-        analysis = Analysis(sample_of_batches(batches), options)
-        values, of_stations = counter_checks(shower_files, analysis.expected_density)
-        warn_of_ldf_form(values)
-        of_conventions, of_azimuth = azimuth_check(batches)
-        values = {**values, **of_conventions, "is_simulated": bool(simulated)}
-        if slope_file is not None:
-            slope_law = SlopeLaw.read(slope_file)
-            values |= {**slope_law.values, "slope_is_fitted": slope_law.is_used}
-        loaded_models = [
-            Model(name, None) if name in tuned_models else Model.load(name, files)
-            for name, files in models.items()
-        ]
-        result = estimate(
-            analysis,
-            loaded_models,
-            further_values=values,
-            further_checks=[of_stations, of_azimuth],
-            truth=_truth(analysis, simulated) if simulated else None,
-        )
-    files = set(analysis.sample.showers["file"].unique())
-    notes = (earlier or EarlierWarnings()).merged_with([*analysis.sample.notes, *notes], files)
-    templates = [path for each in models.values() for path in each]
-    result = _finished(result, analysis, notes, [*joined_tables, *templates])
-
-    showers = analysis.sample.showers.assign(
-        cut=analysis.selection.removed_by, reference_m=analysis.sample.reference_m
-    )
-    columns = [*_FIRST_COLUMNS, *showers.columns.drop(list(_FIRST_COLUMNS))]
-    first_rows = range(0, len(showers), _ROWS_AT_ONCE)
-    blocks = (showers.iloc[first : first + _ROWS_AT_ONCE][columns] for first in first_rows)
-    with written(result, os.fspath(output)), written(blocks, os.fspath(table)):
-        return result
-
-
-def _finished(
-    result: xr.Dataset, analysis: Analysis, notes: Sequence[str], inputs: Sequence[PathLike]
+def finished_result(
+    result: xr.Dataset,
+    analysis: Analysis,
+    notes: Sequence[WarningRecord],
+    inputs: Sequence[PathLike],
 ) -> xr.Dataset:
     """Return the result with its notes and its provenance, and warn of each check that failed."""
     for check in checks_of(result).values():
         if check.verdict == Verdict.FAILED:
-            warn(f"the check of the {check.name} has failed. {check.text}")
+            cause = f"the check of the {check.name} has failed. {check.text}"
+            warn(f"failed check of the {check.name}", cause)
     sample = analysis.sample
-    texts = xr.Variable("note", list(notes), result["note_text"].attrs)
+    texts = xr.Variable("note", [note.text for note in notes], result["note_text"].attrs)
     settings = analysis.options.keywords
     settings["models"] = result["model"].values.tolist()
     settings["fit"] = sample.fit_settings
     attrs = provenance(settings, {**sample.checksums, **checksums(inputs)})
     return result.drop_dims("note").assign(note_text=texts.astype(str)).assign_attrs(attrs)
-
-
-def _truth(analysis: Analysis, simulated: Mapping[str, Simulation]) -> Law | None:
-    """Return the law of the simulated showers within the cuts, if all periods have the same."""
-    options = analysis.options
-    low, high = options.lg_energy_range
-    laws = set()
-    for observatory, files in simulated.values():
-        templates = TemplateGrid.load(files)
-        if templates.ldf.reference_m != analysis.sample.reference_m:
-            warn("the simulation and the fits differ in reference_m, so no truth is shown")
-            return None
-        max_zenith_deg = min(observatory.max_zenith_deg, options.max_zenith_deg)
-        within_cuts = dataclasses.replace(observatory, max_zenith_deg=max_zenith_deg)
-        lg_energies = (max(low, observatory.lg_energy_threshold), high)
-        law = true_law(within_cuts, templates, lg_energies)
-        laws.add(Law(law.rho35, law.energy_index, *law.attenuation))
-    if len(laws) > 1:
-        warn("the periods are simulated with different showers, so no truth is shown")
-        return None
-    return laws.pop()
 
 
 def _named_models(

@@ -13,6 +13,8 @@ import numpy as np
 from muonldf.arrays import Floats
 from muonldf.errors import InputError
 from muonldf.files.netcdf import Field
+from muonldf.warning_records import WarningRecord
+from muonldf.wording import first_few
 
 _MOST_LISTED = 60
 
@@ -31,7 +33,7 @@ class Profile:
     shower_muons: Floats = field(default_factory=lambda: np.empty(0))
     # The densities of independent samples, a row each, if the errors come from their spread.
     samples: Floats | None = None
-    doubts: tuple[str, ...] = ()  # the reader's warnings, each as "cause [place]"
+    warnings: tuple[WarningRecord, ...] = ()  # those of its source
 
 
 PROFILE_LAYOUT = {
@@ -53,13 +55,12 @@ def no_such_cell(cause: str, present: Iterable[tuple[str, float, float]]) -> Inp
     energies: dict[tuple[str, float], set[float]] = {}
     for primary, zenith, lg_energy in present:
         energies.setdefault((primary, round(zenith, 1)), set()).add(round(lg_energy, 3))
-    lines = [f"{cause}. Set primaries, zeniths and lg_energies to cells that exist:"]
-    for primary, zenith in sorted(energies)[:_MOST_LISTED]:
+    lines = []
+    for primary, zenith in sorted(energies):
         listed = sorted(energies[primary, zenith])[:_MOST_LISTED]
         values = " ".join(f"{lg_energy:g}" for lg_energy in listed)
-        lines.append(f"  {primary}, zenith {zenith:g}, lg E {values}")
-    if not energies:
-        lines.append("  none")
-    if len(energies) > _MOST_LISTED:
-        lines.append(f"  and {len(energies) - _MOST_LISTED} more")
-    return InputError("\n".join(lines))
+        lines.append(f"{primary}, zenith {zenith:g}, lg E {values}")
+    advice = "Set primaries, zeniths and lg_energies to cells that exist:"
+    return InputError(
+        "\n  ".join([f"{cause}. {advice}", *first_few(lines or ["none"], _MOST_LISTED)])
+    )

@@ -4,11 +4,10 @@ Both tables have rows by cell (a primary, energy and zenith) and by distance fro
 the density of muons there, and the other a histogram of their delays behind the plane front.
 
 `read` checks the tables once and stores them as arrays of numbers, in which a nucleus has the code
-100 A + Z. `load_profile` then picks one cell's densities and delays, its profile. A doubt is a
-warning that stays with the profile, so that the log and the article can repeat it.
+100 A + Z. `load_profile` then picks one cell's densities and delays, its profile. The warnings
+stay with the profile, so that the log and the article can repeat them.
 """
 
-import json
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -16,7 +15,7 @@ import numpy as np
 
 from muonldf.arrays import Floats
 from muonldf.cell import Cell
-from muonldf.errors import held_warnings, located, once_each
+from muonldf.errors import located
 from muonldf.files import netcdf
 from muonldf.files.netcdf import Field
 from muonldf.files.provenance import checksums, provenance
@@ -26,6 +25,7 @@ from muonldf.tabular.sources import read_table
 from muonldf.tabular.table import InputTable, changes
 from muonldf.templates.profile import Profile, no_such_cell
 from muonldf.templates.time_bins import delay_bins
+from muonldf.warning_records import from_json, gathered_warnings, once_each, to_json, warn
 
 _KEY_TITLES = ("primary", "lg_energy", "zenith_deg", "distance_m")
 _ERROR_TITLES = ("error", "density_error", "density_error_per_m2", "density_per_m2_error")
@@ -121,17 +121,18 @@ def _read_times(path: str) -> Floats:
 def read(paths: Sequence[str], output: str) -> None:
     """Check the table of densities and that of delays whole, and store both in `output`."""
     density_path, time_path = paths
-    with located(density_path), held_warnings() as density_doubts:
-        densities = _read_densities(density_path)
-    with located(time_path), held_warnings() as time_doubts:
-        times = _read_times(time_path)
+    with gathered_warnings() as warnings:
+        with located(density_path):
+            densities = _read_densities(density_path)
+        with located(time_path):
+            times = _read_times(time_path)
     attrs = provenance({}, checksums(paths))
-    attrs["doubts"] = json.dumps(density_doubts + time_doubts)
+    attrs["doubts"] = to_json(warnings)
     netcdf.write(output, _LAYOUT, {"ldf": densities, "times": times}, attrs)
 
 
-def _rows_of(cell: Cell, rows: Floats, path: str) -> tuple[Floats, list[str]]:
-    """Return a cell's stored rows, from the column of distance on, and any doubt about them.
+def _rows_of(cell: Cell, rows: Floats, path: str) -> Floats:
+    """Return a cell's stored rows, from the column of distance on.
 
     If the cell's primary has no rows, those of the one other nucleus with its mass number serve.
     """
@@ -146,23 +147,23 @@ def _rows_of(cell: Cell, rows: Floats, path: str) -> tuple[Floats, list[str]]:
         cells = np.unique(rows[:, :3], axis=0)
         present = ((name_of_code(int(code)), zenith, lg_e) for code, lg_e, zenith in cells)
         raise no_such_cell(f"{path} has no rows for it", present)
-    doubts = []
     if used_code != wanted_code:
-        doubts.append(f"the rows of {name_of_code(used_code)} stand in for {cell.primary} [{path}]")
+        cause = f"the rows of {name_of_code(used_code)} stand in for {cell.primary}"
+        warn(f"no rows of {cell.primary}", cause, place=path)
     # Rows whose energies or zeniths were rounded differently are not yet sorted among each other.
     order = np.lexsort((selected[:, 1], selected[:, 0]))
-    return selected[order], doubts
+    return selected[order]
 
 
 def load_profile(cell: Cell, model: Mapping[str, Any], files: Sequence[str]) -> Profile:
     """Return a cell's profile from the file that `read` stored. `model` names the user's tables."""
     stored, attrs = netcdf.read(files[0])
-    density_rows, density_doubts = _rows_of(cell, stored["ldf"], model["ldf"])
-    time_rows, time_doubts = _rows_of(cell, stored["times"], model["times"])
-    with located(model["times"]):
-        delays, bin_doubts = delay_bins(time_rows)
-    doubts = density_doubts + time_doubts + json.loads(attrs["doubts"])
-    doubts += [f"{doubt} [{model['times']}]" for doubt in bin_doubts]
+    with gathered_warnings() as warnings:
+        density_rows = _rows_of(cell, stored["ldf"], model["ldf"])
+        time_rows = _rows_of(cell, stored["times"], model["times"])
+        with located(model["times"]):
+            delays = delay_bins(time_rows, model["times"])
+    warnings += from_json(attrs["doubts"])
     has_muons = density_rows[:, 1] > 0
     distance, density, error = density_rows[has_muons].T
-    return Profile(distance, density, error, **delays, doubts=tuple(once_each(doubts)))
+    return Profile(distance, density, error, **delays, warnings=tuple(once_each(warnings)))

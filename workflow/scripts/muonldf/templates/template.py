@@ -26,6 +26,7 @@ from muonldf.files.netcdf import Field
 from muonldf.imports import load_entry
 from muonldf.ldf import Ldf
 from muonldf.templates.profile import PROFILE_LAYOUT, Profile
+from muonldf.warning_records import WarningRecord, from_json, to_json
 
 # The form is only good to some per cent. Without this floor on the errors, the few rings
 # with the most muons would decide the fit.
@@ -69,31 +70,35 @@ class Template:
         return self.profile.density / self.density(self.profile.distance) - 1
 
     @property
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[WarningRecord]:
         """Return what a user should know before trusting the template."""
-        return [*self.profile.doubts, *self._density_warnings(), *self._delay_warnings()]
+        return [*self.profile.warnings, *self._density_warnings(), *self._delay_warnings()]
 
-    def _density_warnings(self) -> Iterator[str]:
+    def _density_warnings(self) -> Iterator[WarningRecord]:
         """Yield a warning if a point is far off the fit, and one if the fit's error is large."""
         distance = self.profile.distance
         excess = np.abs(self.residuals) - 3 * self.profile.density_error / self.density(distance)
         worst = int(np.argmax(np.where(self.fitted, excess, -np.inf)))
         if excess[worst] > _BAD_RESIDUAL:
             misfit = f"{self.residuals[worst]:+.0%} at {distance[worst]:.0f} m"
-            yield f"the LDF form fits badly [the density is off by {misfit}]"
+            place = f"the density is off by {misfit}"
+            yield WarningRecord("misfit of the LDF", "the LDF form fits badly", place=place)
         relative_error = self.density0_error / self.density0
         if relative_error > _POOR_ERROR:
-            yield f"too few muons or showers [the density is only known to {relative_error:.1%}]"
+            place = f"the density is only known to {relative_error:.1%}"
+            yield WarningRecord("poor density", "too few muons or showers", place=place)
 
-    def _delay_warnings(self) -> Iterator[str]:
+    def _delay_warnings(self) -> Iterator[WarningRecord]:
         """Yield warnings if delays are known at few distances, or not around the reference one."""
         count = len(self.profile.delay_distance)
         if count < _FEW_DELAY_DISTANCES:
-            yield f"too few muons or rows [delays are known at only {count} distance(s)]"
+            place = f"delays are known at only {count} distance(s)"
+            yield WarningRecord("few delays", "too few muons or rows", place=place)
         first, last = self.profile.delay_distance[[0, -1]]
         if not first <= self.ldf.reference_m <= last:
             span = f"from {first:.3g} to {last:.4g} m"
-            yield f"delays are known only {span}, and are held constant outside that range"
+            cause = f"delays are known only {span}, and are held constant outside that range"
+            yield WarningRecord("range of the delays", cause)
 
     def save(self, path: PathLike, attrs: Mapping[str, Any]) -> None:
         """Write the template as a netCDF file, with these attributes beside its own."""
@@ -102,9 +107,9 @@ class Template:
         all_attrs = {
             **attrs,
             "ldf": json.dumps(asdict(self.ldf)),
-            "warnings": json.dumps(self.warnings),
+            "warnings": json.dumps([warning.text for warning in self.warnings]),
             "cell": json.dumps(self.cell._asdict()),
-            "doubts": json.dumps(self.profile.doubts),
+            "doubts": to_json(self.profile.warnings),
         }
         netcdf.write(path, PROFILE_LAYOUT | _FIT_LAYOUT, variables, all_attrs)
 
@@ -113,10 +118,11 @@ class Template:
         """Read a template that `save` wrote."""
         variables, attrs = netcdf.read(path)
         variables["fitted"] = variables["fitted"].astype(bool)
-        doubts = tuple(json.loads(attrs.get("doubts", "[]")))
+        of_profile = {name: variables[name] for name in PROFILE_LAYOUT}
+        warnings = tuple(from_json(attrs.get("doubts", "[]")))
         return cls(
             cell=Cell(**json.loads(attrs["cell"])),
-            profile=Profile(**{name: variables[name] for name in PROFILE_LAYOUT}, doubts=doubts),
+            profile=Profile(**of_profile, warnings=warnings),
             ldf=Ldf(**json.loads(attrs["ldf"])),
             **{name: variables[name] for name in _FIT_LAYOUT},
         )

@@ -12,6 +12,7 @@ import numpy as np
 
 from muonldf.arrays import Floats
 from muonldf.errors import InputError
+from muonldf.warning_records import warn
 
 _MOST_EDGES = 20_000
 # A step of more than this many widths, right after two single ones, looks like left-out bins.
@@ -92,10 +93,11 @@ def _cumulative_curve(
     return np.maximum.accumulate(times), arrived.repeat(2)[1:-1]
 
 
-def delay_bins(rows: Floats) -> tuple[dict[str, Floats], list[str]]:
-    """Return the histograms on common bins, as fields of a profile, and any warning about gaps.
+def delay_bins(rows: Floats, path: str) -> dict[str, Floats]:
+    """Return the histograms on common bins, as fields of a profile, and warn of unclear gaps.
 
     The rows are sorted, and hold the distance in m, the bin's start, its fraction and its end.
+    `path` is that of their table.
     """
     distances, first_rows = np.unique(rows[:, 0], return_index=True)
     histograms = {}
@@ -123,11 +125,12 @@ def delay_bins(rows: Floats) -> tuple[dict[str, Floats], list[str]]:
         "delay_edge": edges,
         "delay_fraction": np.diff(arrived_at_edges, axis=1),
     }
-    if not in_doubt:
-        return delays, []
-    reading = f"empty bins of {width:g} ns" if width else "wide bins"
-    doubt = (
-        "a gap in time_ns may be one wide bin or empty bins that were left out; gaps are read as "
-        f"{reading}, and a column time_end_ns would settle it"
-    )
-    return delays, [doubt]
+    if in_doubt:
+        reading = f"empty bins of {width:g} ns" if width else "wide bins"
+        warn(
+            "gaps between time bins",
+            "a gap in time_ns may be one wide bin or empty bins that were left out; gaps are read "
+            f"as {reading}, and a column time_end_ns would settle it",
+            place=path,
+        )
+    return delays

@@ -12,8 +12,9 @@ from contextlib import suppress
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from muonldf.errors import NoRowsError, held_warnings, located
+from muonldf.errors import NoRowsError, located
 from muonldf.study.scope import needed_files
+from muonldf.warning_records import gathered_warnings
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,7 +37,7 @@ def _read_tables(mask_path: str, modules_path: str) -> CalibrationTables:
     from muonldf.tabular.sources import read_rows
 
     faults = []
-    with held_warnings():  # the fits have given them
+    with gathered_warnings():  # the fits have given them
         with located(mask_path), suppress(NoRowsError):
             labels = read_rows(mask_path, MASK_COLUMNS).table().labels
             rows = range(len(labels["station"].codes))

@@ -14,9 +14,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from muonldf.density_law import LG_EEV, Law
+from muonldf.documents.typesetting.quoted import listed
 from muonldf.documents.typesetting.table import Column, Table, number
 from muonldf.errors import printable
 from muonldf.rounding import decimals_for
+from muonldf.wording import first_few
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -94,16 +96,14 @@ def cut_short(text: str, longest: int) -> str:
     return text if len(text) <= longest else f"{text[:longest]} ... (more in the CSV file)"
 
 
-def first_of(texts: Iterable[str], most: int) -> list[str]:
-    """Return some texts for a sentence to list. If there are too many, the last counts the rest.
+def some_names(names: Iterable[str], most: int) -> str:
+    """Return users' names for a sentence to list. If there are too many, the rest are counted.
 
-    >>> first_of("abcde", 3)
-    ['a', 'b', '3 more']
+    >>> some_names("ab", 2), some_names("abcde", 2)
+    ('a and b', 'a, b, and 3 more')
     """
-    shown = [printable(text) for text in texts]
-    if len(shown) <= most:
-        return shown
-    return [*shown[: most - 1], f"{len(shown) - most + 1:,} more"]
+    shown = [printable(name) for name in names]
+    return listed(shown) if len(shown) <= most else ", ".join(first_few(shown, most))
 
 
 def ready(key: str, title: str) -> Column:

@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from muonldf.errors import InputError, NoRowsError, located, warn
+from muonldf.errors import InputError, NoRowsError, located
 from muonldf.experiment.masks.reader import (
     ALL_EVENTS,
     MASK_COLUMNS,
@@ -40,6 +40,8 @@ from muonldf.tabular.formats.typed_columns import frame_rows
 from muonldf.tabular.header import Columns
 from muonldf.tabular.sources import read_rows
 from muonldf.tabular.table import Labels, changes
+from muonldf.warning_records import warn
+from muonldf.wording import option_name
 
 MaskSource: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
@@ -116,6 +118,10 @@ def _refuse_foreign_parts(
             raise InputError(f"{place}: segment {segment} is above the station's segments")
 
 
+def _give_modules() -> str:
+    return f"give {option_name('modules')}, a station's number"
+
+
 class Mask:
     """The dead parts that a user's file or DataFrame names, and those that a calibration found.
 
@@ -148,7 +154,7 @@ class Mask:
         # A calibration covers the whole array, so the events may well lack some of its stations.
         self._calibrations_name = mask_name(calibration)
         self._calibrations_stations = {row.station for row in calibrations_rows}
-        self._doubted_stations: set[str] = set()
+        self._uncalibrated_stations: set[str] = set()
         # What all tables so far have shown, and the numbers of modules that were inferred from it.
         self._shown: dict[Build, StripsByModule] = {}
         self._inferred: dict[Build, int] = {}
@@ -240,32 +246,32 @@ class Mask:
             ),
         )
 
-    def doubt_uncalibrated(self, calibrated_stations: Iterable[str]) -> None:
+    def note_uncalibrated(self, calibrated_stations: Iterable[str]) -> None:
         """Note the stations of the calibration's mask that are not among those of its modules.
 
         They were typed by hand, so `warn_of_unused` names those that no event has either.
         """
         known = set(map(hardware_name, calibrated_stations))
-        self._doubted_stations = self._calibrations_stations - known
+        self._uncalibrated_stations = self._calibrations_stations - known
 
     def note_used(self, stations: list[str], events: list[str], runs: list[str]) -> None:
         """Note the ids of a table that another process reads. Each event has its run, or none."""
         station_ids = set(map(hardware_name, stations))
         self._unused_stations -= station_ids
-        self._doubted_stations -= station_ids
+        self._uncalibrated_stations -= station_ids
         self._scopes.note_used(events, runs)
 
     def warn_of_unused(self) -> None:
         """Warn of the stations, runs and events that no table had, since they may be mistyped."""
         warn_of_unmet(self._users_name, "station", self._unused_stations)
-        warn_of_unmet(self._calibrations_name, "station", self._doubted_stations)
+        warn_of_unmet(self._calibrations_name, "station", self._uncalibrated_stations)
         self._scopes.warn_of_unused()
 
     def _groups(self, stations: Stations, segments: NDArray[np.int32]) -> Iterator[_Group]:
         """Yield the stations that have dead parts, in groups that share them."""
         station_ids = [hardware_name(name) for name in stations.table.labels["station"].names]
         self._unused_stations.difference_update(station_ids)
-        self._doubted_stations.difference_update(station_ids)
+        self._uncalibrated_stations.difference_update(station_ids)
         combinations, combination_of_event = self._scopes.of_events(stations.table)
         combination = combination_of_event[stations.event]
 
@@ -295,16 +301,19 @@ class Mask:
             self._inferred.setdefault(build, modules)
             if not is_certain and build.segments % modules == 0:
                 warn(
-                    f"{self.name}: taking a station to have {modules} modules; --modules says so "
-                    f"[station {build.station}]"
+                    "guessed modules",
+                    f"taking a station to have {modules} modules; $modules says so",
+                    file=self.name,
+                    place=f"station {build.station}",
+                    options=["modules"],
                 )
         if not modules:
-            raise InputError(f"{self.name} names whole modules; give --modules, a station's number")
+            raise InputError(f"{self.name} names whole modules; {_give_modules()}")
         if build.segments % modules:
             raise InputError(
                 f"{self.name} names whole modules, but the {build.segments} segments of station "
-                f"{build.station} do not make {modules} equal ones; give --modules, a station's "
-                "number, or name the dead strips"
+                f"{build.station} do not make {modules} equal ones; {_give_modules()}, or name "
+                "the dead strips"
             )
         return build.segments // modules
 
@@ -347,15 +356,15 @@ class Mask:
             if self._infer_modules(build)[0] != modules:
                 raise InputError(
                     f"{self.name} names whole modules, and the first events do not show how many "
-                    f"station {build.station} has; give --modules, a station's number"
+                    f"station {build.station} has; {_give_modules()}"
                 )
         for build, size in module_sizes.items():
             widest = widest_span(self._shown.get(build, {}))
             if widest > size:
                 raise InputError(
                     f"{self.name} names whole modules, which would have {size} strips in station "
-                    f"{build.station}, but one there spans {widest}; check --modules, or name the "
-                    "dead strips"
+                    f"{build.station}, but one there spans {widest}; check "
+                    f"{option_name('modules')}, or name the dead strips"
                 )
 
     def _refuse_impossible_parts(

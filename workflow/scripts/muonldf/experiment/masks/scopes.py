@@ -10,10 +10,11 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
-from muonldf.errors import InputError, warn
+from muonldf.errors import InputError
 from muonldf.experiment.masks.reader import ALL_EVENTS, MaskRow, Scope
 from muonldf.experiment.tables.stations import hardware_name
 from muonldf.tabular.table import InputTable
+from muonldf.warning_records import warn
 
 _MOST_QUOTED_CHARACTERS = 200
 
@@ -82,8 +83,10 @@ class Scopes:
         if scopes and not self._has_warned:
             self._has_warned = True
             warn(
-                f"{self._mask_name}: it names runs, but events have none, so its rows hold for "
-                "these whatever their run; give the events the column run"
+                "mask has runs",
+                "it names runs, but events have none, so its rows hold for these whatever their "
+                "run; give the events the column run",
+                file=self._mask_name,
             )
         return scopes
 
@@ -110,4 +113,4 @@ def warn_of_unmet(mask_name: str, kind: str, ids: Iterable[str]) -> None:
     """Warn that no event has these ids of a mask, if there are any. `kind` says what they name."""
     listed = ", ".join(sorted(ids))[:_MOST_QUOTED_CHARACTERS]
     if listed:
-        warn(f"{mask_name}: no event has the {kind} {listed}")
+        warn(f"unmet {kind} of the mask", f"no event has the {kind} {listed}", file=mask_name)

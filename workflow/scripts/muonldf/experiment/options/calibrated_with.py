@@ -12,12 +12,13 @@ from typing import TypeAlias
 
 import numpy as np
 
-from muonldf.errors import InputError, located, warn
+from muonldf.errors import InputError, located
 from muonldf.experiment.tables.columns import HITS, form_of
 from muonldf.experiment.tables.stations import Stations
 from muonldf.tabular.header import Columns
 from muonldf.tabular.numbers import MISSING
 from muonldf.tabular.sources import read_rows
+from muonldf.warning_records import warn
 
 # The value of an option for which the calibration's tables had a column.
 FROM_COLUMN = "column"
@@ -26,11 +27,12 @@ TRACE_TOLERANCE = 0.02
 # Options that differ by less than this share were only typed with other digits.
 _TOLERANCE = 2e-3
 _COLUMNS = Columns(required=("option", "value"), optional=(), text=("option", "value"))
-# For each value of a calibration: the columns that can give it, and what stands in without any.
-_STAND_INS = {
-    ("module_noise_hits", "noise_hits"): "the noise is that of --noise-hits",
-    ("corner_clipping",): "the clipping is that of --corner-clipping",
-    ("corner_clipping_slope",): "the slope is taken to be 0",
+# For each value of a calibration: the columns that can give it, what stands in without any, and
+# the options that this names.
+_STAND_INS: dict[tuple[str, ...], tuple[str, list[str]]] = {
+    ("module_noise_hits", "noise_hits"): ("the noise is that of $noise_hits", ["noise_hits"]),
+    ("corner_clipping",): ("the clipping is that of $corner_clipping", ["corner_clipping"]),
+    ("corner_clipping_slope",): ("the slope is taken to be 0", []),
 }
 
 Value: TypeAlias = float | str | None  # a number, FROM_COLUMN, or None for an option not set
@@ -95,7 +97,7 @@ def _value_in_use(stations: Stations, name: str, option: Value) -> Value:
     return float(values[0]) if len(values) == 1 and np.isfinite(values[0]) else FROM_COLUMN
 
 
-def doubt_options(
+def warn_of_other_options(
     stations: Stations, path: str, then: Mapping[str, Value], now: Mapping[str, Value]
 ) -> None:
     """Warn of each option of the fit, `now`, that differs from the calibration's in `path`."""
@@ -108,12 +110,15 @@ def doubt_options(
         matters = _matters(name, then[name], value, has_hits=has_hits, uses_charge=uses_charge)
         if matters and not _is_same(then[name], value):
             warn(
-                f"{path}: --{name.replace('_', '-')} was {_in_words(then[name])} in the "
-                f"calibration, but is {_in_words(value)} in this fit; give both the same"
+                f"{name} against the calibration",
+                f"${name} was {_in_words(then[name])} in the calibration, but is "
+                f"{_in_words(value)} in this fit; give both the same",
+                file=path,
+                options=[name],
             )
 
 
-def doubt_trace_length(stations: Stations, calibrated_ns: Value) -> None:
+def warn_of_other_trace_length(stations: Stations, calibrated_ns: Value) -> None:
     """Warn if the table's traces are not as long as those that the noise was found for."""
     traces = stations.table.traces
     if traces is None or not traces.longest_ns or isinstance(calibrated_ns, str | None):
@@ -123,13 +128,15 @@ def doubt_trace_length(stations: Stations, calibrated_ns: Value) -> None:
     # Traces of many lengths may only have lost their last zeros.
     if is_longer or (is_shorter and traces.shortest_ns == traces.longest_ns):
         stations.table.warn(
+            "other trace length",
             f"its traces last {traces.longest_ns:g} ns, but the calibration's noise is that of "
-            f"{calibrated_ns:g} ns; calibrate with traces like these"
+            f"{calibrated_ns:g} ns; calibrate with traces like these",
         )
 
 
-def doubt_missing_columns(stations: Stations, path: str) -> None:
+def warn_of_missing_columns(stations: Stations, path: str) -> None:
     """Warn of each value that neither the calibration's modules.csv nor any other table has."""
-    for names, stand_in in _STAND_INS.items():
+    for names, (stand_in, options) in _STAND_INS.items():
         if not any(map(stations.has, names)):
-            warn(f"{path}: it has no column {names[0]}, so {stand_in}")
+            cause = f"it has no column {names[0]}, so {stand_in}"
+            warn(f"uncalibrated {names[0]}", cause, file=path, options=options)

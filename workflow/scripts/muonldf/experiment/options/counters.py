@@ -149,16 +149,19 @@ class CounterOptions:
         tables = [self.mask, *self.joined.values(), self.calibration_mask, self.calibration_modules]
         return [os.fsdecode(table) for table in tables if isinstance(table, str | os.PathLike)]
 
-    @property
-    def columns(self) -> Columns:
-        """Return the columns to read from a table of events."""
-        return self.columns_with(charge=False)
+    def columns(self, *, charge: bool = False, energy: bool = False) -> Columns:
+        """Return the columns to read from a table of events.
 
-    def columns_with(self, *, charge: bool) -> Columns:
-        """Return the columns of a table of events, with those of the charge if asked or needed."""
+        With `charge` it has those of the charge, even if the options do not ask for them. With
+        `energy` it has energy_eev, which a plain fit passes over.
+        """
         needs_charge = charge or self.charge_spread is not None
         usual = COLUMNS_WITH_CHARGE if needs_charge else EVENT_COLUMNS
         columns = usual._replace(renamed=self.renamed).with_traces(self.window_ns)
+        if energy:
+            passed_over = tuple(name for name in columns.passed_over if name != "energy_eev")
+            optional = (*columns.optional, "energy_eev")
+            columns = columns._replace(optional=optional, passed_over=passed_over)
         if not self.joined:
             return columns
         optional = ("distance_m", *columns.optional)

@@ -31,6 +31,7 @@ from muonldf.ldf import SLOPE_LIMITS, Ldf
 from muonldf.likelihoods.kinds import PROFILE
 from muonldf.option_fields import About, Limits, about_fields, limits_of
 from muonldf.tabular.header import Columns
+from muonldf.wording import option_name
 
 _CORES = ("fixed", "constrained", "free")
 _PRIOR_WIDTH_LIMITS = Limits(1e-6, 1e6)
@@ -97,9 +98,10 @@ class FitOptions(CounterOptions):
         if self.charge_spread is not None:
             self.require_live_strips("the charge")
         elif self.fit_method.observable == "charge":
-            raise InputError(f"the method {self.method} needs --charge-spread")
+            raise InputError(f"the method {self.method} needs {option_name('charge_spread')}")
         if self.core_error_m and self.core_mode != "constrained":
-            raise InputError("an error of the core is used only with --core constrained")
+            core = option_name("core")
+            raise InputError(f"an error of the core is used only if {core} is constrained")
         _ = self.fit_settings  # refuses a wrong LDF or slope
 
     @classmethod
@@ -151,13 +153,13 @@ class FitOptions(CounterOptions):
         path = self.calibration_options
         return {} if path is None else read_calibration_options(path)
 
-    def columns_with(self, *, charge: bool) -> Columns:
+    def columns(self, *, charge: bool = False, energy: bool = False) -> Columns:
         """Return the columns to read: the usual ones, and those that the options name."""
         kept = {KEPT + title: title for title in self.kept_titles}
         named = dict(kept)
         if self.beta_column is not None:
             named[BETA] = self.beta_column
-        usual = super().columns_with(charge=charge)
+        usual = super().columns(charge=charge, energy=energy)
         return usual._replace(text=(*usual.text, *kept), by_title=named)
 
     @cached_property
@@ -165,6 +167,12 @@ class FitOptions(CounterOptions):
         """Return what the minimiser is told: the LDF, what is known of beta, and the likelihood."""
         settings = FitSettings(ldf=_checked_ldf(self.ldf), slope=self._slope())
         return self.fit_method.settings(settings)
+
+    @property
+    def slope_is_given(self) -> bool:
+        """Return whether the user has fixed the slope or given it a prior."""
+        slope = self.fit_settings.slope
+        return slope.low == slope.high or self.beta_prior is not None
 
     def _slope(self) -> Slope:
         """Return the limits of beta and its prior. Equal limits fix it."""

@@ -20,11 +20,11 @@ from muonldf.experiment.pulses.min_width import require_widths, short_pulses
 from muonldf.experiment.pulses.rounded_times import SavedTimes, restore_samples
 from muonldf.experiment.pulses.typed_periods import Clock, possible_clocks
 from muonldf.experiment.tables.plausibility import (
-    doubt_dead_time,
-    doubt_min_width,
-    doubt_samples,
-    doubt_short_pulses,
-    doubt_widths,
+    warn_if_all_are_short,
+    warn_of_dark_counts,
+    warn_of_sample_numbers,
+    warn_of_unstated_dead_time,
+    warn_of_width_unit,
 )
 from muonldf.experiment.tables.stations import Stations
 from muonldf.fitting.live_strips import BinnedHits, Pulses, count_hits
@@ -90,7 +90,11 @@ def _warn_of_unused_widths(table: InputTable, options: CounterOptions) -> None:
     if options.dead_time_ns is None and "width_ns" in table.numbers:
         use = "only cuts short pulses" if options.min_width_ns else "is not used"
         widths = "width_ns" if table.traces is None else "the width of a trace's pulses"
-        table.warn(f"{widths} {use} without a dead time (--dead-time-ns), which may be 0")
+        table.warn(
+            "unused widths",
+            f"{widths} {use} without a dead time ($dead_time_ns), which may be 0",
+            options=["dead_time_ns"],
+        )
 
 
 def counted_pulses(
@@ -116,8 +120,10 @@ def counted_pulses(
 
     if table.traces is not None and not options.window_is_given:
         table.warn(
+            "default window",
             f"a trace's samples are taken to be {options.window_ns:g} ns apart, which is only the "
-            "default; give their time with --window-ns"
+            "default; give their time with $window_ns",
+            options=["window_ns"],
         )
 
     pulses, rows = checked_pulses(stations, segments, masked, options.window_ns)
@@ -125,12 +131,12 @@ def counted_pulses(
     if options.min_width_ns:
         require_widths(table, rows)
     elif options.min_width_ns is None:
-        doubt_short_pulses(table, pulses.width_ns, options.window_ns)
+        warn_of_dark_counts(table, pulses.width_ns, options.window_ns)
     _warn_of_unused_widths(table, options)
     if not has_dead_time and not options.min_width_ns:
         pulses = pulses.without_widths()
     if table.traces is None:
-        doubt_widths(table, saved.time_ns, pulses.width_ns)
+        warn_of_width_unit(table, saved.time_ns, pulses.width_ns)
 
     # In one bin the samples matter only for the widths.
     clocks = possible_clocks(options.window_ns, options.dead_time_ns or 0.0)
@@ -138,7 +144,7 @@ def counted_pulses(
     if not in_one_bin or options.min_width_ns:
         clock_of_station = restore_samples(table, pulses, saved, stations.event, clocks)
         if table.traces is None:
-            doubt_samples(table, pulses, options.window_ns)
+            warn_of_sample_numbers(table, pulses, options.window_ns)
 
     is_short = np.zeros(len(rows), np.bool_)
     if options.min_width_ns:
@@ -150,7 +156,7 @@ def counted_pulses(
             min_width_ns=options.min_width_ns,
             clocks=clocks,
         )
-        doubt_min_width(table, is_short)
+        warn_if_all_are_short(table, is_short)
 
     to_count = pulses if has_dead_time else pulses.without_widths()
     if in_one_bin:
@@ -158,5 +164,5 @@ def counted_pulses(
     else:
         hits = _count_by_clock(to_count, is_short, clocks, clock_of_station)
         if not has_dead_time:
-            doubt_dead_time(table, pulses.only(~is_short), segments - masked.dead)
+            warn_of_unstated_dead_time(table, pulses.only(~is_short), segments - masked.dead)
     return CountedPulses(pulses, row=rows, is_short=is_short, hits=hits)

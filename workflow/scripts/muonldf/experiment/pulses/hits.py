@@ -12,19 +12,27 @@ from muonldf.arrays import Counts, Floats
 from muonldf.detector import MOST_SEGMENTS
 from muonldf.experiment.masks.mask import Masked
 from muonldf.experiment.pulses.order import pulse_order
-from muonldf.experiment.tables.plausibility import doubt_precision, doubt_strips, doubt_times
+from muonldf.experiment.tables.plausibility import (
+    warn_of_silent_strips,
+    warn_of_single_precision,
+    warn_of_time_unit,
+)
 from muonldf.experiment.tables.stations import Stations, module_codes
 from muonldf.fitting.live_strips import Pulses
 from muonldf.fitting.readings import starts
 from muonldf.tabular.numbers import EXACT_ABOVE
 from muonldf.tabular.table import InputTable, Labels, changes
+from muonldf.wording import option_name
 
-_MASK_ADVICE = (
-    "`segments` counts all strips of a station, in all its modules and dead ones too; "
-    "name the dead ones with --mask"
-)
 # Above this, a double holds only one whole number in eight, or fewer.
 _COARSE_ABOVE = 2.0**55
+
+
+def _mask_advice() -> str:
+    return (
+        "`segments` counts all strips of a station, in all its modules and dead ones too; "
+        f"name the dead ones with {option_name('mask')}"
+    )
 
 
 def _extremes(group: NDArray[np.integer], values: Floats, groups: int) -> tuple[Floats, Floats]:
@@ -61,7 +69,7 @@ def _times_ns(stations: Stations, is_pulse: NDArray[np.bool_], window_ns: float)
     station = stations.of_row[is_pulse]
     time_ns = table.numbers["time_ns"][is_pulse]
     first_ns, last_ns = _extremes(station, time_ns, stations.count)
-    doubt_precision(table, time_ns, window_ns)
+    warn_of_single_precision(table, time_ns, window_ns)
     remainder_ns = table.remainders.get("time_ns")
     if remainder_ns is not None:
         _refuse_rounded_times(table, remainder_ns)
@@ -69,7 +77,7 @@ def _times_ns(stations: Stations, is_pulse: NDArray[np.bool_], window_ns: float)
         time_ns = (time_ns - start_ns) + remainder_ns[is_pulse] + np.mod(start_ns, window_ns)
         first_ns, last_ns = _extremes(station, time_ns, stations.count)
     if table.traces is None:
-        doubt_times(table, time_ns - first_ns[station], last_ns - first_ns, window_ns)
+        warn_of_time_unit(table, time_ns - first_ns[station], last_ns - first_ns, window_ns)
     return time_ns
 
 
@@ -104,7 +112,7 @@ def _strips(
     table.refuse(
         segment > most,
         lambda row: (
-            f"segment is {segment[row]:.10g}, above the {most[row]} segments; " + _MASK_ADVICE
+            f"segment is {segment[row]:.10g}, above the {most[row]} segments; {_mask_advice()}"
         ),
     )
     modules = module_codes(table, needed=is_pulse)
@@ -113,7 +121,7 @@ def _strips(
     else:
         cause = "its segments count both from 0 and from 1, which makes one too many"
     needed = _segments_needed(stations, is_pulse, modules)
-    stations.refuse(needed > segments, f"{cause}; {_MASK_ADVICE}")
+    stations.refuse(needed > segments, f"{cause}; {_mask_advice()}")
 
     segment_of_hit = segment[is_pulse].astype(np.int64)
     numbers_per_module = segment_of_hit.max(initial=0) + 1
@@ -168,7 +176,7 @@ def checked_pulses(
     working = segments - masked.dead
     if masked.dead.any():
         _refuse_too_many_strips(stations, station, strip, working)
-    doubt_strips(table, strip, station, segments, working)
+    warn_of_silent_strips(table, strip, station, segments, working)
 
     time_ns = _times_ns(stations, is_pulse, window_ns)
     first = starts(np.bincount(station, minlength=stations.count))

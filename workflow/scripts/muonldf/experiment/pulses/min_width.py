@@ -16,6 +16,7 @@ from muonldf.errors import InputError
 from muonldf.experiment.pulses.saved_digits import rounding_errors
 from muonldf.experiment.pulses.typed_periods import MOST_SAMPLES_A_BIN, Clock, whole_samples
 from muonldf.tabular.table import InputTable
+from muonldf.wording import option_name
 
 # Widths that differ by this share are equal. It covers the rounding to a 32-bit number.
 _EQUAL = 2e-7
@@ -32,11 +33,12 @@ _GRID = np.dtype(
 
 def require_widths(table: InputTable, rows: NDArray[np.intp]) -> None:
     """Refuse a table unless each of these rows, which are pulses, has a width."""
+    option = option_name("min_width_ns")
     if "width_ns" not in table.numbers:
-        raise InputError("missing column width_ns or trace, which --min-width-ns needs")
+        raise InputError(f"missing column width_ns or trace, which {option} needs")
     lacks_width = np.zeros(len(table.numbers["width_ns"]), bool)
     lacks_width[rows] = np.isnan(table.numbers["width_ns"][rows])
-    table.refuse(lacks_width, lambda _: "width_ns is missing, which --min-width-ns needs")
+    table.refuse(lacks_width, lambda _: f"width_ns is missing, which {option} needs")
 
 
 def _grids(min_width_ns: float, clocks: list[Clock]) -> Records:
@@ -86,7 +88,7 @@ def _spare_equal_widths(
                 break
 
 
-def _doubt_cut(
+def _warn_of_undecided_widths(
     table: InputTable, saved_ns: Floats, is_short: NDArray[np.bool_], min_width_ns: float
 ) -> None:
     """Warn if one width, as it was saved, is short in some events and not in others."""
@@ -94,8 +96,11 @@ def _doubt_cut(
     undecided_ns = spared_ns[np.isin(spared_ns, saved_ns[is_short])]
     if len(undecided_ns):
         table.warn(
-            "width_ns has too few digits to tell whether some pulses reach --min-width-ns; save "
-            f"more of them, or choose a minimum further from any width [{undecided_ns[0]:g} ns]"
+            "coarse widths",
+            "width_ns has too few digits to tell whether some pulses reach $min_width_ns; save "
+            "more of them, or choose a minimum further from any width",
+            place=f"{undecided_ns[0]:g} ns",
+            options=["min_width_ns"],
         )
 
 
@@ -120,5 +125,5 @@ def short_pulses(
     if (is_short & is_near).any():
         grids = _grids(min_width_ns, clocks)
         _spare_equal_widths(first_of_event, restored_ns, grids, np.empty(len(width_ns)), is_short)
-        _doubt_cut(table, saved_ns, is_short, min_width_ns)
+        _warn_of_undecided_widths(table, saved_ns, is_short, min_width_ns)
     return is_short

@@ -296,7 +296,7 @@ def _restore_events(
             _restore_event(event, clocks, verdicts[index])
 
 
-def _warn_of_doubts(table: InputTable, verdicts: Records, has_pulses: NDArray[np.bool_]) -> None:
+def _warn_of_rounding(table: InputTable, verdicts: Records, has_pulses: NDArray[np.bool_]) -> None:
     """Warn of events whose times have too few digits to be restored."""
 
     def event_name(event: int) -> str:
@@ -306,8 +306,9 @@ def _warn_of_doubts(table: InputTable, verdicts: Records, has_pulses: NDArray[np
     if len(coarse):
         step_ns = verdicts["coarse_step_ns"][coarse[0]]
         table.warn(
-            "time_ns has too few digits to tell the time bin of a hit; save more of them "
-            f"[{event_name(coarse[0])}: steps of {step_ns:g} ns]"
+            "too few digits of time",
+            "time_ns has too few digits to tell the time bin of a hit; save more of them",
+            place=f"{event_name(coarse[0])}: steps of {step_ns:g} ns",
         )
     chance = verdicts["chance"]
     unproven = np.flatnonzero(np.isfinite(chance) & (chance >= _NEGLIGIBLE))
@@ -315,8 +316,10 @@ def _warn_of_doubts(table: InputTable, verdicts: Records, has_pulses: NDArray[np
     look_sampled = np.count_nonzero(chance < _SUSPICIOUS) > np.count_nonzero(has_pulses) / 2
     if len(unproven) and look_sampled:
         table.warn(
+            "rounded samples",
             "time_ns looks like rounded samples, but some events have too few hits and digits to "
-            f"be sure, and stay as they are; save more digits [{event_name(unproven[0])}]"
+            "be sure, and stay as they are; save more digits",
+            place=event_name(unproven[0]),
         )
 
 
@@ -337,5 +340,5 @@ def restore_samples(
     verdicts["chance"] = np.inf
     chunk = _Event(saved, np.empty(len(pulses.strip)), pulses.time_ns, pulses.width_ns)
     _restore_events(first, chunk, np.array(clocks, _CLOCK), verdicts)
-    _warn_of_doubts(table, verdicts, has_pulses=np.diff(first) > 0)
+    _warn_of_rounding(table, verdicts, has_pulses=np.diff(first) > 0)
     return np.asarray(verdicts["clock"][event_of_station])

@@ -17,6 +17,7 @@ from muonldf.experiment.options.fit import FitOptions
 from muonldf.experiment.pulses.counting import counted_pulses
 from muonldf.experiment.tables.stations import Stations, module_codes
 from muonldf.tabular.table import changes
+from muonldf.wording import option_name
 
 # Above this, a double no longer holds every whole number.
 _LAST_BIN = 2.0**53
@@ -74,9 +75,10 @@ def bins_from_counts(
     if options.dead_time_ns is not None:
         raise InputError("a dead time needs hits (time_ns, segment); with counts, give live")
     if options.min_width_ns:
-        raise InputError("--min-width-ns needs pulses (time_ns, segment, width_ns), not counts")
+        option = option_name("min_width_ns")
+        raise InputError(f"{option} needs pulses (time_ns, segment, width_ns), not counts")
     if "width_ns" in table.numbers:
-        table.warn("ignoring column width_ns, which belongs to hits")
+        table.warn("widths beside counts", "ignoring column width_ns, which belongs to hits")
 
     working = segments - masked.dead
     most = working[stations.of_row]

@@ -13,10 +13,11 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from muonldf.errors import InputError, warn
+from muonldf.errors import InputError
 from muonldf.experiment.tables.columns import module_codes
 from muonldf.experiment.tables.joined_table import Indices, JoinedTable, Level, key_words
 from muonldf.tabular.table import InputTable, Labels, changes
+from muonldf.warning_records import warn
 
 _MOST_STATIONS = 10_000
 
@@ -238,6 +239,6 @@ class Grouping:
         missing = key_words(ids, owner_of_row[row]) or self.name(row)
         if joined.origin == "calibration" and len(self._found[joined][0]):
             cause = "it lacks some stations or modules of the events, which stay uncalibrated"
-            warn(f"{joined.name}: {cause} [{missing}]")
+            warn("uncalibrated modules", cause, file=joined.name, place=missing)
         else:
             raise InputError(f"{self.table.place(row)}: {joined.name} has no row for {missing}")

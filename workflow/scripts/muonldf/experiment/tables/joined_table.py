@@ -15,11 +15,12 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from muonldf.errors import InputError, warn
+from muonldf.errors import InputError
 from muonldf.experiment.tables.columns import KEYS, hardware_name, module_codes
 from muonldf.tabular.ids import integer_spelling
 from muonldf.tabular.runs import EventIds
 from muonldf.tabular.table import InputTable, Labels, changes
+from muonldf.warning_records import warn
 
 Indices = NDArray[Any]
 # What a row or a value belongs to. A station or a module is that of one event.
@@ -82,7 +83,11 @@ class _IdFinder:
             alike = [self._names[code] for code in self._alike(plain)]
             if len(alike) > 1:
                 both = f"{alike[0]!r} and {alike[1]!r}"
-                warn(f"{self._table_name}: {both} are taken as two different {self._key}s")
+                warn(
+                    "alike ids",
+                    f"{both} are taken as two different {self._key}s",
+                    file=self._table_name,
+                )
                 return
 
     def forget_matches(self) -> None:
@@ -192,7 +197,7 @@ class JoinedTable:
         self._refuse_doubtful_run(index.rows[found], index.rivals[found])
         if "run" in ids and "event" in keys and "run" not in keys:
             runs = np.array(list(map(integer_spelling, ids["run"].names)), object)[ids["run"].codes]
-            self._doubt_shared_events(codes["event"][is_known], runs[is_known])
+            self._warn_of_shared_events(codes["event"][is_known], runs[is_known])
         return served, index.rows[found]
 
     def rows_of_events(self, events: EventIds) -> Indices:
@@ -264,7 +269,7 @@ class JoinedTable:
                 f"{self.table.place(rivals[first])} ({key_words(self.ids, rivals[first])})"
             )
 
-    def _doubt_shared_events(self, events: Indices, runs: NDArray[Any]) -> None:
+    def _warn_of_shared_events(self, events: Indices, runs: NDArray[Any]) -> None:
         """Warn if one event of the table serves events of several runs, which are other showers."""
         is_new = self._run_of_event[events] == ""
         self._run_of_event[events[is_new]] = runs[is_new]
@@ -272,6 +277,8 @@ class JoinedTable:
         if is_shared.any():
             event = self.ids["event"].names[events[np.argmax(is_shared)]]
             warn(
-                f"{self.name}: it has no column run, so events of different runs get the same row "
-                f"[event {event!r}]"
+                "joined table without runs",
+                "it has no column run, so events of different runs get the same row",
+                file=self.name,
+                place=f"event {event!r}",
             )

@@ -67,7 +67,7 @@ def filled_from_siblings(
     return np.where(is_filled, means, values)
 
 
-def doubt_value_of_module(stations: Stations, name: str, is_doubtful: NDArray[np.bool_]) -> None:
+def warn_of_value_of_module(stations: Stations, name: str, is_doubtful: NDArray[np.bool_]) -> None:
     """Warn that a column is the whole station's, if it stands among values of single modules.
 
     `is_doubtful` marks the stations whose value might be that of one module.
@@ -86,6 +86,8 @@ def doubt_value_of_module(stations: Stations, name: str, is_doubtful: NDArray[np
     if (is_doubtful & has_several).any():
         place = stations.place_of(name, "station", is_doubtful & has_several)
         stations.table.warn(
+            f"{name} among modules",
             f"{name} stands among values of modules, but is taken as that of their whole station; "
-            f"if it is, give it in a joined table without the column module [{place}]"
+            "if it is, give it in a joined table without the column module",
+            place=place,
         )

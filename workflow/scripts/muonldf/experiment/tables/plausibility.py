@@ -26,31 +26,39 @@ _LONGEST_SAMPLES = 64
 _FEWEST_IN_A_PEAK = 50
 
 
-def doubt_geometry(table: InputTable, distance_m: Floats, zenith_deg: Floats) -> None:
+def warn_of_geometry_units(table: InputTable, distance_m: Floats, zenith_deg: Floats) -> None:
     """Warn of distances that do not look like metres, and of zenith angles in radians."""
     distance_m = distance_m[distance_m > 0]
     if len(distance_m) and distance_m.max() < 10:
-        table.warn("every distance is below 10; distances must be in metres, not kilometres")
+        table.warn(
+            "distance in km",
+            "every distance is below 10; distances must be in metres, not kilometres",
+        )
     if len(distance_m) and np.median(distance_m) > 20_000:
         table.warn(
-            "most distances are above 20,000; they must be in metres, not centimetres, "
-            "and a core must have the stations' origin"
+            "distance in cm",
+            "most distances are above 20,000; they must be in metres, not centimetres, and a core "
+            "must have the stations' origin",
         )
     zenith_deg = zenith_deg[zenith_deg >= 0]
     has_fractions = (zenith_deg % 1).any()
     if has_fractions and zenith_deg.max() < np.pi / 2:
-        table.warn("every zenith_deg is below π/2; it must be in degrees, not radians")
+        table.warn(
+            "zenith unit", "every zenith_deg is below π/2; it must be in degrees, not radians"
+        )
 
 
-def doubt_azimuths(table: InputTable, name: str, degrees: Floats, fewest: int = 1) -> None:
+def warn_of_azimuth_unit(table: InputTable, name: str, degrees: Floats, fewest: int = 1) -> None:
     """Warn of directions in radians, if there are at least `fewest` different ones to judge by."""
     degrees = degrees[~np.isnan(degrees)]
     are_small = np.abs(degrees).max(initial=0) <= 2 * np.pi + 0.01
     if are_small and (degrees % 1).any() and len(np.unique(degrees)) >= fewest:
-        table.warn(f"every {name} is below 2π; it must be in degrees, not radians")
+        table.warn(f"{name} unit", f"every {name} is below 2π; it must be in degrees, not radians")
 
 
-def doubt_times(table: InputTable, delay_ns: Floats, duration_ns: Floats, window_ns: float) -> None:
+def warn_of_time_unit(
+    table: InputTable, delay_ns: Floats, duration_ns: Floats, window_ns: float
+) -> None:
     """Warn of times that do not look like nanoseconds, or that have lost their last digits.
 
     A hit's delay is its time after its station's first hit, and a station's duration is the delay
@@ -60,7 +68,10 @@ def doubt_times(table: InputTable, delay_ns: Floats, duration_ns: Floats, window
     duration_ns = duration_ns[duration_ns > 0]
     if not len(duration_ns):
         if has_many_hits:
-            table.warn("all hits of a station have one time; has time_ns lost its last digits?")
+            table.warn(
+                "one time for all hits",
+                "all hits of a station have one time; has time_ns lost its last digits?",
+            )
         return
 
     delays_above_zero = np.unique(delay_ns[:_ENOUGH_PULSES])[1:]
@@ -69,17 +80,23 @@ def doubt_times(table: InputTable, delay_ns: Floats, duration_ns: Floats, window
     least_step_ns = delays_above_zero.min(initial=np.inf)
     if duration_ns.max() < 10 and not are_samples:
         table.warn(
-            "no station's hits span 10; time_ns must be in nanoseconds, not seconds or microseconds"
+            "time in seconds",
+            "no station's hits span 10; time_ns must be in nanoseconds, not seconds or "
+            "microseconds",
         )
     elif np.median(duration_ns) > 50_000:
         table.warn(
-            "most stations' hits span over 50,000; time_ns must be in nanoseconds, not picoseconds"
+            "time in ps",
+            "most stations' hits span over 50,000; time_ns must be in nanoseconds, not picoseconds",
         )
     elif has_many_hits and least_step_ns >= 100 and window_ns < 100:
-        table.warn("time_ns comes in steps far above the time bin; has it lost its last digits?")
+        table.warn(
+            "coarse times",
+            "time_ns comes in steps far above the time bin; has it lost its last digits?",
+        )
 
 
-def doubt_precision(table: InputTable, time_ns: Floats, window_ns: float) -> None:
+def warn_of_single_precision(table: InputTable, time_ns: Floats, window_ns: float) -> None:
     """Warn of times that 32-bit numbers have rounded enough to move hits to other windows."""
     time_ns = time_ns[:_ENOUGH_PULSES]
     rounded_ns = time_ns.astype(np.float32)
@@ -87,8 +104,9 @@ def doubt_precision(table: InputTable, time_ns: Floats, window_ns: float) -> Non
     step_ns = float(np.spacing(np.abs(rounded_ns).max(initial=0)))
     if were_rounded and step_ns > window_ns / 2 and window_ns % step_ns:
         table.warn(
+            "times of 32 bits",
             f"time_ns has passed through 32-bit numbers, which round it to {step_ns:g} ns; store "
-            "it with 64 bits, or from the start of its event"
+            "it with 64 bits, or from the start of its event",
         )
 
 
@@ -114,7 +132,7 @@ def _look_like_counts(values: Floats, sample_ns: float) -> bool:
     return are_whole and bool(np.mean(_misses_ns(values, sample_ns) >= 1) > 0.1)
 
 
-def doubt_widths(table: InputTable, time_ns: Floats, width_ns: Floats) -> None:
+def warn_of_width_unit(table: InputTable, time_ns: Floats, width_ns: Floats) -> None:
     """Warn of widths that do not look like nanoseconds, or that are the times of pulses' ends."""
     with_width = np.flatnonzero(width_ns > 0)[:_ENOUGH_PULSES]
     time_ns = time_ns[with_width]
@@ -124,17 +142,24 @@ def doubt_widths(table: InputTable, time_ns: Floats, width_ns: Floats) -> None:
     # An end comes after its start, and follows it from pulse to pulse.
     could_be_ends = len(width_ns) >= _FEWEST_PULSES and (width_ns >= time_ns).all()
     if could_be_ends and np.std(width_ns - time_ns) < 0.5 * np.std(width_ns):
-        table.warn("width_ns grows with time_ns; it must be a pulse's length, not its end")
+        table.warn(
+            "ends for widths",
+            "width_ns grows with time_ns; it must be a pulse's length, not its end",
+        )
     elif np.median(width_ns) < 0.5:
         table.warn(
+            "width in seconds",
             "most widths are below 0.5; width_ns must be in nanoseconds, not seconds or "
-            "microseconds"
+            "microseconds",
         )
     elif np.median(width_ns) > 2000:
-        table.warn("most widths are above 2,000; width_ns must be in nanoseconds, not picoseconds")
+        table.warn(
+            "width in ps",
+            "most widths are above 2,000; width_ns must be in nanoseconds, not picoseconds",
+        )
 
 
-def doubt_short_pulses(table: InputTable, width_ns: Floats, window_ns: float) -> None:
+def warn_of_dark_counts(table: InputTable, width_ns: Floats, window_ns: float) -> None:
     """Warn if pulses of one sample form a peak of their own, apart from that of longer pulses.
 
     Muons give one peak of widths. A second one at the shortest widths is that of dark counts.
@@ -148,15 +173,21 @@ def doubt_short_pulses(table: InputTable, width_ns: Floats, window_ns: float) ->
     are_many = lower_peak >= _FEWEST_IN_A_PEAK and pulses_by_samples[1] > 0.05 * len(samples)
     if are_many and valley < lower_peak / 2:
         table.warn(
+            "dark counts",
             "many pulses last one sample, as dark counts do, and are counted as muons; cut them "
-            "with --min-width-ns, or give it as 0"
+            "with $min_width_ns, or give it as 0",
+            options=["min_width_ns"],
         )
 
 
-def doubt_min_width(table: InputTable, is_short: NDArray[np.bool_]) -> None:
+def warn_if_all_are_short(table: InputTable, is_short: NDArray[np.bool_]) -> None:
     """Warn if the minimum width leaves none of many pulses."""
     if len(is_short) >= _FEWEST_IN_A_PEAK and is_short.all():
-        table.warn("every pulse is shorter than --min-width-ns; both must be in nanoseconds")
+        table.warn(
+            "no pulse left",
+            "every pulse is shorter than $min_width_ns; both must be in nanoseconds",
+            options=["min_width_ns"],
+        )
 
 
 def _times_count_samples(
@@ -172,7 +203,7 @@ def _times_count_samples(
     return (is_window_a_sample or are_brief) and _look_like_counts(delay_ns, window_ns)
 
 
-def doubt_samples(table: InputTable, pulses: Pulses, window_ns: float) -> None:
+def warn_of_sample_numbers(table: InputTable, pulses: Pulses, window_ns: float) -> None:
     """Warn of times or widths that seem to count samples in place of nanoseconds.
 
     Such a column has whole numbers that miss the samples of the other column, or of the window.
@@ -187,15 +218,19 @@ def doubt_samples(table: InputTable, pulses: Pulses, window_ns: float) -> None:
     if sample_ns == 1:
         is_last_of_station = np.diff(first_of_pulse, append=-1) != 0
         if _times_count_samples(delay_ns, delay_ns[is_last_of_station], width_ns, window_ns):
-            table.warn("time_ns seems to count samples; it must be in nanoseconds")
+            table.warn(
+                "times in samples", "time_ns seems to count samples; it must be in nanoseconds"
+            )
     elif len(width_ns) >= _FEWEST_PULSES:
         # One nominal width for all pulses need not be a whole number of samples.
         could_be_counts = _sample_ns(width_ns) == 1 or width_ns.max() < sample_ns
         if could_be_counts and _look_like_counts(width_ns, sample_ns):
-            table.warn("width_ns seems to count samples; it must be in nanoseconds")
+            table.warn(
+                "widths in samples", "width_ns seems to count samples; it must be in nanoseconds"
+            )
 
 
-def doubt_strips(
+def warn_of_silent_strips(
     table: InputTable, strip: Counts, station: Counts, segments: Counts, working: Counts
 ) -> None:
     """Warn if many of a station's segments never fire, though there are hits enough for all.
@@ -211,9 +246,11 @@ def doubt_strips(
         has_enough_hits = len(fired) > 4 * used + 20
         if used <= 0.7 * fewest and has_enough_hits:
             table.warn(
+                "silent strips",
                 "many strips never fire. Give the column module if their numbers repeat in each, "
-                "--segments if a station has fewer, or --mask if they are dead "
-                f"[{used} of {fewest}]"
+                "$segments if a station has fewer, or $mask if they are dead",
+                place=f"{used} of {fewest}",
+                options=["segments", "mask"],
             )
             return
 
@@ -230,7 +267,9 @@ def _close_followers(group: NDArray[np.integer], time_ns: Floats, within_ns: flo
     return np.asarray(first_too_late - first_later, float)
 
 
-def doubt_dead_time(table: InputTable, pulses: Pulses, segments: NDArray[np.int32]) -> None:
+def warn_of_unstated_dead_time(
+    table: InputTable, pulses: Pulses, segments: NDArray[np.int32]
+) -> None:
     """Warn if strips fire twice in quick succession far more rarely than they would by chance.
 
     Without a dead time, one in n close pairs of hits in a station of n strips shares a strip.
@@ -249,19 +288,23 @@ def doubt_dead_time(table: InputTable, pulses: Pulses, segments: NDArray[np.int3
         on_one_strip = _close_followers(channel, delay_ns, within_ns).sum()
         if by_chance >= 8 and on_one_strip < 0.15 * by_chance:
             table.warn(
+                "dead time not given",
                 "a strip hardly ever fires twice in quick succession, as if it had a dead time; "
-                "without --dead-time-ns, mu0 comes out low"
+                "without $dead_time_ns, mu0 comes out low",
+                options=["dead_time_ns"],
             )
             return
 
 
-def doubt_areas(table: InputTable, segments: NDArray[np.int32], area_m2: Floats) -> None:
+def warn_of_odd_areas(table: InputTable, segments: NDArray[np.int32], area_m2: Floats) -> None:
     """Warn of areas that do not look like square metres, or that ignore missing segments."""
     if np.median(area_m2) > 5000:
-        table.warn("most areas are above 5,000; area_m2 must be in square metres")
+        table.warn("area unit", "most areas are above 5,000; area_m2 must be in square metres")
     if segments.min() < segments.max() and np.ptp(area_m2) == 0:
         table.warn(
-            "stations differ in their segments, but have all the same "
-            "area. If the missing segments are dead, mu0 comes out low: give each station's "
-            "area_m2, or name the dead strips with --mask"
+            "areas ignore segments",
+            "stations differ in their segments, but have all the same area. If the missing "
+            "segments are dead, mu0 comes out low: give each station's area_m2, or name the dead "
+            "strips with $mask",
+            options=["mask"],
         )

@@ -77,7 +77,7 @@ def _constant_values(outline: InputTable, keys: list[str]) -> JoinedTable:
     return JoinedTable(table, "events")
 
 
-def _doubt_unseen_modules(shown: JoinedTable, modules: int | None) -> None:
+def _warn_of_unseen_modules(shown: JoinedTable, modules: int | None) -> None:
     """Warn of a station that shows fewer modules than it should have, or than another shows."""
     stations = shown.ids["station"]
     seen = np.bincount(stations.codes)
@@ -86,9 +86,11 @@ def _doubt_unseen_modules(shown: JoinedTable, modules: int | None) -> None:
     if lacks_some.any():
         station = int(np.argmax(lacks_some))
         shown.table.warn(
+            "unseen modules",
             "a module that has no row in the whole file is unknown, and is left out of its "
-            "station's position, clipping and noise; list the modules with --join "
-            f"[station {stations.names[station]!r} has {seen[station]} of {expected}]"
+            "station's position, clipping and noise; list the modules with $join",
+            place=f"station {stations.names[station]!r} has {seen[station]} of {expected}",
+            options=["join"],
         )
 
 
@@ -113,7 +115,7 @@ def modules_shown(
     outline.filled("station")
     tables = [_constant_values(outline, ["station", "module"])]
     if not has_array:
-        _doubt_unseen_modules(tables[0], modules)
+        _warn_of_unseen_modules(tables[0], modules)
     if rows.has("run"):
         tables.insert(0, _constant_values(outline, keys))
     return tables

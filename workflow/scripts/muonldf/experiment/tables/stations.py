@@ -199,7 +199,9 @@ class Stations(Grouping):
         """Warn of the marked owners, which lack a value in a column and take the one `in_words`."""
         if self.has(name) and falls_back.any():
             place = self.place_of(name, level, falls_back)
-            self.table.warn(f"{name} is empty, and is taken to be {in_words} [{place}]")
+            self.table.warn(
+                f"empty {name}", f"{name} is empty, and is taken to be {in_words}", place=place
+            )
 
     def refuse_empty(self, name: str, is_empty: NDArray[np.bool_]) -> None:
         """Raise an InputError if any station is marked as lacking its value in a column."""

@@ -6,7 +6,6 @@ Densities are in muons per m2 of the shower plane, at the templates' reference d
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,14 +19,6 @@ from muonldf.templates.grid import TemplateGrid
 
 # The law is fitted at the middles of this many equal steps of lg E, and of cos^2(zenith).
 _STEPS = 60
-
-
-class DensityLaw(NamedTuple):
-    """The parameters of the mean density against energy and zenith."""
-
-    rho35: float  # in muons per m2, at 1 EeV and 35 degrees
-    energy_index: float
-    attenuation: tuple[float, float]  # a1 and a2
 
 
 def true_density(
@@ -48,7 +39,7 @@ def _middles(low: float, high: float) -> Floats:
 
 def true_law(
     observatory: Observatory, templates: TemplateGrid, lg_energy_range: Sequence[float]
-) -> DensityLaw:
+) -> Law:
     """Return the law that best describes the true mean density between two values of lg(E / eV).
 
     Templates do not follow the law exactly: they scatter, and their index grows with the zenith,
@@ -71,5 +62,4 @@ def true_law(
         law = Law(*parameters).density(energy_eev, zenith_deg)
         return np.ravel(np.sqrt(relative_showers) * (law / density - 1))
 
-    rho35, energy_index, a1, a2 = least_squares(residuals, x0=[1, 1, 0, 0]).x.tolist()
-    return DensityLaw(rho35, energy_index, (a1, a2))
+    return Law(*least_squares(residuals, x0=[1, 1, 0, 0]).x.tolist())

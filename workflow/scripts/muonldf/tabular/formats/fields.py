@@ -14,6 +14,7 @@ from collections.abc import Collection, Mapping, Sequence
 from muonldf.errors import InputError, printable
 from muonldf.tabular.formats.padding import may_be_count
 from muonldf.tabular.header import TRACE, TRUTH, Columns
+from muonldf.warning_records import WarningRecord
 
 # ROOT's classes put an f before their members, as in fEvent.
 _MEMBER_MARK = re.compile(r"^f(?=[A-Z])")
@@ -43,7 +44,7 @@ class Fields:
     def __init__(self, titles: Sequence[str], columns: Columns) -> None:
         self.titles = list(titles)
         self._columns = columns
-        self.doubts: list[str] = []  # warnings of members that may be something else
+        self.warnings: list[WarningRecord] = []  # of members that may be something else
         self._renamed_members = self._members_that_are_renamed()
         self._renamed = {*columns.renamed_places(self.titles), *self._renamed_members}  # fields
         self._short_title = self._members_in_use() | self._renamed_members
@@ -131,12 +132,14 @@ class Fields:
             record = _record(titles[0])
             is_alone = name in self._columns.optional and record != "" and records[record] == 1
             if is_whole and (is_alone or len(members) > 1):
-                self.doubts.append(f"{listed}: not read as {name}, unless a column has that title")
+                cause = f"{listed}: not read as {name}, unless a column has that title"
+                self.warnings.append(WarningRecord(f"member not read as {name}", cause))
                 continue
             if len(members) > 1:
                 raise InputError(f"each of {listed} could be the column {name}; keep only one")
             if is_alone:
-                self.doubts.append(f"reading {listed} as {name}")
+                cause = f"reading {listed} as {name}"
+                self.warnings.append(WarningRecord(f"member read as {name}", cause))
             short_title.update(members)
         return short_title
 

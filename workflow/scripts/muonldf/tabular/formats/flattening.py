@@ -21,6 +21,7 @@ from muonldf.tabular.formats.nested import Flags, Integers, Nested, list_and_pos
 from muonldf.tabular.formats.padding import Lists
 from muonldf.tabular.header import Columns
 from muonldf.tabular.limits import check_size
+from muonldf.warning_records import WarningRecord
 
 
 class Batch(NamedTuple):
@@ -54,7 +55,7 @@ class Flattener:
         self._seen_lengths: dict[int, set[int]] = {}
         self._seen_lists: dict[int, int] = {}
         self.used_counts: set[str] = set()  # the titles of the counts that were right
-        self.doubts: list[str] = []  # warnings, which may repeat
+        self.warnings: list[WarningRecord] = []  # they may repeat
 
     def flatten(self, batch: Batch) -> Batch:
         """Return the rows with no lists left."""
@@ -106,7 +107,8 @@ class Flattener:
             title = next(iter(counts))
             used = counts[title]
             if lists.hides_values(used):
-                self.doubts.append(f"the values beyond {title} vary, but are left out as padding")
+                cause = f"the values beyond {title} vary, but are left out as padding"
+                self.warnings.append(WarningRecord(f"values beyond {title}", cause))
         elif self._holds_events:
             used = lists.lengths_without_void()
         else:

@@ -17,7 +17,7 @@ from urllib.parse import unquote
 import numpy as np
 import pandas as pd
 
-from muonldf.errors import InputError, located, printable, warn
+from muonldf.errors import InputError, located, printable
 from muonldf.files.folders import data_files
 from muonldf.imports import extra
 from muonldf.tabular.formats.arrow_fields import MemberPath, fields_of, nested_field, stored_unit
@@ -30,6 +30,7 @@ from muonldf.tabular.rows import Rows
 from muonldf.tabular.sources import reporting_damage
 from muonldf.tabular.text.reader import Progress
 from muonldf.tabular.text.unit_lines import ecsv_units
+from muonldf.warning_records import warn
 
 # A text may be stored as an index into a dictionary, so the file does not tell its length.
 _USUAL_SAMPLES = 2048
@@ -192,7 +193,11 @@ def _parquet_files(folder: str) -> list[Path]:
         raise InputError("this folder has no Parquet files; name files of other formats one by one")
     others = [str(file) for file in is_parquet if not is_parquet[file]]
     if others:
-        warn(f"{folder}: ignoring what is not Parquet: {printable(', '.join(others))[:200]}")
+        warn(
+            "not Parquet",
+            f"ignoring what is not Parquet: {printable(', '.join(others))[:200]}",
+            file=folder,
+        )
     return [file for file in is_parquet if is_parquet[file]]
 
 

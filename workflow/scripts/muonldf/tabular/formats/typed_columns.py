@@ -18,7 +18,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from muonldf.arrays import Floats
-from muonldf.errors import InputError, NoRowsError, located, warn
+from muonldf.errors import InputError, NoRowsError, located
 from muonldf.tabular.formats import pandas_fields
 from muonldf.tabular.formats.fields import Fields
 from muonldf.tabular.formats.flattening import Batch, Flattener
@@ -31,7 +31,10 @@ from muonldf.tabular.rows import Rows
 from muonldf.tabular.table import changes
 from muonldf.tabular.trace_samples import Traces
 from muonldf.tabular.traces import TraceReader
+from muonldf.warning_records import WarningRecord, give, once_each
 
+# What messages call a table that is no file.
+DATAFRAME = "the DataFrame"
 # Up to here a double holds every whole number.
 _LARGEST_EXACT_INTEGER = 2**53
 # What a batch should hold: enough to make the work on it outweigh its calls, in little memory.
@@ -147,7 +150,7 @@ class FieldReader:
         self._stored_rows = 0
         self._flat_rows = 0
         self._empty_rows = 0  # stored rows whose lists gave no row
-        self._doubts: list[str] = []
+        self._warnings: list[WarningRecord] = []
         self._trace_reader: TraceReader | None = None
         self._fitting_rows = 0  # the stored rows that would fill a batch, judged by the last one
 
@@ -187,7 +190,7 @@ class FieldReader:
         if has_lists:
             batch = self._flattener.flatten(batch)
             self._empty_rows += size - len(pd.unique(batch.row_numbers))
-        self._doubts += fields.doubts
+        self._warnings += fields.warnings
         self._stored_rows += size
         self._flat_rows += len(batch.row_numbers)
         check_size(lines=self._flat_rows)
@@ -201,13 +204,12 @@ class FieldReader:
         """
         if self._trace_reader:
             self._trace_reader.finish()
-        doubts = self._doubts + self._flattener.doubts
+        warnings = self._warnings + self._flattener.warnings
         if self._empty_rows:
             lack = "no station" if "station" in self._columns.ids else "empty arrays"
             share = f"{self._empty_rows} of {self._stored_rows} {rows_word}"
-            doubts.append(f"{share} have {lack}, and are left out")
-        for doubt in dict.fromkeys(doubts):
-            warn(f"{self._rows.name}: {doubt}" if self._rows.name else doubt)
+            warnings.append(WarningRecord("empty rows", f"{share} have {lack}, and are left out"))
+        give(warning._replace(file=self._rows.name) for warning in once_each(warnings))
 
     def _plan_next_batch(self, batch: Batch, traces: Traces | None) -> None:
         """Choose the number of rows of the next batch, from how full this one is."""
@@ -230,10 +232,11 @@ class FieldReader:
                 entries, entry_of_row = spelt_entries(column, self._spelt)
                 values[name] = self._rows.encode(name, entries)[entry_of_row]
                 if name not in self._columns.by_title and _has_rounded_ids(column):
-                    self._doubts.append(
+                    cause = (
                         f"{name} is stored as float32 with too few digits, so different ids may "
                         "have become one; keep ids as whole numbers or as text"
                     )
+                    self._warnings.append(WarningRecord(f"{name} ids of 32 bits", cause))
             else:
                 values[name] = _numbers(
                     column, lambda row: self._rows.place(batch.row_numbers[row])
@@ -274,10 +277,8 @@ def frame_column(frame: pd.DataFrame, columns: Columns, name: str) -> pd.Series:
     return pd.Series(column.values, name=columns.title(name))
 
 
-def frame_rows(frame: pd.DataFrame, columns: Columns, name: str = "the DataFrame") -> Rows:
+def frame_rows(frame: pd.DataFrame, columns: Columns, name: str = DATAFRAME) -> Rows:
     """Return the rows of a user's DataFrame. Messages name a row by the frame's index."""
-    if not isinstance(frame, pd.DataFrame):
-        raise InputError(f"the rows must be a pandas DataFrame, not a {type(frame).__name__}")
     with located(name):
         fields, read_field = _frame_fields(frame, columns)
     rows = Rows(name, lambda number: f"row {frame.index[number]}")

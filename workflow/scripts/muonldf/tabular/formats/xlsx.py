@@ -18,13 +18,14 @@ from collections.abc import Iterator
 from itertools import islice, zip_longest
 from typing import Any, BinaryIO
 
-from muonldf.errors import InputError, warn
+from muonldf.errors import InputError
 from muonldf.imports import extra
 from muonldf.tabular.formats.typed_columns import as_typed
 from muonldf.tabular.header import TRACE, Columns
 from muonldf.tabular.rows import Rows
 from muonldf.tabular.sources import choose_part
 from muonldf.tabular.text.reader import Progress, rows_of_lines
+from muonldf.warning_records import warn
 
 _ROWS_BEFORE_HEADER = 500
 # Excel keeps 15 digits of a number.
@@ -183,5 +184,9 @@ def read(
                 cause = f"{columns.title(name)} {formula!r} is a formula without a value"
                 raise InputError(f"row {number}: {cause}; {_SAVE_ADVICE}")
     if hidden:
-        warn(f"{source}: reading the sheet {sheet!r}, and not the hidden {hidden[0]!r}")
+        warn(
+            "hidden sheet",
+            f"reading the sheet {sheet!r}, and not the hidden {hidden[0]!r}",
+            file=source,
+        )
     return rows

@@ -24,7 +24,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from muonldf.arrays import Floats
-from muonldf.errors import InputError, NoRowsError, located, warn
+from muonldf.errors import InputError, NoRowsError, located
 from muonldf.files.encodings import mended, opened_text
 from muonldf.tabular.header import (
     COMMENT_MARKS,
@@ -50,6 +50,7 @@ from muonldf.tabular.text.quick_parser import parse_quickly
 from muonldf.tabular.text.unit_lines import checked_unit_lines
 from muonldf.tabular.trace_samples import traces_of_texts, with_lists_unbroken
 from muonldf.tabular.traces import TraceReader
+from muonldf.warning_records import warn
 
 LONGEST_LINE = 100_000
 _LINES_BEFORE_HEADER = 500
@@ -278,7 +279,7 @@ def _drop_commented_rows(rows: Rows, id_column: str) -> None:
     # If every id has a mark, that is just how the user writes them.
     if doubtful and len(marked) < len(ids):
         advice = "to comment a row out, put a space after the mark"
-        warn(f"{rows.name}: {doubtful[0]!r} is read as an id; {advice}")
+        warn("comment mark in an id", f"{doubtful[0]!r} is read as an id; {advice}", file=rows.name)
 
 
 @contextmanager
@@ -336,18 +337,22 @@ def rows_of_lines(
         parser.trace_reader.finish()
     columns.warn_of_ignored(source, [mended(title) for title in header.titles])
     if parser.guessed_encoding:
-        warn(f"{source}: not UTF-8, so read as Windows-1252")
+        warn("encoding", "not UTF-8, so read as Windows-1252", file=source)
     if parser.style.doubtful_entry:
         warn(
-            f"{source}: the point in {parser.style.doubtful_entry} is read as a decimal one, but "
-            "beside semicolons it may mark thousands; write numbers without such a mark"
+            "decimal point",
+            f"the point in {parser.style.doubtful_entry} is read as a decimal one, but beside "
+            "semicolons it may mark thousands; write numbers without such a mark",
+            file=source,
         )
     if not len(parser.rows):
         raise NoRowsError(f"no rows below the header in {line_word} {header.line}")
     if header.delimiter == " " and not parser.has_full_row:
         warn(
-            f"{source}: every row has fewer entries than the header has titles; between spaces, an "
-            "empty entry or a title of two words shifts the columns after it"
+            "short rows",
+            "every row has fewer entries than the header has titles; between spaces, an empty "
+            "entry or a title of two words shifts the columns after it",
+            file=source,
         )
     if parser.leading_id:
         _drop_commented_rows(parser.rows, parser.leading_id)

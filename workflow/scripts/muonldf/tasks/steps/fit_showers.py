@@ -5,69 +5,69 @@ slopes of all batches, and `fit_showers` fits a batch again with that law. Each 
 the options of the fit set the slope themselves, the first two have nothing to do.
 """
 
-from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from muonldf.arrays import Floats
-from muonldf.errors import located, noted_warnings, warn
-from muonldf.experiment.charge_against_hits import doubt_channels
+from muonldf.errors import located
+from muonldf.experiment.charge_against_hits import warn_of_unequal_channels
+from muonldf.experiment.event_files import OpenSource
+from muonldf.experiment.masks.mask import Mask
+from muonldf.experiment.options.fit import FitOptions
 from muonldf.experiment.readings import measured_events
-from muonldf.experiment.repeated_warnings import RepeatedWarnings
-from muonldf.experiment.tables.stations import Stations
 from muonldf.files import netcdf
 from muonldf.files.atomic import PathLike
 from muonldf.files.identity import PartRead
 from muonldf.files.provenance import FORMAT_VERSION, checksums, provenance
 from muonldf.measurement.shower_fits import Columns, Showers, final_columns, free_columns
 from muonldf.measurement.shower_options import (
-    ShowerOptions,
     check_shower_columns,
-    doubt_unknown_efficiency,
     refuse_unknown_area,
+    warn_of_unknown_efficiency,
 )
 from muonldf.measurement.shower_table import CONVENTIONS, LAYOUT
 from muonldf.measurement.slope import FREE_FITS_LAYOUT, SlopeLaw, slope_law
 from muonldf.measurement.variations import planned_shifts
 from muonldf.tasks.steps.batch_reading import BatchReading
+from muonldf.warning_records import (
+    WarningRecord,
+    WarningsOfFiles,
+    gathered_warnings,
+    give,
+    once_each,
+    to_json,
+    warn,
+)
 
 
-def _columns_of_chunks(
-    batch: BatchReading, options: ShowerOptions, work: Callable[[Showers], Columns]
-) -> tuple[list[Columns], list[str]]:
-    """Return what `work` makes of each chunk of showers, and the warnings of every file."""
+def _showers(opened: OpenSource, options: FitOptions, mask: Mask) -> Iterator[Showers]:
+    """Yield each chunk of a file's showers, once it is checked."""
+    with_charge = []
+    for stations in opened.chunks:
+        energy_eev = check_shower_columns(stations)
+        refuse_unknown_area(stations, options)
+        warn_of_unknown_efficiency(stations, options)
+        events = measured_events(stations, options, mask)._replace(energy_eev=energy_eev)
+        azimuth_deg = stations.of_events("azimuth_deg", -720, 720)
+        yield Showers(opened.name, events, azimuth_deg)
+        if options.charge_spread is not None:
+            with_charge.append(events)
+    warn_of_unequal_channels(with_charge, opened.name)
 
-    def of_source(chunks: Iterator[Stations]) -> list[Columns]:
-        results = []
-        with_charge = []
-        name = ""
-        for stations in chunks:
-            name = stations.table.name
-            energy_eev = check_shower_columns(stations)
-            refuse_unknown_area(stations, options)
-            doubt_unknown_efficiency(stations, options)
-            events = measured_events(stations, options, batch.mask)._replace(energy_eev=energy_eev)
-            azimuth_deg = stations.of_events("azimuth_deg", -720, 720)
-            results.append(work(Showers(name, events, azimuth_deg)))
-            if options.charge_spread is not None:
-                with_charge.append(events)
-        doubt_channels(with_charge, name)
-        return results
 
-    # A batch cannot tell which of the mask's rows are unused, since they may be another batch's.
-    columns = []
-    repeated = RepeatedWarnings()
-    for warning in batch.warnings_of_tables:
-        warn(warning)
-    for result in batch.results(of_source):
-        columns += result.value
-        with repeated.of_source(result.source):
-            for warning in result.warnings:
-                warn(warning)
-    repeated.summarise()
-    return columns, repeated.held_back
+def _collected(batch: BatchReading[list[Columns]]) -> tuple[dict[str, Any], list[WarningRecord]]:
+    """Return the columns of all a batch's files, and their warnings, of which a few are given.
+
+    A batch cannot tell which of the mask's rows are unused, since they may be another batch's.
+    """
+    results = list(batch.results())
+    warnings = batch.warnings_of_tables + [each for file in results for each in file.warnings]
+    of_files = WarningsOfFiles([file.source for file in results])
+    give(of_files.to_show(warnings))
+    give(of_files.counted())
+    return _joined([chunk for file in results for chunk in file.value]), warnings
 
 
 def _joined(chunks: Sequence[Columns]) -> dict[str, Any]:
@@ -76,7 +76,7 @@ def _joined(chunks: Sequence[Columns]) -> dict[str, Any]:
 
 
 def fit_free_slopes(
-    sources: Sequence[str], options: ShowerOptions, output: PathLike
+    sources: Sequence[str], options: FitOptions, output: PathLike
 ) -> list[PartRead]:
     """Fit a batch with a free slope, and write what the slope law needs of it.
 
@@ -85,9 +85,12 @@ def fit_free_slopes(
     values: dict[str, Floats] = dict.fromkeys(FREE_FITS_LAYOUT, np.zeros(0))
     parts_read = []
     if not options.slope_is_given:
-        batch = BatchReading(sources, options, output=output)
-        columns, _ = _columns_of_chunks(batch, options, partial(free_columns, options=options))
-        values = _joined(columns)
+        batch: BatchReading[list[Columns]] = BatchReading(sources, options, output=output)
+        for source in batch.sources_to_read():
+            with batch.going_on_after_errors(), batch.opened(source) as opened:
+                chunks = _showers(opened, options, batch.mask)
+                batch.add(source, [free_columns(chunk, options) for chunk in chunks])
+        values, _ = _collected(batch)
         parts_read = batch.parts_read()
     attrs = {"format_version": FORMAT_VERSION, "slope_is_given": int(options.slope_is_given)}
     netcdf.write(output, FREE_FITS_LAYOUT, values, attrs)
@@ -109,7 +112,7 @@ def fit_slope_law(free_files: Sequence[PathLike], output: PathLike) -> SlopeLaw:
 
 def fit_showers(
     sources: Sequence[str],
-    options: ShowerOptions,
+    options: FitOptions,
     output: PathLike,
     *,
     period: str,
@@ -126,20 +129,25 @@ def fit_showers(
     law = SlopeLaw.read(slope_file)
     earlier_steps = checksums(filter(None, [slope_file, calibration_file]))
     settings = {"efficiency_error": efficiency_error, **earlier_steps}
-    with noted_warnings() as warnings:
+    with gathered_warnings(give_too=True) as of_options:
         if options.trigger_muons > 1:
             warn(
+                "trigger above 1",
                 f"trigger_muons is {options.trigger_muons}, so counters with fewer hits give "
-                "only limits; if the files have all hits, 1 gives a better mean density"
+                "only limits; if the files have all hits, 1 gives a better mean density",
             )
         shifts = planned_shifts(
             options, law, efficiency_error=efficiency_error, calibration_file=calibration_file
         )
-        work = partial(final_columns, options=options, law=law, shifts=shifts)
-        batch = BatchReading(sources, options, output=output, settings=settings)
-        columns, unshown_warnings = _columns_of_chunks(batch, options, work)
 
-    values = _joined(columns)
+    batch: BatchReading[list[Columns]]
+    batch = BatchReading(sources, options, output=output, settings=settings)
+    for source in batch.sources_to_read():
+        with batch.going_on_after_errors(), batch.opened(source) as opened:
+            chunks = _showers(opened, options, batch.mask)
+            batch.add(source, [final_columns(chunk, options, law, shifts) for chunk in chunks])
+    values, of_files = _collected(batch)
+
     stations, station_of_counter = np.unique(values["counter_station"], return_inverse=True)
     values |= {
         "period": np.full(len(values["event"]), period, object),
@@ -148,10 +156,10 @@ def fit_showers(
         "convention": np.array(CONVENTIONS, object),
         "reference_m": float(options.fit_settings.ldf.reference_m),
         "reference_area_m2": float(values["reference_area_m2"][0]),
-        "note_text": np.array(list(dict.fromkeys(warnings + unshown_warnings)), object),
         "station": stations,
         "counter_station": station_of_counter.astype(np.int32),
     }
     attrs = provenance(options.recorded(), batch.checksums)
-    netcdf.write(output, LAYOUT, values, attrs | {"period": period})
+    attrs |= {"period": period, "warnings": to_json(once_each(of_options + of_files))}
+    netcdf.write(output, LAYOUT, values, attrs)
     return batch.parts_read()

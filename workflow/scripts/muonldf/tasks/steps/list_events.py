@@ -11,17 +11,19 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from muonldf.errors import located, noted_warnings
+from muonldf.calibration.options import CalibrationOptions
+from muonldf.errors import located
 from muonldf.experiment.duplicate_events import SeenEvents
-from muonldf.experiment.joins import Joins
+from muonldf.experiment.event_files import EventReader
 from muonldf.experiment.masks.mask import Mask
 from muonldf.experiment.options.fit import FitOptions
 from muonldf.experiment.tables.stations import Stations
 from muonldf.files.atomic import PathLike, write_text
 from muonldf.files.identity import PartRead
-from muonldf.measurement.shower_options import ShowerCalibrationOptions, check_shower_columns
+from muonldf.measurement.shower_options import check_shower_columns
 from muonldf.tabular.runs import EventIds
 from muonldf.tasks.steps.batch_reading import BatchReading, FileResult
+from muonldf.warning_records import from_json, gathered_warnings, once_each, to_json
 
 
 class ListedFile(NamedTuple):
@@ -31,7 +33,7 @@ class ListedFile(NamedTuple):
     ids: list[str]  # of its events
     runs: list[str]  # of each event; empty where it has none
     stations: list[str]  # the ids of all that it has
-    warnings: list[str]  # those that reading it gave
+    warnings: str  # those that reading it gave, as JSON
     checksums: dict[str, str]  # of the file and the tables that were read with it
 
 
@@ -43,31 +45,32 @@ def checked_chunks(chunks: Iterable[Stations], station_ids: set[str]) -> Iterato
         yield stations
 
 
-def listed_file(batch: BatchReading, result: FileResult[Any], station_ids: set[str]) -> ListedFile:
+def listed_file(
+    batch: BatchReading[Any], result: FileResult[Any], station_ids: set[str]
+) -> ListedFile:
     """Return the entry of one of a batch's files."""
     return ListedFile(
         source=result.source,
         ids=result.events.ids,
         runs=result.events.runs,
         stations=sorted(station_ids),
-        warnings=batch.warnings_of_tables + result.warnings,
+        warnings=to_json(batch.warnings_of_tables + result.warnings),
         checksums=batch.checksums_of(result.source),
     )
 
 
 def list_batch(
-    sources: Sequence[str], options: ShowerCalibrationOptions, listing: PathLike
+    sources: Sequence[str], options: CalibrationOptions, listing: PathLike
 ) -> list[PartRead]:
     """Check the files of a batch, write their listing, and return the joined rows used."""
-
-    def stations_in(chunks: Iterator[Stations]) -> set[str]:
-        station_ids: set[str] = set()
-        for _ in checked_chunks(chunks, station_ids):
-            pass
-        return station_ids
-
-    batch = BatchReading(sources, options, output=listing, charge=True)
-    listed = [listed_file(batch, result, result.value) for result in batch.results(stations_in)]
+    batch: BatchReading[set[str]] = BatchReading(sources, options, output=listing, charge=True)
+    for source in batch.sources_to_read():
+        with batch.going_on_after_errors(), batch.opened(source) as opened:
+            station_ids: set[str] = set()
+            for _ in checked_chunks(opened.chunks, station_ids):
+                pass
+            batch.add(source, station_ids)
+    listed = [listed_file(batch, result, result.value) for result in batch.results()]
     write_listing(listing, listed)
     return batch.parts_read()
 
@@ -85,9 +88,7 @@ def read_listing(path: PathLike) -> list[ListedFile]:
 def _mask_of_calibration(folder: str) -> Mask:
     """Return a calibration's mask, which knows the stations that its table of modules lacks."""
     options = FitOptions(calibration=folder)
-    mask = options.read_mask()
-    Joins(options, mask=mask)  # reads that table, and tells the mask
-    return mask
+    return EventReader(options).mask
 
 
 def check_events(
@@ -117,9 +118,9 @@ def check_events(
                 for each in masks:
                     each.note_used(file.stations, file.ids, file.runs)
             rows.append({"period": period, "file": file.source, "events": len(file.ids)})
-            of_reading += file.warnings
-    with noted_warnings() as of_masks:
+            of_reading += from_json(file.warnings)
+    with gathered_warnings(give_too=True) as of_masks:
         for each in (mask, *mask_in.values()):
             each.warn_of_unused()
-    write_text(warnings_file, json.dumps(of_reading + of_masks))
+    write_text(warnings_file, to_json(once_each(of_reading + of_masks)))
     write_text(output, pd.DataFrame(rows).to_csv(index=False, lineterminator="\n"))

@@ -4,46 +4,16 @@ They are kept in a text file, so that a run with nothing to do can show them aga
 begins with "warning: " is a failed check, or a warning that any step of the measurement has given.
 """
 
-import json
 import math
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from pathlib import Path
-from typing import NamedTuple
+from collections.abc import Iterator
 
 import xarray as xr
 
-from muonldf.calibration.result import notes_of
 from muonldf.errors import printable
-from muonldf.experiment.repeated_warnings import file_and_cause, once_for_all_files
 from muonldf.files.atomic import PathLike, write_text
 from muonldf.files.netcdf import ENGINE
 from muonldf.measurement.result import Verdict, checks_of
 from muonldf.rounding import decimals_for
-
-
-class EarlierWarnings(NamedTuple):
-    """The warnings of the steps before the fits."""
-
-    of_reading: Sequence[str] = ()
-    of_calibrations: Sequence[tuple[str, str]] = ()  # each after its period's name
-
-    @classmethod
-    def read(cls, of_reading: PathLike, calibrations: Mapping[str, PathLike]) -> "EarlierWarnings":
-        """Return those in the file of `check_events`, and in each period's calibration.nc."""
-        of_calibrations = []
-        for period, path in calibrations.items():
-            with xr.open_dataset(path, engine=ENGINE) as calibration:
-                of_calibrations += [(period, note.text) for note in notes_of(calibration)]
-        return cls(json.loads(Path(of_reading).read_bytes()), of_calibrations)
-
-    def merged_with(self, later: Sequence[str], files: Collection[str]) -> list[str]:
-        """Return these warnings and later ones. One that many of the files give stands once."""
-        warnings = [*self.of_reading, *later]
-        for period, text in self.of_calibrations:
-            # A calibration repeats the warnings of its files' reading.
-            is_repeated = file_and_cause(text, files)[0] or text in self.of_reading
-            warnings.append(text if is_repeated else f"calibration of '{period}': {text}")
-        return once_for_all_files(warnings, files)
 
 
 def _value_line(label: str, result: xr.Dataset, name: str, unit: str = "") -> str:

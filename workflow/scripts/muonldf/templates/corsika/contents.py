@@ -8,10 +8,11 @@ delays are behind its plane front.
 from collections.abc import Iterable
 from typing import Any
 
-from muonldf.errors import located, once_each
+from muonldf.errors import located
 from muonldf.templates.corsika.blocks import HashingReader
 from muonldf.templates.corsika.duplicates import is_merged
-from muonldf.templates.corsika.showers import showers_in
+from muonldf.templates.corsika.showers import delay_warnings, showers_in
+from muonldf.warning_records import give, once_each
 
 _SUMS = ("muon_rows", "selected_rows", "selected_weight", "distance_sum", "delay_sum")
 
@@ -34,9 +35,11 @@ def contents(path: str) -> dict[str, Any]:
         showers = showers_in(HashingReader(stream), merged=is_merged(path))
         for number, shower in enumerate(showers, start=1):
             headers.append(shower.header)
-            warnings += [f"{doubt} [shower {number}]" for doubt in shower.doubts]
+            warnings += delay_warnings(shower.delay_faults, f"shower {number}")
             for name in _SUMS:
                 sums[name] += getattr(shower, name)
+    warnings = once_each(warnings)
+    give(warning._replace(file=path) for warning in warnings)
     weight = float(sums["selected_weight"])
     return {
         "file": path,
@@ -55,5 +58,5 @@ def contents(path: str) -> dict[str, Any]:
         "selected_weight": weight,
         "mean_distance_m": float(sums["distance_sum"] / weight) if weight else None,
         "mean_delay_ns": float(sums["delay_sum"] / weight) if weight else None,
-        "warnings": once_each(warnings),
+        "warnings": [warning.text for warning in warnings],
     }

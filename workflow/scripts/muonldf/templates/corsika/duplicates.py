@@ -4,8 +4,7 @@ A piece is what one file holds of one shower. It is either the whole shower or a
 run writes one shower as many numbered files, and a merged file may lie beside them. A copy, a
 second compression or a repeated seed brings a shower again.
 
-Pieces are compared by marks, which are checksums of words in their headers or of their muons. A
-doubt is a warning that stays with the template, so that the log and the article can repeat it.
+Pieces are compared by marks, which are checksums of words in their headers or of their muons.
 """
 
 import os
@@ -15,6 +14,7 @@ from typing import NamedTuple
 
 from muonldf.errors import InputError
 from muonldf.files.compressed import SUFFIX
+from muonldf.warning_records import warn
 
 _PART_NAME = re.compile(r".*DAT\d+-(?P<number>\d{6}|\d{9}-\d{9})(?:\.part)?" + SUFFIX)
 # CORSIKA's own merger gives its output this in place of a part's number.
@@ -67,8 +67,8 @@ def _summed_weight(parts: list[ShowerPiece]) -> float:
     return sum(part.weight for part in parts)
 
 
-def _without_repeats(pieces: Iterable[ShowerPiece], doubts: list[str]) -> list[ShowerPiece]:
-    """Return one of each group of pieces with the same origin and muons, and note the others."""
+def _without_repeats(pieces: Iterable[ShowerPiece]) -> list[ShowerPiece]:
+    """Return one of each group of pieces with the same origin and muons, and warn of others."""
     first_by_marks: dict[tuple[str, ...], ShowerPiece] = {}
     # Of a part and its copy under another name, the part must stay.
     parts_first = sorted(pieces, key=lambda piece: not _part_number(piece))
@@ -79,7 +79,8 @@ def _without_repeats(pieces: Iterable[ShowerPiece], doubts: list[str]) -> list[S
             marks += (piece.run, piece.seeds, _part_number(piece))
         first = first_by_marks.setdefault(marks, piece)
         if first is not piece:
-            doubts.append(f"a repeated shower counts once [{piece.place} is {first.place}]")
+            place = f"{piece.place} is {first.place}"
+            warn("repeated shower", "a repeated shower counts once", place=place)
     return list(first_by_marks.values())
 
 
@@ -146,16 +147,18 @@ def _merged_twin(parts: list[ShowerPiece], wholes: Iterable[ShowerPiece]) -> Sho
     return None
 
 
-def _check_distinct(wholes: list[ShowerPiece], doubts: list[str]) -> None:
-    """Doubt showers of one origin that share their numbers, and refuse those that share seeds."""
+def _check_distinct(wholes: list[ShowerPiece]) -> None:
+    """Warn of showers of one origin that share their numbers. Refuse those that share seeds."""
     first_by_run: dict[tuple[str, str], ShowerPiece] = {}
     first_by_seeds: dict[tuple[str, str], ShowerPiece] = {}
     for whole in wholes:
         first = first_by_run.setdefault((whole.origin, whole.run), whole)
         if whole.run and first is not whole:
-            doubts.append(
+            warn(
+                "showers that begin alike",
                 "showers that begin alike and have the same numbers count as several; parts of a "
-                f"PARALLEL run must keep CORSIKA's names [{first.place} and {whole.place}]"
+                "PARALLEL run must keep CORSIKA's names",
+                place=f"{first.place} and {whole.place}",
             )
         first = first_by_seeds.setdefault((whole.origin, whole.seeds), whole)
         if whole.seeds and first is not whole:
@@ -166,22 +169,22 @@ def _check_distinct(wholes: list[ShowerPiece], doubts: list[str]) -> None:
             )
 
 
-def distinct_showers(pieces: Iterable[ShowerPiece]) -> tuple[list[list[ShowerPiece]], list[str]]:
-    """Return each shower once, as the pieces that add up to it, and the doubts about them."""
-    doubts: list[str] = []
-    unique = _without_repeats(pieces, doubts)
+def distinct_showers(pieces: Iterable[ShowerPiece]) -> list[list[ShowerPiece]]:
+    """Return each shower once, as the pieces that add up to it."""
+    unique = _without_repeats(pieces)
     wholes = [piece for piece in unique if not _part_number(piece)]
     all_parts = [piece for piece in unique if _part_number(piece)]
-    _check_distinct(wholes, doubts)
+    _check_distinct(wholes)
     showers = [[whole] for whole in wholes]
     for parts in _group_parts(all_parts):
         merged = _merged_twin(parts, wholes)
         if merged is None:
             showers.append(parts)
             if _seems_incomplete(parts):
-                doubts.append(
-                    "parts of a PARALLEL shower seem to be missing, which lowers the density "
-                    f"[{len(parts)} found with {parts[0].path}]"
+                warn(
+                    "missing parts",
+                    "parts of a PARALLEL shower seem to be missing, which lowers the density",
+                    place=f"{len(parts)} found with {parts[0].path}",
                 )
         elif _summed_weight(parts) > merged.weight * (1 + _SAME_WEIGHT):
             raise InputError(
@@ -189,5 +192,6 @@ def distinct_showers(pieces: Iterable[ShowerPiece]) -> tuple[list[list[ShowerPie
                 "holds fewer muons than they do; leave out the one or the others"
             )
         else:
-            doubts.append(f"a shower given merged and in parts counts once [{merged.path}]")
-    return showers, doubts
+            cause = "a shower given merged and in parts counts once"
+            warn("merged and in parts", cause, place=merged.path)
+    return showers

@@ -10,8 +10,10 @@ import os
 import re
 from collections.abc import Iterable
 
-from muonldf.errors import InputError, located, warn
+from muonldf.errors import InputError, located
 from muonldf.files.compressed import SUFFIX, decompressed
+from muonldf.warning_records import warn
+from muonldf.wording import first_few
 
 _RUN = r"DAT\d+(?:-\d+)*"
 _PARTICLE_NAME = re.compile(_RUN + SUFFIX)
@@ -53,10 +55,8 @@ def particle_files(paths: Iterable[str]) -> list[str]:
     holds_particles = {path: _is_particle_file(path) for path in paths if not os.path.isdir(path)}
     others = [path for path in holds_particles if not holds_particles[path]]
     if others:
-        named = ", ".join(others[:_MOST_NAMED])
-        if len(others) > _MOST_NAMED:
-            named += f" and {len(others) - _MOST_NAMED} more"
-        warn(f"passing over what is no particle file: {named}")
+        named = ", ".join(first_few(others, _MOST_NAMED))
+        warn("no particle file", f"passing over what is no particle file: {named}")
     return [path for path in holds_particles if holds_particles[path]]
 
 

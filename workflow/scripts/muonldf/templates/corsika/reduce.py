@@ -45,7 +45,7 @@ def _write_shower(file: Any, index: int, shower: ShowerSums) -> None:
     """Write a shower's facts and its tally into the open tally file."""
     facts = shower.header._asdict() | {
         "muons": shower.checksum.hexdigest(),
-        "doubts": "\n".join(shower.doubts),
+        "doubts": "\n".join(shower.delay_faults),
         "written_weight": shower.written_weight,
         "selected_weight": shower.selected_weight,
     }

@@ -3,7 +3,7 @@
 Each particle file has been reduced to a tally file. For each shower, or part of one, that holds a
 piece: facts from the header, and a tally of the muons in rings of distance and bins of delay. This
 module picks the pieces of a cell (one primary, zenith and energy), counts every shower once, and
-averages them into a profile of densities and delays. A doubt is a warning that stays with it.
+averages them into a profile of densities and delays.
 """
 
 import json
@@ -15,12 +15,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from muonldf.cell import Cell
-from muonldf.errors import InputError, once_each
+from muonldf.errors import InputError
 from muonldf.files import netcdf
 from muonldf.templates.corsika.duplicates import ShowerPiece, distinct_showers
+from muonldf.templates.corsika.showers import delay_warnings
 from muonldf.templates.corsika.tally_file import SHOWER_LAYOUT, read_tally
 from muonldf.templates.ground import Tally
 from muonldf.templates.profile import Profile, no_such_cell
+from muonldf.warning_records import gathered_warnings, once_each, warn
 
 # Headers are single precision, so even a tolerance of 0 needs some room.
 _ROUNDING = 1e-4
@@ -85,21 +87,22 @@ def _pieces_of(
     return pieces
 
 
-def _mixture_doubts(all_facts: Sequence[Mapping[str, Any]]) -> list[str]:
-    """Return a doubt if the showers differ in their hadronic model, and one if in their height."""
-    doubts = []
+def _warn_of_mixtures(all_facts: Sequence[Mapping[str, Any]]) -> None:
+    """Warn if the showers differ in their hadronic model, and if in their height."""
     for key, what in (("model", "hadronic models"), ("level_m", "observation levels")):
         values = sorted({facts[key] for facts in all_facts})
         if len(values) > 1:
             listed = ", ".join(map(str, values))
-            doubts.append(f"showers of different {what} are averaged [{listed}]")
-    return doubts
+            warn(f"mixed {what}", f"showers of different {what} are averaged", place=listed)
 
 
 def load_profile(cell: Cell, model: Mapping[str, Any], files: Sequence[str]) -> Profile:
     """Return the mean of a cell's distinct showers, from the tally files of the whole model."""
     pieces = _pieces_of(cell, model, files)
-    showers, doubts = distinct_showers(pieces)
+    all_facts = [stored.facts for stored in pieces.values()]
+    with gathered_warnings() as warnings:
+        showers = distinct_showers(pieces)
+        _warn_of_mixtures(all_facts)
     total = Tally()
     shower_muons = np.zeros(len(showers))
     for index, shower in enumerate(showers):
@@ -109,12 +112,10 @@ def load_profile(cell: Cell, model: Mapping[str, Any], files: Sequence[str]) -> 
             scale = 10 ** (cell.lg_energy - facts["lg_energy"])
             total.add(read_tally(tally_file, piece.number - 1), scale)
             shower_muons[index] += scale * facts["selected_weight"]
-            doubts += [f"{doubt} [{piece.place}]" for doubt in facts["doubts"].splitlines()]
+            warnings += delay_warnings(facts["doubts"].splitlines(), piece.place)
 
-    all_facts = [stored.facts for stored in pieces.values()]
     radial_cut = max(facts["radial_cut_m"] for facts in all_facts)
     if radial_cut > _LARGEST_RADIAL_CUT * model.get("fit_range_m", [np.inf])[-1]:
         raise InputError(f"RMAX or RCUT is {radial_cut:g} m, which leaves nothing of fit_range_m")
-    doubts += _mixture_doubts(all_facts)
     profile = total.profile(showers=len(showers), outside_m=radial_cut)
-    return replace(profile, shower_muons=shower_muons, doubts=tuple(once_each(doubts)))
+    return replace(profile, shower_muons=shower_muons, warnings=tuple(once_each(warnings)))

@@ -19,7 +19,7 @@ SHOWER_LAYOUT = {
     "run": Field(_PER_SHOWER, "text", "numbers of the run and the event"),
     "seeds": Field(_PER_SHOWER, "text", "mark of the random sequences' state"),
     "muons": Field(_PER_SHOWER, "text", "checksum of the muons' rows"),
-    "doubts": Field(_PER_SHOWER, "text", "what the reader doubts, a line each"),
+    "doubts": Field(_PER_SHOWER, "text", "kinds of warning about the delays, a line each"),
     "level_m": Field(_PER_SHOWER, "m", "height of the observation level"),
     "written_weight": Field(_PER_SHOWER, "1", "muons in the file"),
     "lg_energy": Field(_PER_SHOWER, "1", "log10(E / eV)"),

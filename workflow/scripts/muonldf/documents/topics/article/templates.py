@@ -30,8 +30,8 @@ from muonldf.documents.typesetting.table import (
     percent,
 )
 from muonldf.documents.typesetting.topic import Exhibit, Topic
-from muonldf.errors import cause_of
 from muonldf.templates.delays import median_delay
+from muonldf.wording import and_more
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -206,7 +206,7 @@ def _parameters(results: Results) -> Table:
             "rms_residual": np.sqrt(np.mean(template.residuals[template.fitted] ** 2)),
             "median_delay_ns": median_delay(template.profile, template.ldf.reference_m)[0],
             "showers": len(template.profile.shower_muons),
-            "warnings": "; ".join(template.warnings),
+            "warnings": "; ".join(warning.text for warning in template.warnings),
         }
         for template in results.templates
     )
@@ -228,16 +228,16 @@ def _parameters(results: Results) -> Table:
 
 
 def _warnings(templates: list[Template]) -> list[str]:
-    """Return the templates' warnings, once for each model and cause."""
+    """Return the templates' warnings, once for each model and kind."""
     alike: dict[tuple[str, str], list[str]] = {}
     for template in templates:
         cell = template.cell
-        for text in template.warnings:
-            kind = (cell.model, cause_of(text))
-            alike.setdefault(kind, []).append(f"{cell.model} ({cell}): {text}")
+        for warning in template.warnings:
+            text = warning._replace(within=f"{cell.model} ({cell})").text
+            alike.setdefault((cell.model, warning.kind), []).append(text)
     warnings = []
     for first, *others in alike.values():
-        warnings.append(f"{first}, as in {len(others)} more cell(s)" if others else first)
+        warnings.append(f"{first}, {and_more(len(others), 'cell')}" if others else first)
     return warnings
 
 

@@ -5,11 +5,11 @@ import json
 import xarray as xr
 
 from muonldf.documents.typesetting.quoted import Facts
-from muonldf.documents.typesetting.report_tables import first_of
 from muonldf.documents.typesetting.topic import Topic
 from muonldf.errors import printable
+from muonldf.wording import first_few
 
-_MOST_FILES = 7  # with the line that counts the rest
+_MOST_FILES = 6
 _OPTIONS_OF_FITS = ("trigger_muons", "reference_area_m2", "charge_spread")
 
 
@@ -29,7 +29,8 @@ def _option_lines(result: xr.Dataset) -> list[str]:
 
 
 def _quote(facts: Facts, result: xr.Dataset) -> None:
-    facts.logic["files"] = first_of(result["file"].values.tolist(), _MOST_FILES)
+    files = [printable(name) for name in result["file"].values.tolist()]
+    facts.logic["files"] = first_few(files, _MOST_FILES)
     facts.logic["options"] = _option_lines(result)
 
 

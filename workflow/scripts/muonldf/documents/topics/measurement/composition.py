@@ -23,8 +23,8 @@ from muonldf.documents.plots.measurement import (
 )
 from muonldf.documents.plots.series import ENERGY_LABEL
 from muonldf.documents.plots.style import GREY, INK, SOLID, Look, variant_looks
-from muonldf.documents.typesetting.quoted import Facts, listed
-from muonldf.documents.typesetting.report_tables import energy_rows, first_of, prose, report_table
+from muonldf.documents.typesetting.quoted import Facts
+from muonldf.documents.typesetting.report_tables import energy_rows, prose, report_table, some_names
 from muonldf.documents.typesetting.table import Column, Table
 from muonldf.documents.typesetting.topic import Exhibit, Topic
 
@@ -175,13 +175,13 @@ def _quote(facts: Facts, results: ReportResults) -> None:
     sources = {model["name"]: model["source"] for model in results.settings.get("models", [])}
     of_cascade = [name for name, source in sources.items() if source in _CASCADE_SOURCES]
     if of_cascade:
-        facts.texts["models_of_cascade"] = listed(first_of(of_cascade, _MOST_NAMED))
+        facts.texts["models_of_cascade"] = some_names(of_cascade, _MOST_NAMED)
     facts.count("significant_errors", _SIGNIFICANT)
     margin = _SIGNIFICANT * np.hypot(result["z_error"], result["z_systematic"].fillna(0))
     for edge, is_beyond in (("iron", result["z"] > 1 + margin), ("protons", result["z"] < -margin)):
         if is_beyond.any():
             models = result["model"].values[is_beyond]
-            facts.texts[f"models_beyond_{edge}"] = listed(first_of(models, _MOST_NAMED))
+            facts.texts[f"models_beyond_{edge}"] = some_names(models, _MOST_NAMED)
 
 
 def topic(scope: ReportScope) -> Topic:

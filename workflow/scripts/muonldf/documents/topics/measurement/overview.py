@@ -9,14 +9,14 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING, Any
 
-from muonldf.documents.typesetting.quoted import Facts, listed
+from muonldf.documents.typesetting.quoted import Facts
 from muonldf.documents.typesetting.report_tables import (
     PARAMETER_TITLES,
     estimate,
-    first_of,
     prose,
     ready,
     report_table,
+    some_names,
     systematic,
 )
 from muonldf.documents.typesetting.table import UNKNOWN, Column, Table, frame_of, number, percent
@@ -151,7 +151,7 @@ def _quote_result(facts: Facts, result: xr.Dataset) -> None:
     without_z = result["model"].values[result["z"].isnull()]
     facts.logic["has_z"] = bool(result["z"].notnull().any())
     if len(without_z):
-        facts.texts["models_without_z"] = listed(first_of(without_z, _MOST_MODELS))
+        facts.texts["models_without_z"] = some_names(without_z, _MOST_MODELS)
 
 
 def _quote_doubts(facts: Facts, result: xr.Dataset) -> None:

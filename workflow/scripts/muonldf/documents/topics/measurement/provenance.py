@@ -10,6 +10,7 @@ from muonldf.documents.typesetting.quoted import Facts, listed
 from muonldf.documents.typesetting.report_tables import cut_short, report_table
 from muonldf.documents.typesetting.table import Column, Table, frame_of
 from muonldf.documents.typesetting.topic import Exhibit, Topic
+from muonldf.wording import and_more
 
 if TYPE_CHECKING:
     from muonldf.documents.typesetting.report_results import ReportResults, ReportScope
@@ -53,7 +54,7 @@ def _config_table(results: ReportResults) -> Table:
     rows = frame_of(_config_rows(results.settings))
     values = rows["value"].apply(cut_short, longest=_LONGEST_VALUE)
     left_out = rows.groupby("key")["entry"].transform("max") - _MOST_ENTRIES
-    values = values.where(rows["entry"] <= _MOST_ENTRIES, left_out.map("and {} more".format))
+    values = values.where(rows["entry"] <= _MOST_ENTRIES, left_out.map(and_more))
     printed = rows.assign(value=values)[rows["entry"] <= _MOST_ENTRIES + 1]
     return report_table(rows, printed, [Column("key", "Key"), Column("value", "Value")])
 

@@ -6,7 +6,7 @@ ARGS ?=
 export PATH := $(CURDIR)/.venv/bin:$(PATH)
 VENV := .venv/installed
 
-.PHONY: paper test test-install test-cluster lint benchmark rulegraph templates lock
+.PHONY: paper test test-tutorials test-install test-cluster docs lint benchmark rulegraph templates lock
 
 paper: $(VENV)
 	@.venv/bin/muonldf run --cores $(CORES) $(ARGS)
@@ -14,11 +14,17 @@ paper: $(VENV)
 test: $(VENV)
 	.venv/bin/pytest --numprocesses 2 --dist loadgroup
 
+test-tutorials: $(VENV)
+	.venv/bin/pytest -m tutorial
+
 test-install: $(VENV)
 	.venv/bin/pytest -m install
 
 test-cluster: $(VENV)
 	.venv/bin/pytest -m cluster
+
+docs: $(VENV)
+	.venv/bin/sphinx-build --quiet --fail-on-warning --fresh-env docs docs/_build
 
 lint: $(VENV)
 	.venv/bin/ruff check .

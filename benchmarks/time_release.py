@@ -1,8 +1,8 @@
-"""Time this checkout beside a release, and say how far their fits differ.
+"""Time this checkout beside a release, and say how far their numbers differ.
 
-It times the fitting kernels and the default study. The two versions take turns, so that the
-machine's drift hits them alike. A ratio is this checkout's time over the release's, so above 1
-this checkout is the slower.
+It times the fitting kernels, the default study, and the examples of a measurement and of a
+calibration. The two versions take turns, so that the machine's drift hits them alike. A ratio is
+this checkout's time over the release's, so above 1 this checkout is the slower.
 
 `make benchmark ARGS=release` installs the last release in a temporary folder. For another one, or
 for a shorter measurement, see `python benchmarks/time_release.py --help`.
@@ -10,20 +10,26 @@ for a shorter measurement, see `python benchmarks/time_release.py --help`.
 
 import argparse
 import json
+import statistics
 import subprocess
 import sys
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 from timing import prepare_environment, print_table, process_cost, with_kernel_cache
+
+from muonldf.arrays import Floats
 
 ROOT = Path(__file__).resolve().parent.parent
 LAST_RELEASE = "b576218"
 _ESTIMATES = ["mu0", "mu0_low", "mu0_high", "beta", "beta_low", "beta_high"]
+_CALIBRATION_FLAGS = """--window-ns 3.125 --dead-time-ns 37.5 --min-width-ns 12.5 --efficiency 0.97
+    --quiet-ns 0 1000 -o results"""
 
 # Prints the µs an event of sampling and of each method, as JSON, for the number of events in its
 # argument. The public functions would mostly time their tables, so it calls the kernels through
@@ -66,10 +72,6 @@ class Version(NamedTuple):
             "PYTHONPATH": str(self.checkout / "workflow" / "scripts"),
         }
 
-    def study_folder(self, turn: int) -> Path:
-        """Return the working directory of this version's study in a turn."""
-        return self.scratch / f"study{turn}"
-
 
 def release_checkout(release: str, scratch: Path) -> Path:
     """Return a checkout with a .venv: the folder `release`, or that commit installed anew."""
@@ -108,41 +110,93 @@ def compare_kernels(release: Version, checkout: Version, *, turns: int, events: 
     print_table(["µs an event", "release", "this checkout", "ratio"], rows)
 
 
-def study_seconds(version: Version, turn: int, overrides: Sequence[str]) -> float:
-    """Return the wall time of the study on two cores from nothing, so with compilation."""
-    folder = version.study_folder(turn)
-    folder.mkdir(parents=True)
-    command = [str(version.python), "-m", "muonldf", "run", "--cores", "2"]
-    if overrides:
-        command += ["--config", *overrides]
-    return process_cost(command, cwd=folder, env=version.environment(kernel_cache=folder)).seconds
+def _largest_difference(pairs: Iterable[Sequence[Floats]]) -> float:
+    """Return the largest |a - b| / max(|b|, 1). It is infinite if only one of the two is NaN."""
+    largest = 0.0
+    for values, released in pairs:
+        if (np.isnan(values) != np.isnan(released)).any():
+            return np.inf
+        differs = np.nan_to_num(values) != np.nan_to_num(released)
+        scale = np.maximum(np.abs(released[differs]), 1)
+        largest = (np.abs(values[differs] - released[differs]) / scale).max(initial=largest)
+    return largest
 
 
-def largest_difference(release_study: Path, checkout_study: Path) -> float:
-    """Return the largest |new - old| / max(|old|, 1) of any estimate or end of an interval.
+def _numbers_of_table(file: Path, released_file: Path) -> list[Floats]:
+    released = pd.read_csv(released_file).select_dtypes("number")
+    return [pd.read_csv(file)[list(released)].to_numpy(float), released.to_numpy(float)]
 
-    It is infinite if an event has a result in only one of the studies.
+
+def study_difference(results: Path, released: Path) -> float:
+    """Return how far any estimate or end of an interval is from the release's."""
+    fits = [xr.load_dataset(folder / "fits.nc")[_ESTIMATES] for folder in (results, released)]
+    return _largest_difference([[each.to_dataarray().values for each in fits]])
+
+
+def measurement_difference(results: Path, released: Path) -> float:
+    """Return how far any number in measurement.nc or showers.csv is from the release's."""
+    pairs = [_numbers_of_table(results / "showers.csv", released / "showers.csv")]
+    result = xr.load_dataset(results / "measurement.nc")
+    for name, variable in xr.load_dataset(released / "measurement.nc").data_vars.items():
+        if variable.dtype.kind == "f":
+            pairs.append([result[name].values, variable.values])
+    return _largest_difference(pairs)
+
+
+def calibration_difference(results: Path, released: Path) -> float:
+    """Return how far any number in mask.csv or modules.csv is from the release's."""
+    tables = ("mask.csv", "modules.csv")
+    return _largest_difference(
+        _numbers_of_table(results / name, released / name) for name in tables
+    )
+
+
+class Task(NamedTuple):
+    """A command of muonldf that writes to the folder `results`."""
+
+    name: str
+    arguments: list[str]
+    difference: Callable[[Path, Path], float]
+
+
+def _tasks(overrides: Sequence[str]) -> list[Task]:
+    run = ["run", "--cores", "2"]
+    study = [*run, "--config", *overrides] if overrides else run
+    measurement = [*run, "--configfile", str(ROOT / "config" / "measurement.yaml")]
+    array = ROOT / "resources" / "example_array"
+    calibration = ["calibrate", str(array / "run1.csv.xz"), str(array / "run2.csv.xz")]
+    calibration += ["--join", str(array / "showers.csv"), "--join", str(array / "array.csv")]
+    calibration += _CALIBRATION_FLAGS.split()
+    return [
+        Task(" ".join(overrides) or "the default study", study, study_difference),
+        Task("the example measurement", measurement, measurement_difference),
+        Task("the example calibration", calibration, calibration_difference),
+    ]
+
+
+def compare_tasks(release: Version, checkout: Version, tasks: Sequence[Task], turns: int) -> None:
+    """Print each task's median CPU time, and how far its numbers are from the release's.
+
+    Each run starts from nothing, so it includes the compilation.
     """
-    old = xr.load_dataset(release_study / "results" / "fits.nc")[_ESTIMATES].to_dataarray().values
-    new = xr.load_dataset(checkout_study / "results" / "fits.nc")[_ESTIMATES].to_dataarray().values
-    if (np.isnan(old) != np.isnan(new)).any():
-        return np.inf
-    return float(np.nanmax(np.abs(new - old) / np.maximum(np.abs(old), 1)))
-
-
-def compare_studies(
-    release: Version, checkout: Version, *, turns: int, overrides: Sequence[str]
-) -> None:
-    """Print the study's time in each turn, and how far the fits of the first turn differ."""
     rows = []
-    for turn in range(1, turns + 1):
-        before = study_seconds(release, turn, overrides)
-        now = study_seconds(checkout, turn, overrides)
-        rows.append([f"turn {turn}", f"{before:.0f}", f"{now:.0f}", f"{now / before:.2f}"])
-    study = " ".join(overrides) or "the default study"
-    print_table([f"seconds of {study}", "release", "this checkout", "ratio"], rows)
-    difference = largest_difference(release.study_folder(1), checkout.study_folder(1))
-    print(f"\nLargest difference of any fit or bound: {difference:.1e}")
+    for number, task in enumerate(tasks):
+        seconds: dict[Version, list[float]] = {release: [], checkout: []}
+        results = {}
+        for turn in range(turns):
+            for version in (release, checkout):
+                folder = version.scratch / f"task{number}-{turn}"
+                folder.mkdir(parents=True)
+                command = [str(version.python), "-m", "muonldf", *task.arguments]
+                cost = process_cost(command, cwd=folder, env=version.environment(folder))
+                seconds[version].append(cost.cpu_seconds)
+                results[version] = folder / "results"
+        before = statistics.median(seconds[release])
+        now = statistics.median(seconds[checkout])
+        difference = task.difference(results[checkout], results[release])
+        times = [f"{before:.1f}", f"{now:.1f}", f"{now / before:.2f}"]
+        rows.append([task.name, *times, f"{difference:.0e}"])
+    print_table(["s of CPU", "release", "this checkout", "ratio", "differs by"], rows)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -158,7 +212,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--kernel-turns", type=int, default=5, help="0 skips the kernels")
     parser.add_argument("--kernel-events", type=int, default=5000, help="events in each timing")
-    parser.add_argument("--study-turns", type=int, default=2, help="0 skips the study")
+    parser.add_argument("--turns", type=int, default=3, help="0 skips the study and the examples")
     parser.add_argument(
         "--config", nargs="+", default=[], metavar="KEY=VALUE", help="changes to the default study"
     )
@@ -178,8 +232,8 @@ def main(arguments: Sequence[str] = ()) -> None:
             compare_kernels(
                 release, checkout, turns=options.kernel_turns, events=options.kernel_events
             )
-        if options.study_turns > 0:
-            compare_studies(release, checkout, turns=options.study_turns, overrides=options.config)
+        if options.turns > 0:
+            compare_tasks(release, checkout, _tasks(options.config), options.turns)
 
 
 if __name__ == "__main__":

@@ -13,11 +13,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
-import xarray as xr
 from time_measurement import write_experiment
-from time_release import LAST_RELEASE, ROOT, Version, release_checkout
+from time_release import LAST_RELEASE, ROOT, Version, measurement_difference, release_checkout
 from timing import prepare_environment, print_table, process_cost
 
 _PIECES_OF_FILE = 40
@@ -46,25 +44,6 @@ def megabytes(files: Sequence[Path]) -> float:
     return sum(file.stat().st_size for file in files if file.is_file()) / 1e6
 
 
-def largest_difference(results: Path, other_results: Path) -> float:
-    """Return the largest |a - b| / max(|b|, 1) of any number in measurement.nc or showers.csv."""
-    tables = [pd.read_csv(folder / "showers.csv") for folder in (results, other_results)]
-    pairs = [[table.select_dtypes("number").to_numpy(float) for table in tables]]
-    result = xr.load_dataset(results / "measurement.nc")
-    other = xr.load_dataset(other_results / "measurement.nc")
-    for name, variable in other.data_vars.items():
-        if variable.dtype.kind == "f":
-            pairs.append([result[name].values, variable.values])
-    largest = 0.0
-    for values, other_values in pairs:
-        if (np.isnan(values) != np.isnan(other_values)).any():
-            return np.inf
-        differs = np.nan_to_num(values) != np.nan_to_num(other_values)
-        scale = np.maximum(np.abs(other_values[differs]), 1)
-        largest = (np.abs(values - other_values)[differs] / scale).max(initial=largest)
-    return largest
-
-
 def compare(cases: Sequence[Case], turns: int, scratch: Path) -> None:
     """Print each case's CPU time and size, and how far its numbers are from the first case's."""
     cpu_seconds: dict[str, list[float]] = {case.name: [] for case in cases}
@@ -83,7 +62,7 @@ def compare(cases: Sequence[Case], turns: int, scratch: Path) -> None:
     for name, folder in folders.items():
         events_mb = megabytes(list(folder.glob("*.parquet")))
         results_mb = megabytes(list((folder / "results").rglob("*")))
-        difference = largest_difference(folder / "results", folders[cases[0].name] / "results")
+        difference = measurement_difference(folder / "results", folders[cases[0].name] / "results")
         median = statistics.median(cpu_seconds[name])
         rows.append([name, f"{median:.0f}", f"{events_mb:.0f}", f"{results_mb:.0f}"])
         rows[-1].append(f"{difference:.0e}")

@@ -110,7 +110,7 @@ VARIABLES = {
     "z": Field(("model",), "1", "ln(density / protons') / ln(iron's / protons'), at 1 EeV"),
     "z_error": Field(("model",), "1", "statistical error of z"),
     "z_systematic": Field(("model",), "1", "known systematic error of z"),
-    "model_note": _text(("model",), "why the model lacks a z, or a doubt of it; or empty"),
+    "model_note": _text(("model",), "why the model lacks a z, or a warning of it; or empty"),
     "model_rho35": Field(("model", "primary"), "m-2", "rho35 of these showers, by the model"),
     "energy_bin_z": Field(("model", *_ENERGY), "1", "z in the bin"),
     "energy_bin_z_error": Field(("model", *_ENERGY), "1", "statistical error of z in the bin"),

@@ -9,16 +9,17 @@ import io
 import os
 import shutil
 import tempfile
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any, BinaryIO
 
-from muonldf.errors import InputError, InputWarning, NoRowsError, located
+from muonldf.errors import InputError, NoRowsError
 from muonldf.files.atomic import PathLike
 from muonldf.files.compressed import decompressed
 from muonldf.files.provenance import checksums
 from muonldf.imports import extra, load_entry
 from muonldf.tabular.formats import foreign
+from muonldf.tabular.formats.damage import reporting_damage
 from muonldf.tabular.header import Columns
 from muonldf.tabular.limits import open_within_limits
 from muonldf.tabular.rows import Rows
@@ -53,41 +54,6 @@ def file_and_part(source: str) -> tuple[str, str | None]:
             if character == ":" and os.path.isfile(source[:index]):
                 return source[:index], source[index + 1 :]
     return source, None
-
-
-def choose_part(
-    kind: str, *, asked: str | None, parts: Sequence[str], has_columns: Callable[[str], bool]
-) -> str:
-    """Return the part that was asked for, else the only one, else the only one with the columns.
-
-    `kind` is the format's word for a part, "tree" or "sheet".
-    """
-    listed = ", ".join(map(repr, parts))[:300] or "none"
-    if asked is not None:
-        if asked not in parts:
-            raise InputError(f"it has no {kind} {asked!r}; its {kind}s: {listed}")
-        return asked
-    if len(parts) == 1:
-        return parts[0]
-    suitable = [part for part in parts if has_columns(part)]
-    if len(suitable) == 1:
-        return suitable[0]
-    cause = f"several {kind}s hold events" if suitable else f"no {kind} has the columns of events"
-    raise InputError(f"{cause}; name one, as in FILE:{kind.upper()}. Its {kind}s: {listed}")
-
-
-@contextmanager
-def reporting_damage(format_name: str, file: object = None) -> Iterator[None]:
-    """Turn whatever a format's library raises into an InputError, which may name the file."""
-    try:
-        yield
-    except (InputError, InputWarning, MemoryError):
-        raise
-    except Exception as error:  # each library has errors of its own, and lets others through
-        lines = str(error).strip().splitlines()
-        cause = lines[0] if lines else type(error).__name__
-        with located(file):
-            raise InputError(f"damaged, or no {format_name} file ({cause[:150]})") from None
 
 
 def _first_bytes(file: io.BufferedReader) -> bytes:

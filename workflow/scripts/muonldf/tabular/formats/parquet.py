@@ -21,13 +21,13 @@ from muonldf.errors import InputError, located, printable
 from muonldf.files.folders import data_files
 from muonldf.imports import extra
 from muonldf.tabular.formats.arrow_fields import MemberPath, fields_of, nested_field, stored_unit
+from muonldf.tabular.formats.damage import reporting_damage
 from muonldf.tabular.formats.fields import Fields
 from muonldf.tabular.formats.nested import Nested
 from muonldf.tabular.formats.typed_columns import ROWS_AT_ONCE, SAMPLES_AT_ONCE, FieldReader
 from muonldf.tabular.header import TRACE, Columns
 from muonldf.tabular.limits import check_size
 from muonldf.tabular.rows import Rows
-from muonldf.tabular.sources import reporting_damage
 from muonldf.tabular.text.reader import Progress
 from muonldf.tabular.text.unit_lines import ecsv_units
 from muonldf.warning_records import warn

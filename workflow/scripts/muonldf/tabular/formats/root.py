@@ -20,10 +20,10 @@ import pandas as pd
 from muonldf.imports import extra
 from muonldf.tabular.formats.fields import Fields, has_columns, member_title
 from muonldf.tabular.formats.nested import Level, Nested, with_missing
+from muonldf.tabular.formats.trees_and_sheets import choose_part
 from muonldf.tabular.formats.typed_columns import FieldReader
 from muonldf.tabular.header import Columns
 from muonldf.tabular.rows import Rows
-from muonldf.tabular.sources import choose_part
 from muonldf.tabular.text.reader import Progress
 
 _TREE_CLASSES = ("TTree", "TNtuple", "TNtupleD", "RNTuple")

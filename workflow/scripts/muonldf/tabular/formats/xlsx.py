@@ -20,10 +20,10 @@ from typing import Any, BinaryIO
 
 from muonldf.errors import InputError
 from muonldf.imports import extra
+from muonldf.tabular.formats.trees_and_sheets import choose_part
 from muonldf.tabular.formats.typed_columns import as_typed
 from muonldf.tabular.header import TRACE, Columns
 from muonldf.tabular.rows import Rows
-from muonldf.tabular.sources import choose_part
 from muonldf.tabular.text.reader import Progress, rows_of_lines
 from muonldf.warning_records import warn
 

@@ -113,7 +113,7 @@ def _periods_figure(results: ReportResults) -> Figure:
 
 
 def _quote(facts: Facts, results: ReportResults) -> None:
-    """Count the periods by the origin of their calibration, and pass on the first doubts."""
+    """Count the periods by the origin of their calibration, and pass on the first notes."""
     facts.count("calibrated_periods", len(results.calibrated))
     facts.count("given_periods", len(results.periods) - len(results.calibrated))
     if results.calibrated:

@@ -128,3 +128,24 @@ def test_numba_still_has_the_option_that_stops_it_counting_references():
     with pytest.raises(numba.TypingError):
         sum_of_ones(compiled.inner)
         pytest.fail(advice)
+
+
+def test_only_the_first_use_says_that_it_compiles(tmp_path):
+    arguments = [sys.executable, "-m", "muonldf", "simulate"]
+    arguments += ["--configfile", ROOT / "config/smoke.yaml", "--events", "1"]
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    first, second = (subprocess.run(arguments, env=environment, capture_output=True) for _ in "12")
+    assert first.stderr.count(b"note: compiling") == 1
+    assert (second.stderr, second.stdout) == (b"", first.stdout)
+
+
+def test_kernels_compile_once_even_without_a_writable_home(tmp_path):
+    (blocked := tmp_path / "a file").touch()
+    environment = os.environ | {"NUMBA_CACHE_DIR": "", "XDG_CACHE_HOME": str(blocked)}
+
+    def cache_after_a_call():
+        call = [sys.executable, "-c", "import muonldf; muonldf.PoissonLikelihood(3)"]
+        subprocess.run(call, cwd=tmp_path, env=environment, check=True)
+        return {path: path.stat().st_mtime_ns for path in tmp_path.glob(".snakemake/**/*.nb?")}
+
+    assert cache_after_a_call() == cache_after_a_call() != {}

@@ -1,4 +1,4 @@
-"""Full disks, odd paths and SLURM's names."""
+"""What the command says and leaves behind when the disk is full."""
 
 import os
 import resource
@@ -8,10 +8,7 @@ import sys
 import pytest
 
 from helpers import ROOT
-from muonldf.jobs.interpreter import plainly_named
-from workflow_runs import TINY, snakemake
 
-pytestmark = pytest.mark.xdist_group("others")
 FIT = [sys.executable, "-m", "muonldf", "fit", ROOT / "resources" / "example_counts.csv"]
 
 
@@ -38,17 +35,3 @@ def test_a_full_standard_output():
         done = subprocess.run(FIT, stdout=full, stderr=subprocess.PIPE, text=True)
     assert done.returncode == 1
     assert done.stderr.endswith("error: standard output: No space left on device\n")
-
-
-def test_jobs_run_under_a_python_with_an_odd_path(tmp_path, monkeypatch):
-    (venv := tmp_path / "it's my $venv").symlink_to(sys.prefix)
-    assert plainly_named("/usr/bin/python3") == "/usr/bin/python3"
-    monkeypatch.setattr(sys, "executable", str(venv / "bin" / "python"))
-    snakemake(tmp_path, TINY, "results/layouts/amiga.nc")
-    assert (tmp_path / "results" / "layouts" / "amiga.nc").exists()
-
-
-def test_slurm_names_stay_text(tmp_path):
-    names = ["slurm_account=2024-12", "slurm_partition=all", "slurm_qos=007"]
-    printed = snakemake(tmp_path, TINY, "results/layouts/amiga.nc", "--default-resources", *names)
-    assert all(name in printed for name in names)

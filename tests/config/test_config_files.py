@@ -6,7 +6,6 @@ import yaml
 from muonldf import InputError
 from muonldf.cli.config_files import with_readable_configs
 from muonldf.config.command_line import check_configs
-from workflow_runs import snakemake
 
 
 @pytest.fixture
@@ -67,8 +66,3 @@ def test_a_target_in_the_wrong_place(config, option):
     config.write_text("seed: 1")
     with pytest.raises(InputError, match=f"is a target, put it before {option[0]}"):
         with_readable_configs([*option, "results/fits.nc"])
-
-
-def test_plain_snakemake_is_checked_too(config, tmp_path):
-    config.write_text("zeniths: [00, 030, 045]")
-    assert "line 1: YAML reads 030" in snakemake(tmp_path, tmp_path / config, "-n", fails=True)

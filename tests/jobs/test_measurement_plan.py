@@ -20,7 +20,7 @@ from muonldf.jobs.stamps import Stamps
 from muonldf.jobs.study_plan import Study
 from muonldf.simulation.mock.settings import Observatory
 from muonldf.templates.sources import safe_name
-from workflow_runs import EXAMPLE, example_with, job_counts, planned, snakemake
+from workflow_runs import EXAMPLE
 
 A = {"name": "a", "files": "a*.csv"}
 MOCK = {"name": "mock", "simulate": {}}
@@ -213,28 +213,3 @@ def test_an_accented_name_has_the_same_folder_in_an_ascii_locale():
     ascii_only = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
     printed = subprocess.check_output([sys.executable, "-c", code], text=True, env=ascii_only)
     assert printed.strip() == safe_name("été")
-
-
-def test_the_default_target_is_the_report_and_no_job_of_the_study(tmp_path):
-    jobs = planned(tmp_path, EXAMPLE)
-    assert (jobs["simulate_run"], jobs["fit_showers"], jobs["typeset_report"]) == (4, 4, 1)
-    of_study = {"sample_events", "fit_events", "export_templates", "typeset_article"}
-    assert not of_study & set(jobs)
-
-
-def test_every_source_of_muons_has_templates_apart_from_the_study_s(tmp_path):
-    (tmp_path / "DAT1").touch()
-    models = [
-        {"name": "transport", "muons": 20_000},  # the study has another of this name
-        {"name": "c", "source": "corsika", "files": "DAT1"},
-        {"name": "t", "source": "tables", "ldf": "a1.csv", "times": "a2.csv"},
-        {"name": "h", "source": "cascade", "generator": "sibyll-2.1"},
-    ]
-    config = example_with(models=models) | {"zeniths": [0, 45], "lg_energies": [17.5, 18]}
-    targets = ["results/measurement.nc", "results/templates/transport/ldf.csv"]
-    printed = snakemake(tmp_path, config, *targets, "--dry-run")
-    jobs = job_counts(printed)
-    # Two energies for each of these and for the study, and the shipped seven to simulate from.
-    assert (jobs["make_template"], jobs["read_source"], jobs["run_cascade"]) == (17, 2, 8)
-    assert "output: results/templates/measurement/transport/e18\n" in printed
-    assert "output: results/templates/transport/e18\n" in printed

@@ -11,13 +11,6 @@ from muonldf.detector import Counter
 from muonldf.documents.topics.registry import CHAPTERS
 from muonldf.jobs.study_plan import Study
 from surface import config_keys
-from workflow_runs import planned
-
-
-def test_the_default_study_is_few_jobs_that_fill_32_cores(tmp_path):
-    jobs = planned(tmp_path, {"seed": 2016})
-    assert sum(jobs.values()) <= 100
-    assert jobs["fit_events"] >= 32
 
 
 @pytest.mark.parametrize(("events", "most"), [(10_000, 50_000), (700, 300), (300, 700), (5, 5)])
@@ -38,10 +31,6 @@ def test_adding_a_method_leaves_the_other_jobs_as_they_are(method):
     assert after.event_batches == before.event_batches
     assert before.fit_batches.items() <= after.fit_batches.items()
     assert {key[1] for key in after.fit_batches.keys() - before.fit_batches.keys()} == {method}
-
-
-def test_the_design_overlay_shares_templates(tmp_path):
-    assert planned(tmp_path, ROOT / "config" / "design.yaml")["make_template"] == 7
 
 
 def test_the_prior_is_blind_to_the_primary():

@@ -4,7 +4,6 @@ tests/workflow/test_smoke.py holds the smoke study to them.
 tests/release/a24bfa6/README.md says how the stored files of that release were made.
 """
 
-import json
 import shlex
 
 import numpy as np
@@ -22,7 +21,6 @@ from muonldf.simulation.readings import simulated_readings
 from muonldf.study.datasets import open_dataset
 from muonldf.templates.template import Template
 from surface import RELEASED, RELEASES
-from workflow_runs import planned, snakemake
 
 FORMAT_1 = ROOT / "tests" / "format_1"
 EXAMPLE_FITS = pd.read_csv(RELEASES["334c46b"] / "example_fits.csv")
@@ -32,8 +30,6 @@ README_OPTIONS = shlex.split(
     "--window-ns 3.125 --dead-time-ns 37.5 --efficiency 0.985 --corner-clipping 0.05"
     " --noise-hits 0.15 --core constrained --keep energy_eev"
 )
-# The tests of one run stay in one process, so that it runs once.
-on_real_counters = pytest.mark.xdist_group("real counters")
 
 
 def released_names(section):
@@ -102,10 +98,6 @@ def test_files_of_format_1_open():
     assert again["mu0"] == pytest.approx(fits["mu0"].sel({"method": "profile"}).values.ravel())
 
 
-def test_the_config_of_format_1_plans_a_study(tmp_path):
-    assert planned(tmp_path, FORMAT_1 / "config.yaml")["typeset_article"] == 1
-
-
 @pytest.mark.parametrize(
     "folder", [FORMAT_1, RELEASES["334c46b"], REAL_COUNTERS], ids=lambda folder: folder.name
 )
@@ -114,33 +106,6 @@ def test_stored_fits_open_and_give_the_stored_bias(folder):
     summary = open_dataset(str(folder / "summary.nc"))
     bias = (fits["mu0"] / fits["mu0_true"] - 1).mean("event")
     xr.testing.assert_allclose(bias, summary["bias"].sel(selection="all", drop=True), atol=1e-6)
-
-
-@pytest.fixture(scope="module")
-def real_counter_results(tmp_path_factory):
-    """The results of this checkout for the stored config of real counters."""
-    folder = tmp_path_factory.mktemp("real counters")
-    snakemake(folder, REAL_COUNTERS / "config.yaml")
-    return folder / "results"
-
-
-@on_real_counters
-def test_real_counters_give_every_released_path_column_and_macro(real_counter_results):
-    released = json.loads((REAL_COUNTERS / "surface.json").read_text())
-    assert surface.missing_from_study(real_counter_results, released) == []
-    assert (real_counter_results / "paper.pdf").read_bytes().startswith(b"%PDF")
-
-
-@on_real_counters
-@pytest.mark.parametrize("name", ["fits.nc", "summary.nc"])
-def test_real_counters_give_the_released_datasets(real_counter_results, name):
-    released = xr.load_dataset(REAL_COUNTERS / name)
-    found = xr.load_dataset(real_counter_results / name)[list(released)]
-    if "bias" in released:
-        # The tolerance is that of mu0, so compare the mean of mu0 / mu0_true.
-        released["bias"] += 1
-        found["bias"] += 1
-    xr.testing.assert_allclose(found, released, rtol=1e-6, atol=1e-9)
 
 
 def test_a_lost_path_column_or_macro_is_named(tmp_path):

@@ -1,13 +1,10 @@
-"""The study of the charge: its small simulations against what theory expects, and its article."""
+"""The study of the charge: its small simulations against what theory expects."""
 
-import json
 import math
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 import pytest
-import xarray as xr
 import yaml
 
 from helpers import BINARY, DEFAULT, POSITIONS, ROOT, fitted, simulated, template
@@ -25,7 +22,6 @@ from muonldf.study.charge_trials import (
 )
 from muonldf.study.counter_trials import Trials
 from muonldf.study.scope import Scope
-from workflow_runs import TINY, snakemake
 
 SPREAD = 0.5
 CHARGED = BINARY | {"charge_spread": SPREAD}
@@ -108,18 +104,3 @@ def test_a_gain_told_too_high_lowers_mu0_and_a_spread_told_too_low_the_coverage(
 def test_the_needed_range(scanned, expected):
     found = needed_range([0, 9, 99, 999], scanned, most_loss=0.2)
     assert found == pytest.approx(expected, nan_ok=True)
-
-
-def test_a_study_of_the_charge_alone_with_an_energy_that_cannot_be_fitted(tmp_path):
-    detectors = [{"name": "plain"}, {"name": "a", "charge_spread": 0.3, "charge_range_muons": 512}]
-    config = {"methods": ["profile_charge"], "detectors": detectors, "lg_energies": [12, 18.5]}
-    snakemake(tmp_path, TINY | config | {"events": 100})
-    results = tmp_path / "results"
-    place = {"detector": "a", "lg_energy": 18.5, "selection": "all"}
-    resolution = xr.load_dataset(results / "summary.nc")["resolution"].sel(place).item()
-    facts = json.loads((results / "article" / "facts.json").read_text())
-    assert facts["texts"]["charge_top_both"] == f"{resolution:.1%}"
-    assert facts["logic"]["charge_bias_gaps"] == {"missing": 1, "of": 2}
-    needed = pd.read_csv(results / "tables" / "charge_range.csv")["needed"]
-    assert needed.isna().tolist() == [True, False]
-    assert "nan" not in (results / "tables" / "numbers.tex").read_text().lower()

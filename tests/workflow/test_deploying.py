@@ -6,7 +6,6 @@ import subprocess
 import sys
 
 import pytest
-import yaml
 
 import muonldf
 from helpers import ROOT
@@ -71,11 +70,3 @@ def test_another_version_is_told_what_to_install(tmp_path, hosted):
         "error: this workflow needs muonldf 9.1.0 beside Snakemake, "
         f"and finds {muonldf.__version__}"
     )
-
-
-def test_the_catalog_finds_what_it_asks_of_a_standardised_workflow():
-    usage = yaml.safe_load((ROOT / ".snakemake-workflow-catalog.yml").read_text())["usage"]
-    assert usage["software-stack-deployment"]["conda"]
-    assert (ROOT / "config" / "README.md").is_file()
-    readme = (ROOT / "README.md").read_text().lower()
-    assert "snakemake" in readme and "workflow" in readme

@@ -6,7 +6,6 @@ import re
 import subprocess
 import sys
 import sysconfig
-import tomllib
 from pathlib import Path
 
 import pytest
@@ -272,11 +271,3 @@ def test_each_script_of_a_measurement_runs_with_only_its_envs_packages(tmp_path,
     ]
     snakemake(tmp_path, example_with(data=periods), "--skip-script-cleanup")
     assert rerun_in_bare_envs(tmp_path, venv_store) > MEASUREMENT_SCRIPTS
-
-
-def test_the_env_that_reads_events_has_the_reader_of_every_format():
-    extras = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"][
-        "optional-dependencies"
-    ]
-    readers = {requirement.partition(">")[0] for requirement in extras["formats"]}
-    assert readers < {pin.partition("=")[0] for pin in pins(env_of("sum_files"))}

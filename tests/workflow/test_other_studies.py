@@ -82,3 +82,18 @@ def test_a_study_in_which_no_event_can_be_fitted(tmp_path):
     assert performance["resolution"].isna().all()
     assert "nan" not in (tmp_path / "results" / "tables" / "numbers.tex").read_text().lower()
     assert (tmp_path / "results" / "paper.pdf").exists()
+
+
+def test_a_study_of_the_charge_alone_with_an_energy_that_cannot_be_fitted(tmp_path):
+    detectors = [{"name": "plain"}, {"name": "a", "charge_spread": 0.3, "charge_range_muons": 512}]
+    config = {"methods": ["profile_charge"], "detectors": detectors, "lg_energies": [12, 18.5]}
+    snakemake(tmp_path, TINY | config | {"events": 100})
+    results = tmp_path / "results"
+    place = {"detector": "a", "lg_energy": 18.5, "selection": "all"}
+    resolution = xr.load_dataset(results / "summary.nc")["resolution"].sel(place).item()
+    facts = json.loads((results / "article" / "facts.json").read_text())
+    assert facts["texts"]["charge_top_both"] == f"{resolution:.1%}"
+    assert facts["logic"]["charge_bias_gaps"] == {"missing": 1, "of": 2}
+    needed = pd.read_csv(results / "tables" / "charge_range.csv")["needed"]
+    assert needed.isna().tolist() == [True, False]
+    assert "nan" not in (results / "tables" / "numbers.tex").read_text().lower()

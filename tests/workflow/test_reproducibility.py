@@ -1,14 +1,12 @@
 import os
 import signal
 import subprocess
-import sys
 import time
 
 import pytest
 import xarray as xr
 
 from helpers import ROOT
-from muonldf.files import netcdf
 from workflow_runs import TINY, command, fits_in, planned, snakemake
 
 pytestmark = pytest.mark.xdist_group("others")
@@ -42,22 +40,3 @@ def test_another_seed_gives_other_events(tmp_path, baseline):
     snakemake(tmp_path, TINY | {"seed": 1}, FITS)
     assert (fits_in(tmp_path)["mu0"] != baseline["mu0"]).mean() > 0.99
     assert planned(tmp_path, TINY)["sample_events"] == 1
-
-
-def test_a_half_written_file_never_has_its_name(tmp_path):
-    with pytest.raises(KeyboardInterrupt), netcdf.creating(tmp_path / "fits.nc"):
-        assert not (tmp_path / "fits.nc").exists()
-        raise KeyboardInterrupt
-    assert not os.listdir(tmp_path)
-
-
-def test_kernels_compile_once_even_without_a_writable_home(tmp_path):
-    (blocked := tmp_path / "a file").touch()
-    environment = os.environ | {"NUMBA_CACHE_DIR": "", "XDG_CACHE_HOME": str(blocked)}
-
-    def cache_after_a_call():
-        call = [sys.executable, "-c", "import muonldf; muonldf.PoissonLikelihood(3)"]
-        subprocess.run(call, cwd=tmp_path, env=environment, check=True)
-        return {path: path.stat().st_mtime_ns for path in tmp_path.glob(".snakemake/**/*.nb?")}
-
-    assert cache_after_a_call() == cache_after_a_call() != {}

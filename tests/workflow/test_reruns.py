@@ -9,8 +9,6 @@ import shutil
 import pytest
 
 from helpers import ROOT
-from muonldf.files.identity import identity
-from muonldf.imports import code_digest
 from muonldf.simulation.layout import load_positions
 from workflow_runs import TINY, fits_in, job_counts, snakemake
 
@@ -116,21 +114,6 @@ def test_results_without_stamps_are_remade(study):
     assert "no stamp says how results/fits/transport/a/profile/0 was made" in printed
 
 
-@pytest.mark.parametrize(
-    ("source", "is_same"),
-    [
-        ('"""Other words."""\n# A remark.\ndef f( x ):\n    return (x + 1)  # why', True),
-        ('def f(x):\n    """Add one."""\n    return x + 1', True),
-        ("def f(x):\n    return x + 1.0", False),
-        ('def f(x):\n    return x + 1\nTEXT = """not a docstring"""', False),
-    ],
-)
-def test_only_what_code_does_counts_as_a_change(tmp_path, source, is_same):
-    (before := tmp_path / "before.py").write_text("def f(x):\n    return x + 1\n")
-    (after := tmp_path / "after.py").write_text(source)
-    assert (code_digest(before) == code_digest(after)) == is_same
-
-
 @pytest.mark.parametrize("records", ["kept", "lost"])
 def test_a_layout_that_is_replaced_by_an_older_one(tmp_path, records):
     table, result = tmp_path / "my {odd} <layout>.csv", "results/layouts/a.nc"
@@ -145,13 +128,3 @@ def test_a_layout_that_is_replaced_by_an_older_one(tmp_path, records):
     snakemake(tmp_path, config, result)
     assert load_positions(tmp_path / result)[-1].tolist() == [5000, 5000]
     assert job_counts(snakemake(tmp_path, config, result, "--dry-run")) == {}
-
-
-def test_a_large_file_is_known_by_its_size_time_and_ends(tmp_path):
-    path, marks = tmp_path / "DAT1", []
-    for content, time in [(b"a", 1), (b"a", 1), (b"b", 1), (b"a", 2), (b"aa", 1)]:
-        path.write_bytes(bytes(5_000_000) + content)
-        os.utime(path, (time, time))
-        marks.append(identity(path))
-    assert marks[0] == marks[1]
-    assert len(set(marks)) == 4

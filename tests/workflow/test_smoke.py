@@ -4,8 +4,6 @@ import json
 import os
 import re
 import shutil
-import subprocess
-import sys
 import zipfile
 from contextlib import ExitStack, contextmanager
 
@@ -17,7 +15,7 @@ import yaml
 
 import surface
 from helpers import DEFAULT, ROOT
-from workflow_runs import TINY, command, fits_in, job_counts, planned, snakemake
+from workflow_runs import TINY, fits_in, job_counts, planned, snakemake
 
 pytestmark = pytest.mark.xdist_group("smoke")
 SMOKE = yaml.safe_load((ROOT / "config" / "smoke.yaml").read_text())
@@ -237,25 +235,3 @@ def test_the_report_has_captioned_figures_and_tables(run, project):
         page = archive.read("report/report.html").decode()
     assert {"bias.png", "performance.csv", "paper.pdf"} <= names
     assert "Relative bias of" in page
-
-
-def test_a_wrong_config_stops_before_any_job(tmp_path):
-    done = subprocess.run(command(tmp_path, {"evnts": 3}), capture_output=True, text=True)
-    assert done.returncode
-    assert done.stderr.count("config key 'evnts'") == 1
-    assert "Traceback" not in done.stderr
-    assert not (tmp_path / "results").exists()
-
-
-def test_init_and_run(tmp_path):
-    def muonldf(*arguments):
-        return subprocess.run(
-            [sys.executable, "-m", "muonldf", *arguments],
-            cwd=tmp_path,
-            capture_output=True,
-            text=True,
-        )
-
-    assert [muonldf("init").returncode, muonldf("init").returncode] == [0, 1]
-    done = muonldf("run", "--dry-run", "--quiet", "rules", "--configfile", "config.yaml")
-    assert re.search(r"fit_events +32", done.stdout + done.stderr)

@@ -59,7 +59,7 @@ def test_a_large_array_has_several_pages_of_its_map_and_many_notes_are_counted(r
     maps = [page for page in printed if "Arowisamodule" in page]
     assert len(maps) == 3
     assert all("".join(maps).count(station) == 1 for station in stations)
-    assert "Doubt39.•60more" in "".join(printed)
+    assert "Doubt39.•and60more" in "".join(printed)
 
 
 def test_it_has_its_keywords_and_no_date_and_leaves_the_environment(result):

@@ -2,12 +2,12 @@
 
 import json
 import os
-import shutil
 import subprocess
 
 import numpy as np
 import pytest
 
+from external_tools import require
 from helpers import ROOT
 from muonldf import calibrate
 from muonldf.documents.calibration_pdf import TOPICS, calibration_pdf
@@ -25,8 +25,7 @@ def result():
 def pages(result):
     """Return the text of each page, without white space."""
     pdf = calibration_pdf(result, keywords=[])
-    if not shutil.which("pdftotext"):
-        pytest.skip("the PDF was typeset, but reading it needs pdftotext")
+    require("pdftotext")
     text = subprocess.check_output(["pdftotext", "-raw", "-", "-"], input=pdf).decode()
     return [squeezed(page) for page in text.split("\f")[:-1]]
 

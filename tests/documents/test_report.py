@@ -2,7 +2,6 @@
 
 import json
 import re
-import shutil
 import subprocess
 import sys
 
@@ -10,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from external_tools import require
 from helpers import ROOT
 from made_up_reports import CHECKS, made_up, results_of, write_report
 from muonldf.documents.plots.measurement import plain_label
@@ -25,8 +25,7 @@ NAN = float("nan")
 
 def pages(pdf, *flags):
     """Return the text of each page, on one line."""
-    if not shutil.which("pdftotext"):
-        pytest.skip("the report was typeset, but reading it needs pdftotext")
+    require("pdftotext")
     text = subprocess.check_output(["pdftotext", *flags, pdf, "-"], text=True)
     return [" ".join(page.replace("\u200b", "").split()) for page in text.split("\f")]
 

@@ -1,20 +1,18 @@
 """The conda envs against conda-forge itself, which is often some versions behind PyPI."""
 
-import shutil
 import subprocess
 
 import pytest
 
 from environments import ENVS, LOCK
+from external_tools import require
 
-pytestmark = [
-    pytest.mark.install,
-    pytest.mark.skipif(not shutil.which("micromamba"), reason="needs micromamba"),
-]
+pytestmark = pytest.mark.install
 
 
 @pytest.mark.parametrize("env", sorted(ENVS))
 def test_conda_forge_has_the_pins_of_an_env(tmp_path_factory, env):
+    require("micromamba")
     # The envs share one download of the channel's index.
     root = tmp_path_factory.getbasetemp() / "micromamba"
     solve = ["micromamba", "create", "--yes", "--dry-run", "--root-prefix", root, "--name", env]

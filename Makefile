@@ -5,14 +5,20 @@ ARGS ?=
 
 export PATH := $(CURDIR)/.venv/bin:$(PATH)
 VENV := .venv/installed
+# A file's tests stay in one process, so that they share its fixtures.
+PARALLEL_PYTEST := .venv/bin/pytest --numprocesses 2 --dist loadfile
 
-.PHONY: paper test test-tutorials test-install test-cluster docs lint benchmark rulegraph templates lock
+.PHONY: paper test test-workflow test-tutorials test-install test-cluster docs lint benchmark rulegraph templates lock
 
 paper: $(VENV)
 	@.venv/bin/muonldf run --cores $(CORES) $(ARGS)
 
+# Every test that starts Snakemake is in tests/workflow, but for tests/test_end_to_end.py.
 test: $(VENV)
-	.venv/bin/pytest --numprocesses 2 --dist loadgroup
+	$(PARALLEL_PYTEST) --ignore tests/workflow
+
+test-workflow: $(VENV)
+	$(PARALLEL_PYTEST) tests/workflow
 
 test-tutorials: $(VENV)
 	.venv/bin/pytest -m tutorial

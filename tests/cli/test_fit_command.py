@@ -204,7 +204,6 @@ def test_fits_merge_back_onto_the_frame(ids):
     assert isinstance(fit_events(rows)["event"].values[0], str)
 
 
-@pytest.mark.xdist_group("cores")
 @pytest.mark.parametrize(
     ("detector", "methods"),
     [

@@ -20,8 +20,6 @@ from muonldf.fitting.settings import FitSettings, Slope
 from muonldf.likelihoods.kinds import PROFILE
 from muonldf.simulation.readings import simulated_readings
 
-pytestmark = pytest.mark.xdist_group("cores")  # one process compiles the fit of the core
-
 
 def exact_event(xy, core, zenith=40.0, azimuth=70.0, z=0.0, mu0=300):
     """With the expected number of muons in every counter, for the method `ideal`."""

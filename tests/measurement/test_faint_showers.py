@@ -12,8 +12,6 @@ from muonldf.fitting.minuit import CompiledCost, fit_each
 from muonldf.fitting.results import LDF_FIELDS, Status
 from muonldf.likelihoods.kinds import PROFILE
 
-pytestmark = pytest.mark.xdist_group("cores")  # one process compiles the fit of the core
-
 OPTIONS = {"core": "constrained", "core_error_m": 25, "trigger_muons": 1}
 
 

@@ -1,6 +1,6 @@
 """What a program or a file of a release relies on.
 
-tests/workflow/test_smoke.py holds the smoke study to them.
+tests/workflow holds the smoke study, and the releases' own configs, to them.
 tests/release/a24bfa6/README.md says how the stored files of that release were made.
 """
 

@@ -17,7 +17,6 @@ from muonldf.templates.cascade import collisions
 from muonldf.templates.cascade.generators import GENERATORS
 from muonldf.templates.sources import SHIPPED_FILE, collision_bands
 
-pytestmark = pytest.mark.xdist_group("cascade")
 MODEL = {
     "name": "m",
     "source": "cascade",

@@ -14,7 +14,6 @@ from muonldf.templates.cascade.muons import stopping_power, to_ground
 from muonldf.templates.cascade.photons import photoproduction
 from muonldf.templates.cascade.species import C_TAU_M, KIND, MASS_GEV, MUON, NUCLEON, PI0, PION
 
-pytestmark = pytest.mark.xdist_group("cascade")
 DOWN = (0.0, 0.0, 1.0)
 
 

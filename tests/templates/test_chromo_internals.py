@@ -4,8 +4,6 @@ import pytest
 
 from generator_probes import in_own_process, urqmd_beams
 
-pytestmark = pytest.mark.xdist_group("cascade")
-
 
 @pytest.fixture(scope="module")
 def beams(tmp_path_factory):

@@ -15,7 +15,6 @@ from muonldf.templates.cascade.generated_events import produces_particles
 from muonldf.templates.cascade.generators import GENERATORS
 from muonldf.templates.cascade.species import AS_KAON, AS_NUCLEON, NUCLEON, PION
 
-pytestmark = pytest.mark.xdist_group("cascade")
 PROTON, NEUTRON, CARBON = 2212, 2112, 1000060120
 
 

@@ -25,7 +25,6 @@ from muonldf.templates.ground import under_soil
 from muonldf.templates.sampled import sampled_profile
 from workflow_runs import TINY, snakemake
 
-pytestmark = pytest.mark.xdist_group("cascade")
 MODEL = {
     "name": "m",
     "source": "cascade",

@@ -12,8 +12,6 @@ from helpers import ROOT, template
 from muonldf.templates import export
 from workflow_runs import TINY, planned, snakemake
 
-pytestmark = pytest.mark.xdist_group("others")
-
 
 def test_users_models_and_detectors(tmp_path):
     helium = template(18.0, "helium", 45.0)

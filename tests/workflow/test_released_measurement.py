@@ -10,8 +10,6 @@ import surface
 from released_measurement import PUBLIC_NUMBERS, STORED, assert_keeps_table, assert_keeps_variables
 from workflow_runs import snakemake
 
-pytestmark = pytest.mark.xdist_group("released measurement")
-
 
 @pytest.fixture(scope="module")
 def results(tmp_path_factory):

@@ -10,7 +10,6 @@ from surface import RELEASES
 from workflow_runs import snakemake
 
 REAL_COUNTERS = RELEASES["a24bfa6"] / "real_counters"
-pytestmark = pytest.mark.xdist_group("real counters")
 
 
 @pytest.fixture(scope="module")

@@ -9,7 +9,6 @@ import xarray as xr
 from helpers import ROOT
 from workflow_runs import TINY, command, fits_in, planned, snakemake
 
-pytestmark = pytest.mark.xdist_group("others")
 FITS = "results/fits.nc"
 
 

@@ -12,7 +12,6 @@ from helpers import ROOT
 from muonldf.simulation.layout import load_positions
 from workflow_runs import TINY, fits_in, job_counts, snakemake
 
-pytestmark = pytest.mark.xdist_group("others")
 HEXAGON = (ROOT / "resources" / "layouts" / "hexagon.csv").read_text()
 FITS, SUMMARY = "results/fits.nc", "results/summary.nc"
 CONFIG = TINY | {"events": 20, "detectors": [{"name": "a", "layout": {"positions": "a.csv"}}]}

@@ -17,7 +17,6 @@ import surface
 from helpers import DEFAULT, ROOT
 from workflow_runs import TINY, fits_in, job_counts, planned, snakemake
 
-pytestmark = pytest.mark.xdist_group("smoke")
 SMOKE = yaml.safe_load((ROOT / "config" / "smoke.yaml").read_text())
 RELEASE = ROOT / "tests" / "release"
 ARTICLE = {"present", "typeset_article"}

@@ -1,9 +1,40 @@
+# ruff: noqa: E402
+import os
+import runpy
+import sys
 import warnings
+from pathlib import Path
 
 import pytest
 
-from helpers import simulated
+# Set before numpy is imported. Idle threads of BLAS spin, and the tests already fill the cores.
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# Without bytecode, each of the hundreds of processes would compile the library anew.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+sys.dont_write_bytecode = False
+# Every process from here on runs sitecustomize.py at its start, and this one does so now.
+STARTUP = Path(__file__).parent / "support" / "startup"
+os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(STARTUP), os.getenv("PYTHONPATH")]))
+runpy.run_path(str(STARTUP / "sitecustomize.py"))
+
+from helpers import fitted, simulated
 from muonldf import InputWarning
+from muonldf.fitting.channels import channel_weights
+from muonldf.fitting.warm_up import cores, fits
+from muonldf.simulation.readings import simulated_readings
+from muonldf.simulation.warm_up import pulses, sampler
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_setupnodes():
+    """Fill numba's cache before the workers start, which would each compile the same kernels."""
+    for warm_up in (sampler, pulses, fits, cores):
+        warm_up()
+    # These kernels are made of the parts that this process has just compiled.
+    event = simulated(18.0, 1)
+    fitted("profile_minuit", event)
+    channel_weights(simulated_readings(event, "bins"))
 
 
 @pytest.fixture(scope="session")

@@ -1,12 +1,12 @@
 """Running Snakemake as a user would."""
 
 import re
-import subprocess
 import sys
 
 import xarray as xr
 import yaml
 
+import forked_snakemake
 from helpers import ROOT
 
 TINY = {
@@ -31,22 +31,30 @@ def example_with(**section):
     return {"measurement": yaml.safe_load(EXAMPLE.read_text())["measurement"] | section}
 
 
-def command(folder, config, *options, project=ROOT):
+def _arguments(folder, config, options, project):
     """`config` is an overlay: a mapping or a file."""
     folder.mkdir(exist_ok=True)
     if isinstance(config, dict):
         (folder / "overlay.yaml").write_text(yaml.safe_dump(config))
         config = folder / "overlay.yaml"
     places = ["--snakefile", project / "Snakefile", "--directory", folder, "--configfile", config]
-    return [sys.executable, "-m", "snakemake", *options, "--cores", "2", *places]
+    return [*options, "--cores", "2", *places]
+
+
+def command(folder, config, *options, project=ROOT):
+    """The command line, for a test that needs the process itself."""
+    return [sys.executable, "-m", "snakemake", *_arguments(folder, config, options, project)]
+
+
+def snakemake_in(cwd, *arguments, fails=False):
+    """What Snakemake prints when it is called in this folder with just these arguments."""
+    status, printed = forked_snakemake.run(arguments, cwd)
+    assert (status != 0) == fails, printed[-6000:]
+    return printed
 
 
 def snakemake(folder, config, *options, project=ROOT, fails=False):
-    arguments = command(folder, config, *options, project=project)
-    done = subprocess.run(arguments, cwd=project, text=True, capture_output=True)
-    printed = done.stdout + done.stderr
-    assert (done.returncode != 0) == fails, printed[-6000:]
-    return printed
+    return snakemake_in(project, *_arguments(folder, config, options, project), fails=fails)
 
 
 def job_counts(printed):

@@ -1,15 +1,13 @@
 """Another workflow imports ours, as docs/extending.md shows."""
 
 import re
-import subprocess
-import sys
 
 import pytest
 import xarray as xr
 
 from helpers import ROOT
 from muonldf.simulation.layout import load_positions
-from workflow_runs import job_counts
+from workflow_runs import job_counts, snakemake_in
 
 SNAKEFILE = ROOT / "workflow" / "Snakefile"
 MODULE = f"""
@@ -20,10 +18,7 @@ USE = "\nuse rule * from ldf as ldf_*\n"
 
 
 def run(folder, *options, fails=False):
-    arguments = [sys.executable, "-m", "snakemake", *options, "--cores", "2"]
-    done = subprocess.run(arguments, cwd=folder, text=True, capture_output=True)
-    assert bool(done.returncode) == fails, done.stderr[-6000:]
-    return done.stdout + done.stderr
+    return snakemake_in(folder, *options, "--cores", "2", fails=fails)
 
 
 def example(heading):

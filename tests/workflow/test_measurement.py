@@ -19,9 +19,7 @@ from muonldf.simulation.mock.files import write_observatory
 from muonldf.simulation.mock.settings import Observatory
 from muonldf.tasks.steps.measurement_summary import write_summary
 from muonldf.templates.grid import shipped_grid
-from workflow_runs import command, job_counts, snakemake
-
-pytestmark = pytest.mark.xdist_group("measurement")
+from workflow_runs import command, job_counts, snakemake, snakemake_in
 
 SHOWERS = 150
 OBSERVATORY = Observatory(rings=2, lg_energy_threshold=18, module_noise_hits=0.5)
@@ -254,11 +252,9 @@ def test_a_module_with_a_prefix(folder):
         f"    config: {config_with(data=[NAMED])!r}\n    prefix: 'ldf'\n"
         "use rule * from ldf as ldf_*\n"
     )
-    command = [sys.executable, "-m", "snakemake", "--cores", "2"]
-    subprocess.run([*command, f"ldf/{RESULT}"], cwd=folder, check=True)
+    snakemake_in(folder, f"ldf/{RESULT}", "--cores", "2")
     assert xr.load_dataset(folder / "ldf" / RESULT)["period"].values.tolist() == ["named"]
-    dry_run = [*command, "ldf/results/measurement.pdf", "--dry-run"]
-    rest = job_counts(subprocess.check_output(dry_run, cwd=folder, text=True))
+    rest = job_counts(snakemake_in(folder, "ldf/results/measurement.pdf", "--dry-run"))
     assert all(rule.startswith(("ldf_present_", "ldf_typeset_")) for rule in rest)
     assert rest["ldf_typeset_report"] == 1
 

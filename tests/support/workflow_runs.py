@@ -1,6 +1,7 @@
 """Running Snakemake as a user would."""
 
 import re
+import subprocess
 import sys
 
 import xarray as xr
@@ -55,6 +56,21 @@ def snakemake_in(cwd, *arguments, fails=False):
 
 def snakemake(folder, config, *options, project=ROOT, fails=False):
     return snakemake_in(project, *_arguments(folder, config, options, project), fails=fails)
+
+
+def muonldf_command(folder, *options, **config):
+    """The command line of `muonldf run` for the tiny study, with other values for these keys."""
+    (folder / "my.yaml").write_text(yaml.safe_dump(TINY | config))
+    run = [sys.executable, "-m", "muonldf", "run"]
+    return [*run, *options, "--cores", "2", "--configfile", "my.yaml"]
+
+
+def muonldf_run(folder, *options, fails=False, **config):
+    arguments = muonldf_command(folder, *options, **config)
+    done = subprocess.run(arguments, cwd=folder, capture_output=True, text=True)
+    assert bool(done.returncode) == fails, done.stderr
+    # Snakemake names its profile before it has a logger.
+    return done.stdout + re.sub(r"\AUsing .*\n", "", done.stderr)
 
 
 def job_counts(printed):

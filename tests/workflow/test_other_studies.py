@@ -12,6 +12,24 @@ from helpers import ROOT, template
 from muonldf.templates import export
 from workflow_runs import TINY, planned, snakemake
 
+CHARGE_ALONE = TINY | {
+    "events": 100,
+    "lg_energies": [12, 18.5],
+    "methods": ["profile_charge"],
+    "detectors": [
+        {"name": "plain"},
+        {"name": "a", "charge_spread": 0.3, "charge_range_muons": 512},
+    ],
+}
+WITHOUT_FITS = TINY | {
+    "events": 3,
+    "lg_energies": [12],
+    "primaries": ["proton", "carbon"],
+    "methods": ["ideal", "profile", "profile_prior"],
+    "cross_check": {"events": 1},
+    "pathvars": {"results": "other one/", "logs": "its logs"},
+}
+
 
 def test_users_models_and_detectors(tmp_path):
     helium = template(18.0, "helium", 45.0)
@@ -66,27 +84,35 @@ def test_users_models_and_detectors(tmp_path):
     assert "Traceback" not in printed
 
 
-def test_a_study_in_which_no_event_can_be_fitted(tmp_path):
-    config = {
-        "events": 3,
-        "lg_energies": [12],
-        "primaries": ["proton", "carbon"],
-        "cross_check": {"events": 1},
-    }
-    config["methods"] = ["ideal", "profile", "profile_prior"]
-    assert "100% of a cell's events have no fit" in snakemake(tmp_path, TINY | config)
-    performance = pd.read_csv(tmp_path / "results" / "tables" / "performance.csv")
+@pytest.fixture(scope="module")
+def two_studies(tmp_path_factory):
+    """The folder in which both have run, and what the one without fits has printed."""
+    folder = tmp_path_factory.mktemp("two studies")
+    snakemake(folder, CHARGE_ALONE)
+    return folder, snakemake(folder, WITHOUT_FITS)
+
+
+def test_two_studies_live_side_by_side(two_studies):
+    folder, _ = two_studies
+    assert (folder / "other one" / "paper.pdf").exists()
+    assert (folder / "its logs" / "typeset_article.log").exists()
+    assert planned(folder, CHARGE_ALONE) == planned(folder, WITHOUT_FITS) == {}
+
+
+def test_a_study_in_which_no_event_can_be_fitted(two_studies):
+    folder, printed = two_studies
+    results = folder / "other one"
+    assert "100% of a cell's events have no fit" in printed
+    performance = pd.read_csv(results / "tables" / "performance.csv")
     assert (performance["failed_fraction"] == 1).all()
     assert performance["resolution"].isna().all()
-    assert "nan" not in (tmp_path / "results" / "tables" / "numbers.tex").read_text().lower()
-    assert (tmp_path / "results" / "paper.pdf").exists()
+    assert "nan" not in (results / "tables" / "numbers.tex").read_text().lower()
+    assert (results / "paper.pdf").exists()
 
 
-def test_a_study_of_the_charge_alone_with_an_energy_that_cannot_be_fitted(tmp_path):
-    detectors = [{"name": "plain"}, {"name": "a", "charge_spread": 0.3, "charge_range_muons": 512}]
-    config = {"methods": ["profile_charge"], "detectors": detectors, "lg_energies": [12, 18.5]}
-    snakemake(tmp_path, TINY | config | {"events": 100})
-    results = tmp_path / "results"
+def test_a_study_of_the_charge_alone_with_an_energy_that_cannot_be_fitted(two_studies):
+    folder, _ = two_studies
+    results = folder / "results"
     place = {"detector": "a", "lg_energy": 18.5, "selection": "all"}
     resolution = xr.load_dataset(results / "summary.nc")["resolution"].sel(place).item()
     facts = json.loads((results / "article" / "facts.json").read_text())

@@ -6,16 +6,19 @@ import re
 import shutil
 import zipfile
 from contextlib import ExitStack, contextmanager
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
 import yaml
+from numba.core.caching import UserProvidedCacheLocator
 
 import surface
 from helpers import DEFAULT, ROOT
-from workflow_runs import TINY, fits_in, job_counts, planned, snakemake
+from muonldf import compiled
+from workflow_runs import fits_in, job_counts, planned, snakemake
 
 SMOKE = yaml.safe_load((ROOT / "config" / "smoke.yaml").read_text())
 RELEASE = ROOT / "tests" / "release"
@@ -42,12 +45,25 @@ def project(tmp_path_factory):
     return copy
 
 
+def lend_kernels(project, cache):
+    """Fill a cache for the copy from our own. numba files kernels under their source's folder."""
+    subfolder = UserProvidedCacheLocator.get_suitable_cache_subpath
+    own_cache = compiled._cache_folder(Path(compiled.__file__)).parent
+    for package in ROOT.glob("workflow/scripts/muonldf/**/__init__.py"):
+        in_copy = subfolder(project / package.relative_to(ROOT))
+        for kernels in own_cache.glob(f"*/{subfolder(package)}"):
+            shutil.copytree(kernels, cache / own_cache.name / kernels.parent.name / in_copy)
+
+
 @pytest.fixture(scope="module")
 def run(tmp_path_factory, project):
     folder, before = tmp_path_factory.mktemp("a study"), files_of(project)
-    snakemake(folder, SMOKE, project=project)
-    assert files_of(project) == before, "the install may be read-only"
-    return folder
+    lend_kernels(project, cache := tmp_path_factory.mktemp("kernels"))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("NUMBA_CACHE_DIR", str(cache))
+        snakemake(folder, SMOKE, project=project)
+        assert files_of(project) == before, "the install may be read-only"
+        yield folder
 
 
 @contextmanager
@@ -194,14 +210,6 @@ def test_a_copy_without_snakemake_s_records_knows_what_changed(run, project, tmp
     fewer = SMOKE | {"methods": ["profile", "integrated"]}
     assert stages(planned(copy, fewer, project)) == DOWNSTREAM
     assert planned(copy, SMOKE, project) == {}
-
-
-def test_two_studies_live_side_by_side(run, project):
-    other = TINY | {"methods": ["ideal"], "pathvars": {"results": "other one/", "logs": "its logs"}}
-    snakemake(run, other, project=project)
-    assert (run / "other one" / "paper.pdf").exists()
-    assert (run / "its logs" / "typeset_article.log").exists()
-    assert planned(run, SMOKE, project) == planned(run, other, project) == {}
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 """The messages that Snakemake logs with no event of their own, and that are known by their words.
 
 Every other message is known by its `LogEvent` and the fields of its record.
-tests/workflow/test_terminal.py fails if Snakemake rewords one of these.
+tests/logger_plugin/test_wording.py fails if Snakemake rewords one of these.
 """
 
 # Its notes before a run, which are not shown.

@@ -18,8 +18,10 @@ STARTUP = Path(__file__).parent / "support" / "startup"
 os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(STARTUP), os.getenv("PYTHONPATH")]))
 runpy.run_path(str(STARTUP / "sitecustomize.py"))
 
-from helpers import fitted, simulated
-from muonldf import InputWarning
+import pandas as pd
+
+from helpers import ROOT, simulated
+from muonldf import EventCost, InputWarning
 from muonldf.fitting.channels import channel_weights
 from muonldf.fitting.warm_up import cores, fits
 from muonldf.simulation.readings import simulated_readings
@@ -31,10 +33,10 @@ def pytest_xdist_setupnodes():
     """Fill numba's cache before the workers start, which would each compile the same kernels."""
     for warm_up in (sampler, pulses, fits, cores):
         warm_up()
-    # These kernels are made of the parts that this process has just compiled.
-    event = simulated(18.0, 1)
-    fitted("profile_minuit", event)
-    channel_weights(simulated_readings(event, "bins"))
+    # The kernels that the workflow leaves to its jobs: those of users' pulses, charge and Minuit.
+    rounded = pd.read_csv(ROOT / "resources" / "example_pulses.csv", comment="#").round(2)
+    EventCost(rounded[rounded["event"] == 1], window_ns=3.125, min_width_ns=12.5)(400, 3)
+    channel_weights(simulated_readings(simulated(18.0, 1), "bins"))
 
 
 @pytest.fixture(scope="session")

@@ -139,13 +139,11 @@ def test_only_the_first_use_says_that_it_compiles(tmp_path):
     assert (second.stderr, second.stdout) == (b"", first.stdout)
 
 
-def test_kernels_compile_once_even_without_a_writable_home(tmp_path):
-    (blocked := tmp_path / "a file").touch()
-    environment = os.environ | {"NUMBA_CACHE_DIR": "", "XDG_CACHE_HOME": str(blocked)}
+def test_kernels_compile_once_even_without_a_writable_home(library, tmp_path):
+    (tmp_path / "cache").touch()
 
     def cache_after_a_call():
-        call = [sys.executable, "-c", "import muonldf; muonldf.PoissonLikelihood(3)"]
-        subprocess.run(call, cwd=tmp_path, env=environment, check=True)
+        call_kernel(library)
         return {path: path.stat().st_mtime_ns for path in tmp_path.glob(".snakemake/**/*.nb?")}
 
     assert cache_after_a_call() == cache_after_a_call() != {}

@@ -3,10 +3,13 @@
 Snakemake puts a script's folder last on the search path, behind any installed muonldf.
 """
 
+import gc
 import os
 import sys
 from typing import Any
 
+# Imports make many objects and no garbage, so looking for it often would slow a short job.
+gc.set_threshold(100_000)
 # The script's folder, since this very file may have come from another clone.
 _script = os.path.abspath(str(sys.modules["__main__"].__file__))
 sys.path.insert(0, os.path.dirname(_script))

@@ -5,11 +5,15 @@ Snakemake and numba each watch only the file that they run, not the files that i
 
 import ast
 import hashlib
+import json
+import sys
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache
 from importlib import import_module
+from importlib.util import cache_from_source
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from muonldf import _PUBLIC
 from muonldf.errors import InputError
@@ -47,14 +51,58 @@ def _named_modules(node: ast.AST, file: Path) -> list[str]:
     return []
 
 
-@cache
-def _imported_by(file: Path) -> frozenset[Path]:
-    """Return the library's files that this file imports itself."""
-    source = file.read_bytes()
+def _imported_names(source: bytes, file: Path) -> list[str]:
+    """Return every dotted name that a file's source might import."""
     tree = ast.parse(source, file)
     # After `import muonldf`, a public name within an expression loads its module.
     nodes = ast.walk(tree) if b"import muonldf" in source else _statements(tree)
-    names = {name for node in nodes for name in _named_modules(node, file)}
+    return sorted({name for node in nodes for name in _named_modules(node, file)})
+
+
+def _is_docstring(statement: ast.AST) -> bool:
+    return isinstance(statement, ast.Expr) and isinstance(statement.value, ast.Constant)
+
+
+def _bare_code(source: bytes) -> bytes:
+    """Return what a source does, without its comments, docstrings and layout."""
+    tree = ast.parse(source)
+    for node in [tree, *_statements(tree)]:
+        if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef):
+            node.body = [statement for statement in node.body if not _is_docstring(statement)]
+    return ast.dump(tree).encode()
+
+
+class _Parsed(NamedTuple):
+    """What is known of a file from parsing it."""
+
+    text_checksum: str
+    code_checksum: str  # of its bare code
+    imported_names: list[str]
+
+
+@cache
+def _parsed(file: Path, source: bytes) -> _Parsed:
+    """Return what a file's source shows. It is kept beside the bytecode, to spare every job."""
+    text_checksum = hashlib.sha256(source).hexdigest()
+    kept = Path(cache_from_source(str(file))).with_suffix(".json")
+    with suppress(OSError, ValueError, TypeError):  # it is missing, or half written
+        parsed = _Parsed(*json.loads(kept.read_bytes()))
+        if parsed.text_checksum == text_checksum:
+            return parsed
+
+    code_checksum = hashlib.sha256(_bare_code(source)).hexdigest()
+    parsed = _Parsed(text_checksum, code_checksum, _imported_names(source, file))
+    if not sys.dont_write_bytecode:
+        with suppress(OSError):  # the install may be read-only
+            kept.parent.mkdir(exist_ok=True)
+            kept.write_text(json.dumps(parsed))
+    return parsed
+
+
+@cache
+def _imported_by(file: Path) -> frozenset[Path]:
+    """Return the library's files that this file imports itself."""
+    names = _parsed(file, file.read_bytes()).imported_names
     modules = (_PUBLIC.get(name.removeprefix("muonldf."), name) for name in names)
     return frozenset(path for path in map(module_file, modules) if path.is_file())
 
@@ -70,25 +118,11 @@ def with_imports(*files: Path) -> list[Path]:
     return sorted(found)
 
 
-def _is_docstring(statement: ast.AST) -> bool:
-    return isinstance(statement, ast.Expr) and isinstance(statement.value, ast.Constant)
-
-
-@cache
-def _bare_code(source: bytes) -> bytes:
-    """Return what a source does, without its comments, docstrings and layout."""
-    tree = ast.parse(source)
-    for node in [tree, *_statements(tree)]:
-        if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef):
-            node.body = [statement for statement in node.body if not _is_docstring(statement)]
-    return ast.dump(tree).encode()
-
-
 def code_digest(*files: Path) -> str:
     """Return a checksum of the code in these files that comments and docstrings do not change."""
     digest = hashlib.sha256()
     for file in files:
-        digest.update(_bare_code(file.read_bytes()))
+        digest.update(_parsed(file, file.read_bytes()).code_checksum.encode())
     return digest.hexdigest()
 
 

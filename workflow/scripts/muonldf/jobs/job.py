@@ -119,9 +119,7 @@ def running(snakemake: Any) -> Iterator[list[PartRead]]:
     The block adds to the list the rows that it has used of the param `joined_tables`. Only these
     count for the stamp, so that rows for other events do not put the job out of date.
     """
-    # Imports leave many objects and no garbage; collecting them would slow a short job.
-    gc.freeze()
-    gc.set_threshold(100_000)
+    gc.freeze()  # no collection need look at what the imports have made
     with _logged(snakemake.log[0]):
         settings = dict(snakemake.params.items())
         stamps = Stamps(settings.pop("results"))

@@ -13,7 +13,8 @@ from muonldf.tasks.calibrate import UNUSED_OPTIONS, calibrate
 from muonldf.warning_records import gathered_warnings, give
 
 
-def _parser() -> argparse.ArgumentParser:
+def command_parser() -> argparse.ArgumentParser:
+    """Return the parser of this command, from which the manual's reference is made too."""
     parser = argparse.ArgumentParser(
         prog="muonldf calibrate",
         usage="muonldf calibrate EVENTS... -o DIR [options]",
@@ -44,7 +45,7 @@ def _parser() -> argparse.ArgumentParser:
 @announcing_compilation()
 def main(arguments: list[str]) -> int:
     """Run the command with these arguments, and return its exit status."""
-    args = _parser().parse_intermixed_args(arguments)
+    args = command_parser().parse_intermixed_args(arguments)
     # Each argument has the name of a keyword of `calibrate`.
     keywords = vars(args)
     with gathered_warnings() as warnings, ProgressLine(files=len(args.files)) as progress:

@@ -12,7 +12,8 @@ from muonldf.tabular.writing import as_text
 from muonldf.tasks.fit_files import BOTH_TO_STANDARD_OUTPUT, fit_files
 
 
-def _parser() -> argparse.ArgumentParser:
+def command_parser() -> argparse.ArgumentParser:
+    """Return the parser of this command, from which the manual's reference is made too."""
     parser = argparse.ArgumentParser(
         prog="muonldf fit",
         usage="muonldf fit EVENTS... [options]",
@@ -44,7 +45,7 @@ def _parser() -> argparse.ArgumentParser:
 @announcing_compilation()
 def main(arguments: list[str]) -> int:
     """Run the command with these arguments, and return its exit status."""
-    args = _parser().parse_intermixed_args(arguments)
+    args = command_parser().parse_intermixed_args(arguments)
     prints_fits = not args.output
     if prints_fits and args.stations == STANDARD_STREAM:
         raise InputError(BOTH_TO_STANDARD_OUTPUT)

@@ -9,20 +9,29 @@ from muonldf.files.atomic import write_text
 from muonldf.locations import DEFAULT_CONFIG, MEASUREMENT_CONFIG
 
 
-def main(arguments: list[str]) -> int:
-    """Run the command with these arguments, and return its exit status."""
+def command_parser() -> argparse.ArgumentParser:
+    """Return the parser of this command, from which the manual's reference is made too."""
     parser = argparse.ArgumentParser(
         prog="muonldf init", description="Write a config to start from."
     )
     parser.add_argument(
-        "file", nargs="?", default="config.yaml", type=Path, help="default: %(default)s"
+        "file",
+        nargs="?",
+        default="config.yaml",
+        type=Path,
+        help="The file to write. Default: %(default)s.",
     )
     parser.add_argument(
         "--measurement",
         action="store_true",
-        help="that of a measurement from an experiment's files, and not of a simulation study",
+        help="Write the config of a measurement, and not that of a simulation study.",
     )
-    options = parser.parse_args(arguments)
+    return parser
+
+
+def main(arguments: list[str]) -> int:
+    """Run the command with these arguments, and return its exit status."""
+    options = command_parser().parse_args(arguments)
     path = options.file
     original = MEASUREMENT_CONFIG if options.measurement else DEFAULT_CONFIG
     with located(path):

@@ -45,14 +45,19 @@ def _text(value: Any) -> str:
     return str(value)
 
 
-def main(arguments: list[str]) -> int:
-    """Run the command with these arguments, and return 1 if any file could not be read."""
+def command_parser() -> argparse.ArgumentParser:
+    """Return the parser of this command, from which the manual's reference is made too."""
     parser = argparse.ArgumentParser(
         prog="muonldf inspect", description="Say what CORSIKA particle files hold."
     )
-    parser.add_argument("files", nargs="+", metavar="FILE", help="plain or compressed")
-    parser.add_argument("--json", action="store_true", help="print a list with an object a file")
-    args = parser.parse_args(arguments)
+    parser.add_argument("files", nargs="+", metavar="FILE", help="Plain or compressed files.")
+    parser.add_argument("--json", action="store_true", help="Print a list, an object per file.")
+    return parser
+
+
+def main(arguments: list[str]) -> int:
+    """Run the command with these arguments, and return 1 if any file could not be read."""
+    args = command_parser().parse_args(arguments)
     # Side files that a glob caught are passed over, unless they are all there is.
     paths = particle_files(args.files) or args.files
     summaries = []

@@ -11,7 +11,8 @@ from muonldf.locations import ROOT, SNAKEFILE
 
 _OWN_OUTPUT = "--snakemake-output"
 _SNAKEFILE_NAMES = ("Snakefile", "snakefile", "workflow/Snakefile", "workflow/snakefile")
-_HELP = f"""\
+# Snakemake parses the options, so this command has no parser. The manual shows this text.
+HELP = f"""\
 usage: muonldf run [TARGET ...] [options]
 
 Run the study in this folder, and redo only what has changed. A config with the
@@ -59,7 +60,7 @@ def _is_ours(snakefile: Path) -> bool:
 def main(arguments: list[str]) -> int:
     shows_progress = _OWN_OUTPUT not in arguments
     if shows_progress and {"-h", "--help"} & set(arguments):
-        print(_HELP)
+        print(HELP)
         return 0
     arguments = [argument for argument in arguments if argument != _OWN_OUTPUT]
     arguments = with_readable_configs(arguments)

@@ -13,7 +13,8 @@ from muonldf.tabular.writing import check_output, written
 from muonldf.tasks.simulate_events import USUAL_EVENTS, simulated_tables
 
 
-def _parser() -> argparse.ArgumentParser:
+def command_parser() -> argparse.ArgumentParser:
+    """Return the parser of this command, from which the manual's reference is made too."""
     parser = argparse.ArgumentParser(
         prog="muonldf simulate",
         description="Write events of one cell as the table that `muonldf fit` reads, with the "
@@ -22,20 +23,33 @@ def _parser() -> argparse.ArgumentParser:
         allow_abbrev=False,
     )
     add = parser.add_argument
-    add("--configfile", nargs="+", action="extend", default=[], metavar="FILE", help="overlays")
-    add("--model", metavar="NAME", help="one of the config's")
-    add("--detector", metavar="NAME", help="one of the config's")
-    add("--primary", metavar="NUCLEUS", help="a name, symbol or mass number")
-    add("--zenith", type=float, metavar="DEGREES")
-    add("--lg-energy", type=float, metavar="LG_EV")
-    add("--events", type=int, default=USUAL_EVENTS, metavar="N", help="default: %(default)s")
-    add("--seed", type=int, metavar="N")
+    add(
+        "--configfile",
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="FILE",
+        help="Configs to lay over the default one.",
+    )
+    add("--model", metavar="NAME", help="One of the config's models.")
+    add("--detector", metavar="NAME", help="One of the config's detectors.")
+    add("--primary", metavar="NUCLEUS", help="A name, symbol or mass number.")
+    add("--zenith", type=float, metavar="DEGREES", help="The zenith angle.")
+    add("--lg-energy", type=float, metavar="LG_EV", help="The energy, as log10(E / eV).")
+    add(
+        "--events",
+        type=int,
+        default=USUAL_EVENTS,
+        metavar="N",
+        help="The number of events. Default: %(default)s.",
+    )
+    add("--seed", type=int, metavar="N", help="The random seed, in place of the config's.")
     add(
         "-o",
         "--output",
         default=STANDARD_STREAM,
         metavar="FILE",
-        help=".csv or .parquet (default: CSV on standard output)",
+        help="A .csv or .parquet file. Default: CSV on standard output.",
     )
     return parser
 
@@ -43,7 +57,7 @@ def _parser() -> argparse.ArgumentParser:
 @announcing_compilation()
 def main(arguments: list[str]) -> int:
     """Run the command with these arguments, and return its exit status."""
-    args = _parser().parse_args(arguments)
+    args = command_parser().parse_args(arguments)
     check_output(args.output, args.configfile, suffixes=(".csv", ".parquet"))
     chosen = {
         "primary": args.primary,

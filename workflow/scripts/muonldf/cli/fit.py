@@ -26,7 +26,7 @@ def command_parser() -> argparse.ArgumentParser:
         "events",
         nargs="+",
         metavar="EVENTS",
-        help="Text, Parquet, ROOT (FILE or FILE:TREE), xlsx (FILE or FILE:SHEET), or -.",
+        help="Text, Parquet, ROOT (FILE or `FILE:TREE`), xlsx (FILE or `FILE:SHEET`), or -.",
     )
     parser.add_argument(
         "-o",

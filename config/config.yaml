@@ -1,4 +1,5 @@
-# The study of Ravignani, Supanitsky and Melo (2016). config/README.md describes every key.
+# The study of Ravignani, Supanitsky and Melo (2016). The manual describes every key
+# (docs/reference/config.md).
 seed: 2016
 
 # Every combination of model, primary, zenith and energy is a cell, with this many events.

@@ -1,6 +1,6 @@
 # A measurement of the mean muon density, from an experiment's files to results/measurement.pdf.
 # As it stands it needs no data, since the workflow simulates the files. For your own, replace the
-# period below, and give your counters' values. docs/measurement.md describes every key.
+# period below, and give your counters' values. docs/reference/config.md has every key.
 measurement:
   # Periods of taking data. Each is calibrated alone, so begin a new one where the array changed.
   data:

@@ -10,7 +10,7 @@ from surface import RELEASES
 STORED = RELEASES["b576218"] / "measurement"
 # The columns and variables whose released numbers were wrong, each with the reason.
 CORRECTED = {}
-# The variables that docs/interface.md makes public, apart from those of text.
+# The variables that the release made public, apart from those of text.
 _WITH_ERRORS = ["rho35", "energy_index", "attenuation", "z", "energy_bin_density", "energy_bin_z"]
 PUBLIC_NUMBERS = [
     *(f"{name}{part}" for name in _WITH_ERRORS for part in ("", "_error", "_systematic")),

@@ -12,7 +12,7 @@ import numpy as np
 from timing import print_table, seconds
 
 from helpers import BINARY, fitted, simulated
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 from muonldf.fitting.methods import METHODS
 from muonldf.fitting.minuit import CompiledCost, fit_each
 from muonldf.fitting.settings import FitSettings

@@ -27,7 +27,7 @@ import pandas as pd
 from time_release import LAST_RELEASE, ROOT, release_checkout
 from timing import Cost, prepare_environment, print_table, process_cost
 
-from muonldf.cli.fit_options import as_flags
+from muonldf.cli.fit_flags import as_flags
 from muonldf.simulation.mock.array import MockArray, draw_array
 from muonldf.simulation.mock.files import write_array, write_pulses
 from muonldf.simulation.mock.run import simulate_run

@@ -23,7 +23,7 @@ import pandas as pd
 import xarray as xr
 from timing import prepare_environment, print_table, process_cost, with_kernel_cache
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 
 ROOT = Path(__file__).resolve().parent.parent
 LAST_RELEASE = "b576218"

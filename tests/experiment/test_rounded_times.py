@@ -6,8 +6,8 @@ import pytest
 import xarray as xr
 
 from muonldf import InputWarning, fit_events, fit_files
+from muonldf.experiment.pulses.rounded_clock import possible_clocks
 from muonldf.experiment.pulses.rounded_times import SavedTimes, restore_samples
-from muonldf.experiment.pulses.typed_periods import possible_clocks
 from muonldf.fitting.live_strips import Pulses
 from muonldf.fitting.readings import starts
 from muonldf.tabular.table import InputTable, Labels

@@ -16,9 +16,9 @@ from muonldf.files.provenance import provenance
 from muonldf.ldf import Ldf
 from muonldf.measurement.composition import Model
 from muonldf.measurement.estimates import Analysis, estimate
-from muonldf.measurement.fits_table import sample_of_fits
 from muonldf.measurement.options import MeasurementOptions
 from muonldf.measurement.result import Verdict, checks_of
+from muonldf.measurement.table_of_fits import sample_of_fits
 from muonldf.simulation.mock.array import draw_array
 from muonldf.simulation.mock.settings import Observatory
 from muonldf.templates.grid import TemplateGrid, shipped_grid

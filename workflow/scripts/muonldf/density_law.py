@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 
 REFERENCE_ZENITH_DEG = 35.0
 LG_EEV = 18.0  # lg(1 EeV / eV)

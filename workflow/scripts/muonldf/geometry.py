@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from muonldf.arrays import Floats, Records
+from muonldf.array_types import Floats, Records
 
 # A station in the shower plane, seen from the axis through the given core.
 PLACE = np.dtype([("u_m", "f8"), ("v_m", "f8")])

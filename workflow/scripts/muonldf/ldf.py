@@ -10,7 +10,7 @@ from typing import Annotated
 import numpy as np
 from numpy.typing import ArrayLike
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 from muonldf.option_fields import About, Limits
 
 # The limits of beta, and of the two fixed slopes.

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 from muonldf.calibration.clipping import Clipping
 from muonldf.calibration.noise import mean_trace_ns
 from muonldf.calibration.strips import FALSE_ALARM, Strips, listed

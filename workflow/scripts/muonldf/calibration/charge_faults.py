@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 from muonldf.calibration.strips import Flags, listed
 from muonldf.calibration.sums import Sums
 from muonldf.calibration.traces import Traces

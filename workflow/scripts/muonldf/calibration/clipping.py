@@ -20,7 +20,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 from muonldf.calibration.strips import Flags, Strips, named_units
 from muonldf.calibration.sums import NO_SLANT, RING_FROM_M, Sums
 from muonldf.warning_records import warn

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import bdtr, bdtrc, ndtr
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 from muonldf.calibration.gain import MOMENTS, Gain, charge_over_hits
 from muonldf.calibration.noise import Noise, scaled_noise, trace_over_quiet
 from muonldf.calibration.options import CalibrationOptions

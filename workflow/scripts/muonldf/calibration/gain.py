@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 from muonldf.calibration.charge_faults import warn_of_failed_charges
 from muonldf.calibration.clipping import Background, Clipping, mean_slant
 from muonldf.calibration.options import CalibrationOptions

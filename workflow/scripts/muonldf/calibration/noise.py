@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import bdtrc
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 from muonldf.calibration.options import CalibrationOptions
 from muonldf.calibration.strips import FALSE_ALARM, Strips, named_units, stuck_strips
 from muonldf.calibration.sums import Sums, quiet_part_ends

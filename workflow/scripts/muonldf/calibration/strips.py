@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import bdtrc
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 from muonldf.calibration.result import StripState
 from muonldf.calibration.sums import Sums, Unit
 from muonldf.warning_records import warn

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from muonldf.arrays import Counts, Floats
+from muonldf.array_types import Counts, Floats
 from muonldf.calibration.charge_faults import charge_fault_sums
 from muonldf.calibration.options import CalibrationOptions
 from muonldf.calibration.pairs import Hits, Weighed, weigh_hits

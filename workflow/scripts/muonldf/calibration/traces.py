@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 from muonldf.calibration.options import CalibrationOptions
 from muonldf.calibration.sums import (
     NO_SLANT,

@@ -4,7 +4,7 @@ import argparse
 
 from muonldf.calibration.options import CalibrationOptions
 from muonldf.calibration.report_text import summary_text
-from muonldf.cli.fit_options import add_counter_flags, add_flag
+from muonldf.cli.fit_flags import add_counter_flags, add_flag
 from muonldf.cli.progress import ProgressLine
 from muonldf.compiled import announcing_compilation
 from muonldf.errors import printable

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from muonldf.cli.fit_options import add_counter_flags, add_fit_flags, fit_keywords
+from muonldf.cli.fit_flags import add_counter_flags, add_fit_flags, fit_keywords
 from muonldf.cli.progress import ProgressLine
 from muonldf.compiled import announcing_compilation
 from muonldf.errors import InputError

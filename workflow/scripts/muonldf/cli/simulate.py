@@ -6,7 +6,7 @@ A cell is one model, primary, zenith angle and energy of a study.
 import argparse
 import sys
 
-from muonldf.cli.fit_options import as_flags
+from muonldf.cli.fit_flags import as_flags
 from muonldf.compiled import announcing_compilation
 from muonldf.tabular.sources import STANDARD_STREAM
 from muonldf.tabular.writing import check_output, written

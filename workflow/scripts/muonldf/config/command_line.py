@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Literal
 
-from muonldf.config.as_typed import check_config_text, check_config_value
+from muonldf.config.yaml_pitfalls import check_config_text, check_config_value
 from muonldf.errors import InputError, located
 
 # Each option, with all its spellings.

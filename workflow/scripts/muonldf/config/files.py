@@ -9,7 +9,7 @@ from typing import Any
 
 import yaml
 
-from muonldf.config.as_typed import check_config_text
+from muonldf.config.yaml_pitfalls import check_config_text
 from muonldf.errors import located
 from muonldf.files.encodings import mended, opened_text
 from muonldf.locations import DEFAULT_CONFIG, ROOT

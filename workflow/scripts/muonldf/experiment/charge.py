@@ -14,7 +14,7 @@ out. A station with a saturated or missing charge is fitted by its hits alone.
 import numpy as np
 from numpy.typing import NDArray
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 from muonldf.errors import InputError
 from muonldf.experiment.masks.mask import Masked
 from muonldf.experiment.tables.columns import COUNTS, form_of

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from muonldf.arrays import Floats, Records
+from muonldf.array_types import Floats, Records
 from muonldf.experiment.charge_against_hits import warn_of_unequal_channels
 from muonldf.experiment.masks.mask import Mask
 from muonldf.experiment.options.fit import FitOptions

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from muonldf.arrays import Counts, Floats
+from muonldf.array_types import Counts, Floats
 from muonldf.detector import MOST_SEGMENTS, Counter
 from muonldf.errors import InputError
 from muonldf.experiment.charge import charge_muons

@@ -19,7 +19,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from muonldf.arrays import Counts, Floats, Records
+from muonldf.array_types import Counts, Floats, Records
 from muonldf.detector import RESPONSE_LIMITS
 from muonldf.errors import InputError
 from muonldf.experiment.masks.mask import Masked

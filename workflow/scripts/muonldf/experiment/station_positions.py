@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 from muonldf.detector import Counter
 from muonldf.errors import InputError
 from muonldf.experiment.options.fit import FitOptions

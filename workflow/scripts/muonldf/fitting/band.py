@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 from muonldf.fitting.batch import fit_batch
 from muonldf.fitting.readings import Readings
 from muonldf.fitting.settings import FitSettings

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from muonldf.arrays import Records
+from muonldf.array_types import Records
 from muonldf.fitting.fixed_core import fit_fixed
 from muonldf.fitting.flags import finish, screen
 from muonldf.fitting.minuit import CompiledCost, fit_with_minuit

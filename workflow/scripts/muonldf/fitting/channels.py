@@ -10,7 +10,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from muonldf.arrays import Records
+from muonldf.array_types import Records
 from muonldf.compiled import kernel
 from muonldf.fitting.loading import load_event, room_for
 from muonldf.fitting.readings import Readings

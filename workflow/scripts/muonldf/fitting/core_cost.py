@@ -20,7 +20,7 @@ The first sum of the Hessian is its Gauss-Newton part. In names, `a_b` is the de
 import math
 from typing import NamedTuple
 
-from muonldf.arrays import Floats, Record, Records
+from muonldf.array_types import Floats, Record, Records
 from muonldf.compiled import inner
 from muonldf.fitting.quadratic import (
     BETA,

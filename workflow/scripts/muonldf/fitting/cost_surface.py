@@ -13,7 +13,7 @@ counter j expects mu muons, with
 import math
 from typing import NamedTuple
 
-from muonldf.arrays import Counts, Floats, Records
+from muonldf.array_types import Counts, Floats, Records
 from muonldf.compiled import inner
 from muonldf.fitting.core_cost import MovingCore, moving_cost
 from muonldf.fitting.quadratic import BETA, LN_MU0, ZERO, Point, Vector

@@ -11,7 +11,7 @@ import math
 
 import numpy as np
 
-from muonldf.arrays import Floats, Record, Records
+from muonldf.array_types import Floats, Record, Records
 from muonldf.compiled import inner, kernel
 from muonldf.fitting.loading import load_event, room_for
 from muonldf.fitting.readings import Readings

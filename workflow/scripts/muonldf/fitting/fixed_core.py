@@ -13,7 +13,7 @@ import math
 
 import numpy as np
 
-from muonldf.arrays import Floats, Record, Records
+from muonldf.array_types import Floats, Record, Records
 from muonldf.compiled import inner, kernel
 from muonldf.fitting.cost_surface import Surface, first_guess
 from muonldf.fitting.loading import load_event, room_for

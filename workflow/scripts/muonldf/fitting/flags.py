@@ -11,7 +11,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from muonldf.arrays import Records
+from muonldf.array_types import Records
 from muonldf.fitting.readings import Readings, sum_runs
 from muonldf.fitting.results import CORE_LAYOUT, FIT, LDF_FIELDS, Status, has_result
 from muonldf.fitting.settings import FitSettings, Slope

@@ -22,7 +22,7 @@ import vegas
 from numpy.typing import NDArray
 from scipy.optimize import brentq
 
-from muonldf.arrays import Counts, Floats, Records
+from muonldf.array_types import Counts, Floats, Records
 from muonldf.fitting.minuit import fit_with_reference
 from muonldf.fitting.readings import Readings
 from muonldf.fitting.settings import FitSettings

@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from muonldf.arrays import Counts, Floats
+from muonldf.array_types import Counts, Floats
 from muonldf.compiled import inner, kernel
 from muonldf.fitting.readings import starts
 

@@ -7,7 +7,7 @@ few *groups*, which the counters of an event keep one after the other in a share
 
 import numpy as np
 
-from muonldf.arrays import Floats, Records
+from muonldf.array_types import Floats, Records
 from muonldf.compiled import inner, kernel
 from muonldf.fitting.readings import Readings
 from muonldf.likelihoods.charge import add_charge

@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from muonldf.arrays import Counts, Floats, Record, Records
+from muonldf.array_types import Counts, Floats, Record, Records
 from muonldf.fitting.core_cost import NEAREST_M
 from muonldf.fitting.flags import finish, screen
 from muonldf.fitting.loading import load_only_event, room_for, total_value

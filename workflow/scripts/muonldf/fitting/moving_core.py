@@ -15,7 +15,7 @@ from dataclasses import astuple
 
 import numpy as np
 
-from muonldf.arrays import Floats, Record, Records
+from muonldf.array_types import Floats, Record, Records
 from muonldf.compiled import inner, kernel
 from muonldf.fitting.core_cost import UNIT_M, LdfShape, MovingCore, from_axis, offset_and_lever
 from muonldf.fitting.cost_surface import Surface, evaluate, first_guess

@@ -18,7 +18,7 @@ from iminuit import Minuit
 from numpy.typing import NDArray
 from scipy.special import xlogy
 
-from muonldf.arrays import Counts, Floats, Records
+from muonldf.array_types import Counts, Floats, Records
 from muonldf.fitting.minuit import fit_with_reference
 from muonldf.fitting.readings import Readings
 from muonldf.fitting.settings import FitSettings

@@ -9,7 +9,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from muonldf.arrays import Counts, Floats, Records
+from muonldf.array_types import Counts, Floats, Records
 from muonldf.geometry import GIVEN_CORE, PLACE
 
 # What k holds for a counter:

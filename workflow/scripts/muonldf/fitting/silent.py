@@ -14,7 +14,7 @@ processor does for several counters at a time.
 import math
 from typing import NamedTuple
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 from muonldf.compiled import inner, vectorised
 from muonldf.likelihoods.poisson import UntriggeredTerms, terms_below_three
 

@@ -27,7 +27,7 @@ that holds a counter's likelihood.
 import math
 from typing import Any
 
-from muonldf.arrays import Counts, Record
+from muonldf.array_types import Counts, Record
 from muonldf.compiled import inner
 from muonldf.likelihoods.kinds import COMBINED, FEWEST_HITS_FOR_CHARGE
 from muonldf.likelihoods.response import hits_per_muon

@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from muonldf.arrays import Counts
+from muonldf.array_types import Counts
 from muonldf.detector import Counter
 from muonldf.errors import InputError
 from muonldf.likelihoods.cost import prepare_single, tabulate_single

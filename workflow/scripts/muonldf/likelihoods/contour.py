@@ -19,7 +19,7 @@ import math
 
 import numpy as np
 
-from muonldf.arrays import Record, Records
+from muonldf.array_types import Record, Records
 from muonldf.compiled import inner
 from muonldf.likelihoods.state import MAX_NODES, Cost
 

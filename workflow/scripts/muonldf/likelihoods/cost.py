@@ -14,7 +14,7 @@ the fullest bin.
 
 import math
 
-from muonldf.arrays import Counts, Floats, Record, Records
+from muonldf.array_types import Counts, Floats, Record, Records
 from muonldf.compiled import inner, kernel
 from muonldf.likelihoods.charge import combined_cost
 from muonldf.likelihoods.integrated import integrated_cost, prepare_integrated

@@ -10,7 +10,7 @@ short. The state's `floor` is the least value, which is subtracted.
 
 import math
 
-from muonldf.arrays import Record, Records
+from muonldf.array_types import Record, Records
 from muonldf.compiled import inner
 from muonldf.likelihoods.contour import contour_cost, path_serves
 from muonldf.likelihoods.series import series_cost

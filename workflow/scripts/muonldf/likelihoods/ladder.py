@@ -9,7 +9,7 @@ For example, k = [5, 3] with [192, 187] live segments gives the rung 192 with we
 rung 184 with weight -1. The level 187 cancels.
 """
 
-from muonldf.arrays import Counts, Record, Records
+from muonldf.array_types import Counts, Record, Records
 from muonldf.compiled import inner
 from muonldf.likelihoods.state import TALLY_DEPTH
 

@@ -16,7 +16,7 @@ import math
 
 import numpy as np
 
-from muonldf.arrays import Record
+from muonldf.array_types import Record
 from muonldf.compiled import inner, vectorised
 from muonldf.likelihoods.state import Cost
 

@@ -22,7 +22,7 @@ With one bin, this is the binomial likelihood of a single window.
 
 import math
 
-from muonldf.arrays import Counts, Record, Records
+from muonldf.array_types import Counts, Record, Records
 from muonldf.compiled import inner
 from muonldf.likelihoods.state import Cost
 

@@ -9,7 +9,7 @@ L_max), of a perfect counter that expects h muons, the real one has the quasi-li
 The factor is the mean of the muons' hits over their variance.
 """
 
-from muonldf.arrays import Record
+from muonldf.array_types import Record
 from muonldf.compiled import inner
 from muonldf.likelihoods.state import Cost
 

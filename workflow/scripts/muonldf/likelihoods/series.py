@@ -15,7 +15,7 @@ import math
 
 import numpy as np
 
-from muonldf.arrays import Floats, Record, Records
+from muonldf.array_types import Floats, Record, Records
 from muonldf.compiled import inner, vectorised
 from muonldf.likelihoods.state import MAX_TERMS, Cost
 

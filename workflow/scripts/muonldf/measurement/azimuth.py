@@ -17,7 +17,7 @@ import pandas as pd
 import xarray as xr
 from scipy.special import ndtr, ndtri
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 from muonldf.experiment.readings import Measured
 from muonldf.fitting.readings import Readings
 from muonldf.geometry import distances, given_cores, places

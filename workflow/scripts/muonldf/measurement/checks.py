@@ -13,7 +13,7 @@ from scipy import stats
 from scipy.optimize import minimize_scalar
 from scipy.special import exprel
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 from muonldf.files.folders import natural_rank
 from muonldf.measurement.bins import Bins, Indices, joined_until_full, mean_ratios
 from muonldf.measurement.mean_density import LawFit

@@ -20,7 +20,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 from muonldf.density_law import LG_EEV, REFERENCE_ZENITH_DEG
 from muonldf.errors import InputError, located
 from muonldf.files import netcdf

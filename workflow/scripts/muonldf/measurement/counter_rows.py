@@ -13,7 +13,7 @@ less than nothing, and the rest is divided by the hits that a muon makes.
 import numpy as np
 from scipy.special import digamma
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 from muonldf.fitting.readings import Readings, sum_runs
 from muonldf.fitting.settings import FitSettings
 from muonldf.geometry import moved_distances

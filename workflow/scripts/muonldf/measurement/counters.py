@@ -18,7 +18,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 from muonldf.calibration.sums import sorted_stations
 from muonldf.errors import located, printable
 from muonldf.experiment.tables.columns import hardware_name

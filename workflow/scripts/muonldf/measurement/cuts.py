@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 from muonldf.density_law import LG_EEV, REFERENCE_ZENITH_DEG, Law
 from muonldf.errors import InputError, printable
 from muonldf.measurement.mean_density import LawFit

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 from muonldf.density_law import LG_EEV, REFERENCE_ZENITH_DEG, Law
 from muonldf.measurement.bins import energy_bins, zenith_bins
 from muonldf.measurement.checks import check_law, check_runs, check_spectrum

@@ -19,7 +19,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import xlogy
 
-from muonldf.arrays import Floats, Records
+from muonldf.array_types import Floats, Records
 from muonldf.experiment.options.fit import FitOptions
 from muonldf.fitting.readings import Readings, sum_runs
 from muonldf.fitting.results import Status

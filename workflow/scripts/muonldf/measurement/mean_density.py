@@ -21,7 +21,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import least_squares, nnls
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 from muonldf.density_law import Law
 from muonldf.errors import InputError
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from muonldf.arrays import Floats, Records
+from muonldf.array_types import Floats, Records
 from muonldf.experiment.options.fit import FitOptions
 from muonldf.experiment.readings import Measured
 from muonldf.fitting.readings import Readings

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 from muonldf.errors import InputError, located
 from muonldf.experiment.options.counters import CounterOptions
 from muonldf.experiment.options.fit import FitOptions

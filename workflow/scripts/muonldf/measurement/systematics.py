@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 from muonldf.density_law import Law
 from muonldf.measurement.mean_density import LawFit, Migration
 from muonldf.measurement.options import MeasurementOptions

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 from muonldf.errors import InputError, located
 from muonldf.experiment.options.fit import FitOptions
 from muonldf.experiment.readings import Measured

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 from muonldf.compiled import allocating, inner
 
 # Above this mean, drawing a Poisson number a bin is cheaper than drawing each muon's time.

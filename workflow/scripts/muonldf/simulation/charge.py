@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from muonldf.arrays import Counts, Floats
+from muonldf.array_types import Counts, Floats
 from muonldf.detector import Counter
 
 # Above this many muons, a module's sum is drawn as one log-normal number with the sum's mean and

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from muonldf.arrays import Counts, Floats
+from muonldf.array_types import Counts, Floats
 from muonldf.compiled import inner, kernel
 from muonldf.detector import Counter
 from muonldf.simulation.arrivals import Arrivals, draw_arrivals, empty_arrivals

@@ -5,7 +5,7 @@ This stands apart from the array's geometry, so that jobs that only simulate nee
 
 import numpy as np
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 from muonldf.errors import InputError, located
 from muonldf.simulation.layout import core_region
 from muonldf.tabular.header import Columns

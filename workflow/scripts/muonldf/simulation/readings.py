@@ -18,7 +18,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 from muonldf.fitting.readings import RESPONSE, Observable, Readings, charge_readings, starts
 from muonldf.geometry import distances, given_cores, places
 from muonldf.simulation.events import Events

@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from muonldf.arrays import Counts, Floats
+from muonldf.array_types import Counts, Floats
 from muonldf.compiled import allocating, inner, kernel
 from muonldf.detector import Counter, PulseWidth
 from muonldf.fitting.live_strips import Pulses

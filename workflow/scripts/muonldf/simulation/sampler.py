@@ -20,7 +20,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 from muonldf.detector import Counter
 from muonldf.fitting.live_strips import BinnedHits, Pulses, as_hits, count_hits
 from muonldf.fitting.readings import starts, sum_runs

@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 from muonldf.fitting.estimates import counter_estimates
 from muonldf.likelihoods.kinds import PROFILE
 from muonldf.simulation.charge import clipped, record_charges
@@ -23,8 +23,8 @@ from muonldf.simulation.events import Events
 from muonldf.simulation.readings import simulated_readings
 from muonldf.simulation.real_counter import record_pulses
 from muonldf.simulation.sampler import counted_hits
+from muonldf.study.bias_and_resolution import accuracy
 from muonldf.study.counter_trials import Trials, with_errors
-from muonldf.study.performance import accuracy
 from muonldf.study.statistics import Estimate, excess_spread, spread
 from muonldf.templates.delays import delay_quantiles
 

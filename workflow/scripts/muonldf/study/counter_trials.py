@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from muonldf.arrays import Floats, Records
+from muonldf.array_types import Floats, Records
 from muonldf.detector import Counter
 from muonldf.fitting.live_strips import BinnedHits, Pulses, count_hits
 from muonldf.fitting.methods import METHODS
@@ -23,7 +23,7 @@ from muonldf.simulation.events import Events
 from muonldf.simulation.readings import simulated_readings
 from muonldf.simulation.real_counter import record_pulses
 from muonldf.simulation.sampler import Block, counted_hits, sample_blocks
-from muonldf.study.performance import accuracy, outcomes
+from muonldf.study.bias_and_resolution import accuracy, outcomes
 from muonldf.study.results import Results
 from muonldf.study.statistics import Estimate, mean
 from muonldf.templates.delays import delay_quantiles

@@ -11,7 +11,7 @@ but below the trigger of t muons the counter is *silent*, and only says "fewer t
 import numpy as np
 from scipy.special import gammaln, pdtr
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 
 
 def information(mu: Floats, trigger_muons: int) -> Floats:

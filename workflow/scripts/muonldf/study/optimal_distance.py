@@ -14,7 +14,7 @@ computed without each batch in turn.
 
 import numpy as np
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 from muonldf.ldf import Ldf
 
 DISTANCES_M = np.append(np.arange(100.0, 1000, 25), np.arange(1000.0, 2001, 50))

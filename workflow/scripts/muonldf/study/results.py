@@ -11,7 +11,7 @@ from typing import Any
 
 import xarray as xr
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 from muonldf.cell import EXHIBITED_EVENTS, Cell
 from muonldf.simulation.events import Events
 from muonldf.simulation.layout import load_positions

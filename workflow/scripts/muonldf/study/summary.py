@@ -13,14 +13,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 from muonldf.cell import Cell
 from muonldf.ldf import Ldf
 from muonldf.simulation.layout import axis_distances, core_region, draw_cores
-from muonldf.study.cramer_rao import resolution_bound
-from muonldf.study.mass_separation import assumed_fluctuation, merit_factor
-from muonldf.study.optimal_distance import DISTANCES_M, JACKKNIFE_BATCHES, ldf_spread, lowest_point
-from muonldf.study.performance import (
+from muonldf.study.bias_and_resolution import (
     SELECTIONS,
     SUMMARISED_QUANTITIES,
     Fits,
@@ -28,6 +25,9 @@ from muonldf.study.performance import (
     outcomes,
     selected,
 )
+from muonldf.study.cramer_rao import resolution_bound
+from muonldf.study.mass_separation import assumed_fluctuation, merit_factor
+from muonldf.study.optimal_distance import DISTANCES_M, JACKKNIFE_BATCHES, ldf_spread, lowest_point
 from muonldf.study.statistics import Estimate, jackknife
 
 _MEANINGS = {

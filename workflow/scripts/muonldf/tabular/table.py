@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 from muonldf.errors import InputError
 from muonldf.tabular.numbers import MISSING, error_value_message, is_error_value
 from muonldf.warning_records import warn

@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 from muonldf.errors import InputError
 from muonldf.tabular.header import TRACE_START, Columns
 from muonldf.tabular.ids import integer_spelling

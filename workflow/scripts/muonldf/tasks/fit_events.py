@@ -11,8 +11,7 @@ import pandas as pd
 import xarray as xr
 
 from muonldf.errors import InputError
-from muonldf.experiment.event_files import EventReader, frame_source
-from muonldf.experiment.fits_dataset import (
+from muonldf.experiment.dataset_of_fits import (
     add_counters,
     add_kept,
     counter_columns,
@@ -21,6 +20,7 @@ from muonldf.experiment.fits_dataset import (
     fits_dataset,
     kept_texts,
 )
+from muonldf.experiment.event_files import EventReader, frame_source
 from muonldf.experiment.fitted import fit_chunks
 from muonldf.experiment.joins import joined_columns
 from muonldf.experiment.masks.mask import MaskSource

@@ -15,15 +15,7 @@ import numpy as np
 import xarray as xr
 
 from muonldf.errors import InputError, located
-from muonldf.experiment.event_files import (
-    EventReader,
-    StepProgress,
-    input_files,
-    path_text,
-    reported_step,
-    source_list,
-)
-from muonldf.experiment.fits_dataset import (
+from muonldf.experiment.dataset_of_fits import (
     EventResults,
     add_counters,
     add_kept,
@@ -32,6 +24,14 @@ from muonldf.experiment.fits_dataset import (
     event_results,
     fits_dataset,
     kept_texts,
+)
+from muonldf.experiment.event_files import (
+    EventReader,
+    StepProgress,
+    input_files,
+    path_text,
+    reported_step,
+    source_list,
 )
 from muonldf.experiment.fitted import Fitted, fit_chunks
 from muonldf.experiment.options.fit import FitOptions, with_options_described

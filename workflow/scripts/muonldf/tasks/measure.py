@@ -18,9 +18,9 @@ from muonldf.files.provenance import checksums, provenance
 from muonldf.locations import own_file
 from muonldf.measurement.composition import TUNED_SOURCE, Model
 from muonldf.measurement.estimates import Analysis, estimate
-from muonldf.measurement.fits_table import Fits, sample_of_fits
 from muonldf.measurement.options import GivenErrors, MeasurementOptions
 from muonldf.measurement.result import Check, Verdict, checks_of
+from muonldf.measurement.table_of_fits import Fits, sample_of_fits
 from muonldf.templates.grid import shipped_grid
 from muonldf.templates.sources import NAMED_SOURCES, SHIPPED, SHIPPED_FILE
 from muonldf.warning_records import WarningRecord, gathered_warnings, once_each, warn

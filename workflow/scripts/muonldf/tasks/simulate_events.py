@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 from muonldf.config.files import merged_config
 from muonldf.config.study import checked_settings
 from muonldf.detector import RESPONSE_LIMITS, Counter

@@ -7,7 +7,7 @@ distances, and this module interpolates between them.
 import numpy as np
 from numpy.typing import ArrayLike
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 from muonldf.templates.profile import Profile
 
 _INTERVALS = 512

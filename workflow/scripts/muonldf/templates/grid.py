@@ -29,7 +29,7 @@ from numpy.typing import ArrayLike
 from scipy.interpolate import CubicSpline
 from scipy.ndimage import map_coordinates
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 from muonldf.cell import Cell
 from muonldf.errors import InputError, located
 from muonldf.files.atomic import PathLike

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 from muonldf.cell import Cell
 from muonldf.errors import located
 from muonldf.files import netcdf

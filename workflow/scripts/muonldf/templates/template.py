@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 from muonldf.cell import Cell
 from muonldf.errors import InputError, located
 from muonldf.files import netcdf

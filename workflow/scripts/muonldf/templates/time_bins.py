@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 from muonldf.errors import InputError
 from muonldf.warning_records import warn
 

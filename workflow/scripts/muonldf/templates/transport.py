@@ -18,7 +18,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 from muonldf.cell import Cell
 from muonldf.ldf import Ldf
 from muonldf.primaries import mass_number

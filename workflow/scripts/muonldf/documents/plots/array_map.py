@@ -7,7 +7,7 @@ logarithm of its muons, which are scaled to the reference area.
 import numpy as np
 from matplotlib.axes import Axes
 
-from muonldf.arrays import Floats, Record, Records
+from muonldf.array_types import Floats, Record, Records
 from muonldf.documents.plots.style import GREY, LIGHT
 from muonldf.fitting.readings import Readings
 

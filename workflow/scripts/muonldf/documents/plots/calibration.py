@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from muonldf.arrays import Floats
+    from muonldf.array_types import Floats
 
 # The label, marker and colour of each fault.
 FAULT_LOOKS = {

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-    from muonldf.arrays import Floats
+    from muonldf.array_types import Floats
     from muonldf.documents.plots.style import Look
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.markers import CARETLEFT, CARETRIGHT
 
-from muonldf.arrays import Floats, Record, Records
+from muonldf.array_types import Floats, Record, Records
 from muonldf.documents.plots.series import DISTANCE_LABEL
 from muonldf.documents.plots.style import INK, method_look
 from muonldf.fitting.band import ldf_band

@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from muonldf.arrays import Floats, Record
+from muonldf.array_types import Floats, Record
 from muonldf.documents.plots.array_map import draw_map
 from muonldf.documents.plots.event import draw_event
 from muonldf.documents.plots.layout import note, panels

@@ -11,14 +11,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from muonldf.arrays import Counts
+from muonldf.array_types import Counts
 from muonldf.detector import MOST_SEGMENTS
 from muonldf.experiment.masks.mask import Mask, Masked
 from muonldf.experiment.options.counters import CounterOptions
 from muonldf.experiment.pulses.hits import checked_pulses
 from muonldf.experiment.pulses.min_width import require_widths, short_pulses
+from muonldf.experiment.pulses.rounded_clock import Clock, possible_clocks
 from muonldf.experiment.pulses.rounded_times import SavedTimes, restore_samples
-from muonldf.experiment.pulses.typed_periods import Clock, possible_clocks
 from muonldf.experiment.tables.plausibility import (
     warn_if_all_are_short,
     warn_of_dark_counts,

@@ -8,7 +8,7 @@ no segment.
 import numpy as np
 from numpy.typing import NDArray
 
-from muonldf.arrays import Counts, Floats
+from muonldf.array_types import Counts, Floats
 from muonldf.detector import MOST_SEGMENTS
 from muonldf.experiment.masks.mask import Masked
 from muonldf.experiment.pulses.order import pulse_order

@@ -10,11 +10,11 @@ numbers of samples. Each event is judged by its own pulses, so the chunks of a f
 import numpy as np
 from numpy.typing import NDArray
 
-from muonldf.arrays import Floats, Records
+from muonldf.array_types import Floats, Records
 from muonldf.compiled import inner, kernel
 from muonldf.errors import InputError
+from muonldf.experiment.pulses.rounded_clock import MOST_SAMPLES_A_BIN, Clock, whole_samples
 from muonldf.experiment.pulses.saved_digits import rounding_errors
-from muonldf.experiment.pulses.typed_periods import MOST_SAMPLES_A_BIN, Clock, whole_samples
 from muonldf.tabular.table import InputTable
 from muonldf.wording import option_name
 

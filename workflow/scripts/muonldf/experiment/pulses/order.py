@@ -7,7 +7,7 @@ its compiled code is made anew whenever anything that it imports has changed.
 import numpy as np
 from numpy.typing import NDArray
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 from muonldf.compiled import allocating, inner, kernel
 
 # Up to about so many pulses, an insertion sort is the quicker.

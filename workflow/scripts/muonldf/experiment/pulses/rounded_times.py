@@ -15,10 +15,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from muonldf.arrays import Floats, Record, Records
+from muonldf.array_types import Floats, Record, Records
 from muonldf.compiled import inner, kernel
+from muonldf.experiment.pulses.rounded_clock import MOST_SAMPLES_A_BIN, Clock
 from muonldf.experiment.pulses.saved_digits import rounding_errors
-from muonldf.experiment.pulses.typed_periods import MOST_SAMPLES_A_BIN, Clock
 from muonldf.fitting.live_strips import Pulses
 from muonldf.tabular.table import InputTable, event_words
 

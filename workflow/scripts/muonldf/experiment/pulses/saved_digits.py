@@ -11,7 +11,7 @@ import math
 
 import numpy as np
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 from muonldf.compiled import inner
 from muonldf.tabular.numbers import EXACT_ABOVE
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from muonldf.arrays import Counts
+from muonldf.array_types import Counts
 from muonldf.errors import InputError
 from muonldf.experiment.masks.mask import Masked
 from muonldf.experiment.options.fit import FitOptions

@@ -7,7 +7,7 @@ none. A value on a row without a module stands for each part that has none of it
 import numpy as np
 from numpy.typing import NDArray
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 from muonldf.experiment.tables.columns import MODULE_VALUES, POSITION
 from muonldf.experiment.tables.stations import Stations
 

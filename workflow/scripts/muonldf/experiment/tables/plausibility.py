@@ -7,7 +7,7 @@ pulse on one strip (segment) of a station, and a window is the time bin in which
 import numpy as np
 from numpy.typing import NDArray
 
-from muonldf.arrays import Counts, Floats
+from muonldf.array_types import Counts, Floats
 from muonldf.fitting.live_strips import Pulses
 from muonldf.tabular.table import InputTable
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 from muonldf.option_fields import Limits
 
 # A purpose's place in this list is part of its stream, so new ones go at the end.

@@ -15,7 +15,7 @@ since it crosses more of the strips' edges the more it slants across them.
 import numpy as np
 import pandas as pd
 
-from muonldf.arrays import Floats, Records
+from muonldf.array_types import Floats, Records
 from muonldf.density_law import LG_EEV
 from muonldf.geometry import distances, given_cores, places
 from muonldf.ldf import Ldf

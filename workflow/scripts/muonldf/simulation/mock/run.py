@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from muonldf.arrays import Records
+from muonldf.array_types import Records
 from muonldf.option_fields import Limits
 from muonldf.simulation.mock.array import MockArray
 from muonldf.simulation.mock.random_streams import stream

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 from muonldf.density_law import LG_EEV
 from muonldf.simulation.layout import core_region, draw_cores, grid_positions
 from muonldf.simulation.mock.random_streams import log_normal, scatter

@@ -19,7 +19,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from muonldf.arrays import Floats, Records
+from muonldf.array_types import Floats, Records
 from muonldf.simulation.charge import clipped, summed_charges
 from muonldf.simulation.mock.settings import Observatory
 from muonldf.templates.grid import TemplateGrid

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import least_squares
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 from muonldf.density_law import LG_EEV, Law
 from muonldf.errors import InputError
 from muonldf.simulation.mock.settings import Observatory

@@ -20,7 +20,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 from muonldf.errors import InputError
 from muonldf.tabular.formats.nested import Flags, Integers, Nested, list_and_position
 from muonldf.tabular.header import TRACE

@@ -17,7 +17,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 from muonldf.errors import InputError, NoRowsError, located
 from muonldf.tabular.formats import pandas_fields
 from muonldf.tabular.formats.fields import Fields

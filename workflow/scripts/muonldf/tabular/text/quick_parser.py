@@ -9,7 +9,7 @@ from collections.abc import Collection
 import numpy as np
 from numpy.typing import NDArray
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 from muonldf.tabular.table import Labels, changes
 
 # numpy's parser takes no empty entry, so this stands in. It reads as NaN, and nobody types it.

@@ -23,7 +23,7 @@ from typing import Any, TextIO
 import numpy as np
 from numpy.typing import NDArray
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 from muonldf.errors import InputError, NoRowsError, located
 from muonldf.files.encodings import mended, opened_text
 from muonldf.tabular.header import (

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 from muonldf.errors import located
 from muonldf.experiment.charge_against_hits import warn_of_unequal_channels
 from muonldf.experiment.event_files import OpenSource

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 from muonldf.files import netcdf
 from muonldf.files.netcdf import Field
 from muonldf.templates.cascade.generators import LOW_NODES

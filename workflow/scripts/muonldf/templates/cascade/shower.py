@@ -23,7 +23,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 from muonldf.compiled import inner, kernel
 from muonldf.templates.cascade.atmosphere import TOP_M, depth_at, height_at
 from muonldf.templates.cascade.collision_library import SECONDARY, Library

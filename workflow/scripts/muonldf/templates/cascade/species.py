@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 from muonldf.templates.ground import MUON_MASS_GEV
 
 # Collisions are stored for four projectiles, and every hadron collides as one of them.

@@ -33,7 +33,7 @@ from muonldf.documents.typesetting.table import (
 )
 from muonldf.documents.typesetting.topic import Exhibit, Topic
 from muonldf.fitting.methods import METHODS
-from muonldf.study.performance import selected
+from muonldf.study.bias_and_resolution import selected
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -20,8 +20,8 @@ from muonldf.documents.typesetting.table import BIAS, COVERAGE, RESOLUTION, Colu
 from muonldf.documents.typesetting.topic import Exhibit, Topic
 from muonldf.fitting.methods import METHODS
 from muonldf.simulation.readings import simulated_readings
+from muonldf.study.bias_and_resolution import accuracy
 from muonldf.study.mass_separation import compared_primaries
-from muonldf.study.performance import accuracy
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from muonldf.arrays import Floats
+    from muonldf.array_types import Floats
 
 _UNCHECKED_COLOUR = "#CC78BC"
 _ROWS_IN_BLOCK = 66  # as long as there is room for another block

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from muonldf.arrays import Floats, Records
+from muonldf.array_types import Floats, Records
 from muonldf.errors import InputError
 from muonldf.experiment.fitted import Fitted
 from muonldf.experiment.options.fit import FitOptions

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from muonldf.arrays import Floats
+from muonldf.array_types import Floats
 from muonldf.errors import InputError, check_number, located, printable
 from muonldf.files import netcdf
 from muonldf.files.atomic import PathLike

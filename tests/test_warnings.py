@@ -129,8 +129,9 @@ def test_a_message_names_an_option_by_its_keyword_which_is_a_key_of_the_config()
         named |= keywords
     assert {"dead_time_ns", "quiet_ns"} <= named
     sections = measurement_schema(full_schema())["properties"]
+    of_a_period = set(sections["data"]["items"]["properties"])
     with called_from(Caller.CONFIG):
-        for section, key in (option_name(keyword).split(".") for keyword in named - {"join"}):
+        for section, key in (option_name(keyword).split(".") for keyword in named - of_a_period):
             assert key in sections[section]["properties"]
 
 

@@ -116,6 +116,8 @@ def test_kept_work_is_taken_only_while_it_holds(read, change, options, read_agai
         (lambda rows: pd.concat([rows[:60].assign(run="7"), rows]), True),
         (lambda rows: rows[rows["run"] != "6"].assign(remark="not read"), True),
         (with_zenith("3"), True),
+        (lambda rows: rows[::-1], True),
+        (lambda rows: rows.assign(zenith_deg=rows["zenith_deg"].values[::-1]), False),
         (with_zenith("2"), False),
         (lambda rows: rows[1:], False),
         (lambda rows: rows.assign(core_error_m="20"), False),

@@ -22,6 +22,7 @@ _OTHER_KEYS = {
     "quiet_ns": "calibration.quiet_ns",
     "trace_ns": "calibration.trace_ns",
     "join": "the period's join",
+    "calibration": "the period's calibration",
 }
 _callers = [Caller.PYTHON]
 

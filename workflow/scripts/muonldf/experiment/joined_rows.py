@@ -20,15 +20,22 @@ from muonldf.warning_records import gathered_warnings
 
 
 def _checksum(joined: JoinedTable, events: EventIds) -> str:
-    """Return a checksum of the table's columns, and of their values in the events' rows."""
+    """Return a checksum of the table's columns, and of their values in the events' rows.
+
+    It takes the rows in the order of their ids, so that sorting the table changes nothing.
+    """
+    table = joined.table
     rows = joined.rows_of_events(events)
-    digest = hashlib.sha256()
-    for name, numbers in sorted(joined.table.numbers.items()):
+    texts = {
+        name: [labels.names[code] for code in labels.codes[rows]]
+        for name, labels in sorted(table.labels.items())
+    }
+    ids = list(zip(*texts.values(), strict=True))
+    order = sorted(range(len(ids)), key=ids.__getitem__)
+    digest = hashlib.sha256(json.dumps([list(texts), sorted(ids)]).encode())
+    for name, numbers in sorted(table.numbers.items()):
         digest.update(json.dumps(name).encode())
-        digest.update(numbers[rows].tobytes())
-    for name, labels in sorted(joined.table.labels.items()):
-        texts = [labels.names[code] for code in labels.codes[rows]]
-        digest.update(json.dumps([name, texts]).encode())
+        digest.update(numbers[rows][order].tobytes())
     return digest.hexdigest()
 
 

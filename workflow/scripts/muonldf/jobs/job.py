@@ -107,7 +107,7 @@ def _refuse_changed(paths: Iterable[str], stamps: Stamps) -> None:
             has_changed = stamps.was_edited(path) and run.was_changed_later(path)
         if has_changed:
             raise InputError(
-                f"{path} has changed since this run began, so the results would mix two versions "
+                f"{path} has changed since this run began, so the results could mix two versions "
                 "of it; start the run again"
             )
 

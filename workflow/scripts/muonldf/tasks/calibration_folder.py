@@ -101,5 +101,9 @@ def write_calibration(result: xr.Dataset, folder: Path) -> None:
                 shutil.copyfile(path, files.enter_context(atomic(kept)))
                 warn(
                     "edited table",
-                    f"{path} is not as a calibration wrote it, so it is kept as {kept.name}",
+                    f"it is not as a calibration wrote it, so it is kept as {kept.name}, which no "
+                    "fit reads; to apply an edit, make it in a copy of this folder, and name that "
+                    "copy with $calibration",
+                    file=path,
+                    options=["calibration"],
                 )

@@ -95,7 +95,7 @@ def test_a_stored_warning_names_its_option_as_the_present_user_types_it(caller, 
     (record,) = from_json(to_json(each for each in records if each.kind == "unused widths"))
     assert (record.file, record.options) == ("the DataFrame", ("dead_time_ns",))
     with called_from(caller):
-        assert f"without a dead time ({name})" in record.text
+        assert f"give {name}, even if it is 0" in record.text
 
 
 @pytest.mark.parametrize("text", ["old --mask 2.csv", "x: --mask y", "$mask", "$$ ${mask}"])

@@ -88,11 +88,11 @@ def _count_by_clock(
 def _warn_of_unused_widths(table: InputTable, options: CounterOptions) -> None:
     """Warn that widths keep no strip dead, if the table has them and there is no dead time."""
     if options.dead_time_ns is None and "width_ns" in table.numbers:
-        use = "only cuts short pulses" if options.min_width_ns else "is not used"
+        use = "is used only to cut short pulses" if options.min_width_ns else "is not used"
         widths = "width_ns" if table.traces is None else "the width of a trace's pulses"
         table.warn(
             "unused widths",
-            f"{widths} {use} without a dead time ($dead_time_ns), which may be 0",
+            f"no dead time is given, so {widths} {use}; give $dead_time_ns, even if it is 0",
             options=["dead_time_ns"],
         )
 

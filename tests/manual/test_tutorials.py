@@ -6,6 +6,7 @@ are about the reader's own data.
 """
 
 import doctest
+import os
 import re
 import shutil
 import subprocess
@@ -28,6 +29,8 @@ def fill_like_a_clone(folder):
 
 
 def follow(text, folder):
+    # A reader's make is not started by another one, which would have it name its folder.
+    environment = {name: value for name, value in os.environ.items() if not name.startswith("MAKE")}
     sourced = []  # each command has its own shell, which must remember these
     for file, language, body in BLOCK.findall(text):
         if file:
@@ -38,6 +41,7 @@ def follow(text, folder):
             done = subprocess.run(
                 ["bash", "-e", "-c", "\n".join([*sourced, command])],
                 cwd=folder,
+                env=environment,
                 text=True,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.STDOUT,

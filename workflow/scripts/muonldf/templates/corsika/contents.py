@@ -10,8 +10,9 @@ from typing import Any
 
 from muonldf.errors import located
 from muonldf.templates.corsika.blocks import HashingReader
+from muonldf.templates.corsika.delay_faults import delay_warnings
 from muonldf.templates.corsika.duplicates import is_merged
-from muonldf.templates.corsika.showers import delay_warnings, showers_in
+from muonldf.templates.corsika.showers import showers_in
 from muonldf.warning_records import give, once_each
 
 _SUMS = ("muon_rows", "selected_rows", "selected_weight", "distance_sum", "delay_sum")

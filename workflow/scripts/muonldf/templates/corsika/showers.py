@@ -11,7 +11,7 @@ their delays are behind its plane front.
 
 import hashlib
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -22,7 +22,6 @@ from muonldf.errors import InputError, located
 from muonldf.templates.corsika.blocks import HashingReader, Words, sub_blocks
 from muonldf.templates.corsika.header import ShowerHeader, read_header
 from muonldf.templates.ground import DELAY_EDGES_NS, GroundMuons, Tally, under_soil
-from muonldf.warning_records import WarningRecord
 
 # The names of sub-blocks, each as the integer that its four letters make.
 _NAMES = np.frombuffer(b"RUNH" + b"EVTH" + b"LONG" + b"EVTE" + b"RUNE" + b"EVHW", "<u4")
@@ -40,17 +39,6 @@ _EARLY_NS = -10.0
 # Among this many muons, the first should be all but on the front.
 _MANY_ROWS = 1000
 _LATEST_FIRST_NS = 100.0
-_DELAY_FAULTS = {
-    "early muons": "muons arrive ahead of the plane front, so the delays are not reliable",
-    "late muons": "muons arrive over 20 μs behind the front, so the delays are not reliable",
-    "no early muon": "no muon arrives near the plane front, so the delays are not reliable",
-}
-
-
-def delay_warnings(kinds: Iterable[str], place: str) -> list[WarningRecord]:
-    """Return the warnings of a shower's `delay_faults`."""
-    # Tally files before version 0.3 have the cause in place of the kind.
-    return [WarningRecord(kind, _DELAY_FAULTS.get(kind, kind), place=place) for kind in kinds]
 
 
 @dataclass

@@ -17,8 +17,8 @@ import numpy as np
 from muonldf.cell import Cell
 from muonldf.errors import InputError
 from muonldf.files import netcdf
+from muonldf.templates.corsika.delay_faults import delay_warnings
 from muonldf.templates.corsika.duplicates import ShowerPiece, distinct_showers
-from muonldf.templates.corsika.showers import delay_warnings
 from muonldf.templates.corsika.tally_file import SHOWER_LAYOUT, read_tally
 from muonldf.templates.ground import Tally
 from muonldf.templates.profile import Profile, no_such_cell
